@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What each node received, as SigMF. docs/air.md lists the fields of the `cooprelay` extension."""
+"""What each node received, as SigMF. docs/recordings.md lists the fields of our extension."""
 
 import dataclasses
 import datetime
