@@ -46,6 +46,11 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- id: automatic_advance
+  label: automatic_advance
+  dtype: bool
+  default: 'False'
+  hide: part
 - id: header_repeats
   label: header_repeats
   dtype: int
@@ -69,7 +74,8 @@ parameters:
 
 value: ${ cooprelay.Air(sample_rate=sample_rate, frequency=frequency, turnaround=turnaround, timing=timing,
   guard=guard, amplitude=amplitude, tolerance_ppm=tolerance_ppm, advance=advance, header_repeats=header_repeats,
-  note_bytes=note_bytes, automatic_gain=automatic_gain, start_delay=start_delay) }
+  note_bytes=note_bytes, automatic_gain=automatic_gain, start_delay=start_delay,
+  automatic_advance=automatic_advance) }
 
 asserts:
 - ${ 1000 <= sample_rate <= 1e+09 }
@@ -87,7 +93,8 @@ templates:
   imports: from gnuradio import cooprelay
   var_make: self.${id} = ${id} = cooprelay.Air(sample_rate=${sample_rate}, frequency=${frequency}, turnaround=${turnaround},
     timing='${timing}', guard=${guard}, amplitude=${amplitude}, tolerance_ppm=${tolerance_ppm}, advance=${advance},
-    header_repeats=${header_repeats}, note_bytes=${note_bytes}, automatic_gain=${automatic_gain}, start_delay=${start_delay})
+    header_repeats=${header_repeats}, note_bytes=${note_bytes}, automatic_gain=${automatic_gain}, start_delay=${start_delay},
+    automatic_advance=${automatic_advance})
 
 documentation: |
   How a network goes on the air. The Air Receiver and the Air Transmitter take this variable.
@@ -107,6 +114,8 @@ documentation: |
   tolerance_ppm: The largest carrier offset between two nodes that is searched for.
 
   advance: Samples by which bursts are sent early, for the radios' own delay.
+
+  automatic_advance: Find the radio's delay and send that much early, starting from advance.
 
   header_repeats: More make headers and control values sturdier, and longer.
 

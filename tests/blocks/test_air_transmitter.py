@@ -11,7 +11,7 @@ from ..air_helpers import AIR, TURNAROUND, pair, send, symbols_of, time_tag
 from ..helpers import pdu, post, post_done
 from ..reference import air as reference
 
-PADDING = 8
+PADDING, TAIL = 8, 40
 
 
 @pytest.mark.parametrize("antennas", [1, 2, 3, 4])
@@ -42,7 +42,7 @@ def test_a_lone_timed_burst_reaches_the_sink_whole():
     timed, tags, _ = send(network, None, clock=clock)
     continuous, _, _ = send(network, range(1))
     end = AIR.config(network).round_samples()
-    np.testing.assert_array_equal(timed, continuous[:, TURNAROUND - PADDING : end + PADDING])
+    np.testing.assert_array_equal(timed, continuous[:, TURNAROUND - PADDING : end + TAIL])
     stamps = {(tag.offset, str(tag.key)): pmt.to_python(tag.value) for tag in tags}
     assert stamps == {
         (0, "packet_len"): timed.shape[1],

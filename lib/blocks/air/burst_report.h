@@ -17,15 +17,38 @@ inline float snr_db_of(const kernels::air::heard_turn& burst)
     return 10 * std::log10(burst.snr());
 }
 
-inline void count_burst(const kernels::air::heard_turn& burst, air_receiver_status& status)
+inline void
+count_burst(const kernels::air::heard_turn& burst, bool clips, air_receiver_status& status)
 {
     constexpr float snr_memory = 8; // bursts; tuned, for a steady figure against a prompt one
     const int node = burst.layout.node;
     const float snr_db = snr_db_of(burst);
     ++status.bursts;
+    status.clipped_bursts += clips;
     status.bad_headers += listener::is_damaged(burst);
     float& smoothed = status.snr_db[node];
     smoothed = status.heard[node]++ == 0 ? snr_db : smoothed + (snr_db - smoothed) / snr_memory;
+}
+
+//! Whether a converter was at its limit in the burst's turn, or in a payload that the node's own
+//! leakage is not part of.
+inline bool is_clipped(const kernels::air::heard_turn& burst,
+                       const kernels::air::slot_samples& samples,
+                       const kernels::air::slot_layout& slot,
+                       size_t turn_length,
+                       int node)
+{
+    constexpr float full_scale = 0.98F; // less a little, for the DC that has been taken out
+    const size_t length = samples.antenna(0).size();
+    const size_t first = std::min(burst.layout.offset, length);
+    const size_t count = std::min(slot.turn_of(node) ? turn_length : length, length - first);
+    unsigned at_limit = 0;
+    for (size_t antenna = 0; antenna < samples.antennas; ++antenna) {
+        for (const float part : as_const_floats(samples.antenna(antenna).subspan(first, count))) {
+            at_limit += std::abs(part) >= full_scale;
+        }
+    }
+    return at_limit > 0;
 }
 
 //! The message on `bursts`, for the grid's slot. So far, \p lost positions were not in the stream.

@@ -177,7 +177,7 @@ reception listener::deliver(const slot_samples& samples, const slot_position& at
         if (place.node == d_node) {
             continue;
         }
-        if (has_payload && d_link_gains[place.node] < 0) {
+        if (has_payload && !has_link_from(place.node)) {
             // The scheme does not reckon with this sender, so what arrives of it is noise.
             const bool interferes = std::count(d_sending.begin(), d_sending.end(), &turn) > 0;
             noise += interferes ? turn.channel.power * static_cast<float>(place.antennas) : 0;

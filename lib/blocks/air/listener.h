@@ -17,6 +17,7 @@ public:
 
     //! Whether the schedule has this node listen in the slot.
     bool listens_to(int slot) const;
+    bool has_link_from(int sender) const { return d_link_gains[sender] >= 0; }
 
     //! Read the other nodes' turns. \returns those that held a burst, valid until the next call.
     span<kernels::air::heard_turn*> hear(const kernels::air::slot_samples& samples,

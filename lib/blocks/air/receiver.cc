@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "blocks/air/attendance.h"
+#include "blocks/air/backlog_limit.h"
 #include "blocks/air/burst_report.h"
 #include "blocks/air/heard_notes.h"
 #include "blocks/air/listener.h"
+#include "blocks/air/range_finder.h"
 #include "blocks/air/restart.h"
 #include "blocks/air/slot_grid.h"
 #include "blocks/air/slot_plan.h"
@@ -27,8 +30,6 @@ const pmt::pmt_t rx_time_tag = pmt::intern("rx_time");
 constexpr double time_tolerance = 1.5;
 //! A longer gap is taken for no overflow: the device's time was set. Chosen, not measured.
 constexpr double longest_gap_seconds = 30;
-//! Rounds from one search for the node's own bursts to the next. Tuned: CPU time against waiting.
-constexpr std::uint64_t echo_interval = 32;
 
 io_signature::sptr inputs_of(const schedule& plan, int node)
 {
@@ -56,6 +57,9 @@ public:
           d_listener(d_plan, node),
           d_search(d_plan, d_antennas),
           d_notes(d_plan, node),
+          d_range(d_plan, node, d_buffer, d_search, d_grid),
+          d_attendance(d_plan, d_listener, node),
+          d_backlog(d_plan),
           d_lookahead(static_cast<std::int64_t>(plan.lookahead())),
           d_promised(d_lookahead)
     {
@@ -67,14 +71,18 @@ public:
             d_history =
                 std::max(d_history, static_cast<std::int64_t>(last_turn) + d_search.reach());
         }
-        d_status->snr_db.assign(d_config.network.nodes.size(), NAN);
-        d_status->heard.resize(d_config.network.nodes.size());
+        auto status = d_status.synchronize();
+        status->snr_db.assign(d_config.network.nodes.size(), NAN);
+        status->heard.resize(d_config.network.nodes.size());
+        status->turns_due = status->turns_kept = status->heard;
+        status->advance = d_config.advance;
     }
 
     air_receiver_status status() const override { return d_status.get(); }
 
     bool start() override
     {
+        d_backlog.find_transmitter(*this);
         if (!d_has_device_time) { // else the next rx_time tells what was lost
             begin_stream();
         }
@@ -162,6 +170,9 @@ private:
     {
         d_buffer.restart(d_buffer.end() + lost);
         d_lost += lost;
+        if (d_started) {
+            d_range.spoil_cycle();
+        }
         d_searched = d_buffer.end();
         d_promised = std::max(d_promised, d_buffer.end());
     }
@@ -220,6 +231,11 @@ private:
         status->locked = d_grid.is_locked();
         status->acquisitions = d_grid.acquisitions();
         status->foreign_bursts = d_search.foreign();
+        status->mirrored_bursts = d_search.mirrored();
+        status->seconds = static_cast<double>(seconds_to(d_buffer.end()));
+        status->own_delay = d_range.state().own_delay();
+        status->advance = d_range.state().advance();
+        status->knows_advance = d_range.state().knows_advance();
         status->offset_hz = d_grid.time().frequency * d_config.sample_rate;
         status->drift_ppm = d_grid.time().drift * 1e6;
     }
@@ -246,79 +262,81 @@ private:
             return;
         }
         d_notes.open_round();
+        d_attendance.open_round();
+        // A stream without a device's time may come from a file, and loses nothing by being early.
+        d_is_round_stale = d_has_device_time && d_backlog.drops_round();
         reception opening;
         opening.at.round = d_grid.round();
         pass_to_node(opening);
         auto status = d_status.synchronize();
         status->round = d_grid.round();
         ++status->rounds;
+        status->stale_rounds += d_is_round_stale;
     }
 
     void close_slot()
     {
         reception heard;
         heard.at = { d_grid.round(), d_grid.slot(), 1 };
-        if (d_listener.listens_to(heard.at.slot) || d_grid.overhears()) {
-            listen(heard);
-        }
-        if (d_grid.round() % echo_interval == 0) {
-            measure_own_delay();
-        }
+        const bool listens = d_listener.listens_to(heard.at.slot) || d_grid.overhears();
+        const span<heard_turn*> bursts = listens ? listen(heard) : span<heard_turn*>();
+        d_range.close_slot(bursts);
+        d_grid.follow(bursts);
         d_grid.advance();
         const bool ends_round = d_grid.slot() == 0;
         if (heard.at.slot < d_plan.network_slots()) {
             pass_to_node(heard);
         } else if (!ends_round) {
             // Even without notes: a node that hears only this relay locks to its header.
+            const shared_array<bit> notes = d_notes.to_body();
+            const shared_array<bit> report = d_range.report();
             publish(plan_for(purpose::repeat_notes, d_grid.round(), d_grid.slot()),
-                    d_notes.to_body());
+                    is_report_sent(report, !notes.empty(), d_grid.round()) ? report : notes);
         }
         if (ends_round) {
+            d_attendance.close_round(*d_status.synchronize());
             open_round();
         }
     }
 
-    //! A radio hears its own bursts leak in, late by the delay of its two signal chains.
-    void measure_own_delay()
-    {
-        const turn_layout* turn = d_plan.slots()[d_grid.slot()].turn_of(d_node);
-        if (!turn) {
-            return;
-        }
-        const auto from = d_grid.begin() + static_cast<std::int64_t>(turn->offset - symbol_size);
-        for (const found_burst& found : d_search.search(d_buffer, from)) {
-            if (found.head.node == d_node && found.head.slot == d_grid.slot()) {
-                d_status->own_delay = found.slot_start - d_grid.time().start + d_config.advance;
-            }
-        }
-    }
-
-    void listen(reception& heard)
+    //! \returns the bursts in the grid's slot. If it is for the node, \p heard gets its content.
+    span<heard_turn*> listen(reception& heard)
     {
         d_window.resize(d_antennas * (d_grid.end() - d_grid.begin()));
         if (!d_buffer.copy(d_grid.begin(), d_window)) {
             ++d_status->missed_slots;
-            return;
+            return {};
         }
         slot_samples samples{ d_window, d_antennas, d_grid.time() };
         samples.time.start -= static_cast<double>(d_grid.begin());
         const span<heard_turn*> bursts =
             d_listener.hear(samples, heard.at, d_grid.frequency_variance());
         for (const heard_turn* burst : bursts) {
-            if (!pmt::is_null(message_subscribers(bursts_port))) {
-                message_port_pub(bursts_port, describe_burst(*burst, d_plan, d_grid, d_lost));
-            }
-            count_burst(*burst, *d_status.synchronize());
-            if (heard.at.slot >= d_plan.network_slots() && burst->has_body) {
-                for (const pmt::pmt_t& pdu : d_notes.take(*burst, heard.at)) {
-                    message_port_pub(notes_port, pdu);
-                }
-            }
+            report_burst(*burst, samples, heard.at);
         }
         if (heard.at.slot < d_plan.network_slots() && d_listener.listens_to(heard.at.slot)) {
             heard = d_listener.deliver(samples, heard.at);
         }
-        d_grid.follow(bursts);
+        return bursts;
+    }
+
+    void report_burst(const heard_turn& burst, const slot_samples& samples, const slot_position& at)
+    {
+        if (!pmt::is_null(message_subscribers(bursts_port))) {
+            message_port_pub(bursts_port, describe_burst(burst, d_plan, d_grid, d_lost));
+        }
+        const slot_layout& slot = d_plan.slots()[at.slot];
+        const size_t turn_length = d_plan.turn_length(slot, burst.layout.antennas);
+        const bool clips = is_clipped(burst, samples, slot, turn_length, d_node);
+        count_burst(burst, clips, *d_status.synchronize());
+        if (d_listener.listens_to(at.slot)) {
+            d_attendance.hear(burst, at.slot);
+        }
+        if (at.slot >= d_plan.network_slots() && burst.has_body) {
+            for (const pmt::pmt_t& pdu : d_notes.take(burst, at)) {
+                message_port_pub(notes_port, pdu);
+            }
+        }
     }
 
     // Plans
@@ -326,8 +344,10 @@ private:
     //! The plan goes first, so that the transmitter has it when the node answers.
     void pass_to_node(const reception& heard)
     {
-        publish(plan_for(purpose::answer, heard.at.round, heard.at.slot + 1));
-        message_port_pub(rx_port, heard.to_pdu());
+        if (!d_is_round_stale) {
+            publish(plan_for(purpose::answer, heard.at.round, heard.at.slot + 1), d_range.report());
+            message_port_pub(rx_port, heard.to_pdu());
+        }
     }
 
     slot_plan plan_for(purpose kind, std::uint64_t round = 0, int slot = 0) const
@@ -338,7 +358,7 @@ private:
         plan.slot = slot;
         plan.age = d_grid.age();
         plan.time = d_grid.time();
-        plan.time.start -= d_config.advance;
+        plan.time.start -= d_range.state().advance();
         plan.origin = d_origin;
         plan.heard_until = d_buffer.end();
         plan.quiet_until = d_promised;
@@ -362,12 +382,16 @@ private:
     listener d_listener;
     burst_search d_search;
     heard_notes d_notes;
+    range_finder d_range;
+    attendance d_attendance;
+    backlog_limit d_backlog;
     const std::int64_t d_lookahead;
     std::int64_t d_history = 0; //!< from a found burst back to its slot's start, at most
 
     bool d_started = false;                      //!< whether this stream has had its first sample
     std::optional<std::int64_t> d_last_position; //!< set after the last round
     bool d_has_device_time = false;
+    bool d_is_round_stale = false;
     long double d_origin = 0;    //!< the device's time at position 0
     std::int64_t d_lost = 0;     //!< positions that were never in the stream
     std::int64_t d_searched = 0; //!< where the search's next hop begins

@@ -116,6 +116,13 @@ void slot_grid::follow(span<heard_turn*> bursts)
     }
 }
 
+void slot_grid::allow_for_advance(double samples)
+{
+    if (d_is_master && !d_plan.config().shared_time) {
+        d_clock.advance(samples);
+    }
+}
+
 double slot_grid::distance_to(std::int64_t rounds_later, int slot) const
 {
     return static_cast<double>(rounds_later) * d_plan.period() + d_plan.slots()[slot].offset -

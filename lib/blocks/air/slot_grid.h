@@ -37,6 +37,9 @@ public:
     bool adopt(const kernels::air::found_burst& found);
     //! Correct the grid by the burst of this slot whose sender is closest to the master.
     void follow(span<kernels::air::heard_turn*> bursts);
+    //! The node's advance has grown. A master listens later instead, so as not to lose its
+    //! followers.
+    void allow_for_advance(double samples);
     //! On to the next slot. A follower lets go if nobody has renewed its time for too long.
     void advance();
     //! Leave out the rounds that end before \p position. \returns whether there were any.

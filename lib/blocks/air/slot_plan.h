@@ -4,6 +4,7 @@
 
 // The message on `timing`, from a node's air receiver to its air transmitter.
 
+#include "kernels/air/ranging.h"
 #include "kernels/air/subcarriers.h"
 #include "kernels/require.h"
 
@@ -15,6 +16,12 @@
 namespace gr::cooprelay {
 
 inline const pmt::pmt_t timing_port = pmt::intern("timing");
+
+//! A timing report fills an idle turn, but displaces notes only as its cycle ends.
+inline bool is_report_sent(span<const bit> report, bool has_notes, std::uint64_t round)
+{
+    return !report.empty() && (!has_notes || kernels::air::ranging::ends_cycle(round));
+}
 
 //! Positions count the node's own samples. docs/protocols.md gives the protocol.
 struct slot_plan {
@@ -35,7 +42,7 @@ struct slot_plan {
     std::int64_t heard_until = 0; //!< the receiver's position
     std::int64_t quiet_until = 0; //!< the promise: no later plan has a burst before this position
 
-    //! \p notes is the body of a burst that repeats them.
+    //! \p notes is a body for a slot of notes: those to repeat, or a timing report.
     pmt::pmt_t to_message(const shared_array<bit>& notes = {}) const
     {
         return pmt::cons(pmt::make_blob(this, sizeof(*this)), notes.to_pmt());

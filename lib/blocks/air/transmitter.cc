@@ -3,6 +3,7 @@
 #include "blocks/air/slot_plan.h"
 #include "blocks/air/time_tag.h"
 #include "blocks/core/drain.h"
+#include "blocks/core/log_limit.h"
 #include "blocks/core/metadata.h"
 #include "kernels/air/modulator.h"
 
@@ -23,9 +24,6 @@ const pmt::pmt_t tx_port = pmt::intern("tx");
 const pmt::pmt_t note_port = pmt::intern("note"), request_port = pmt::intern("note_request");
 const pmt::pmt_t system_port = pmt::intern("system");
 const pmt::pmt_t tx_time_tag = pmt::intern("tx_time"), length_tag = pmt::intern("packet_len");
-
-//! Rejections. Later ones are only counted.
-constexpr std::uint64_t always_logged = 10;
 
 io_signature::sptr outputs_of(const schedule& plan, int node)
 {
@@ -97,6 +95,7 @@ private:
     //! A plan whose burst is not yet known. Each holds back the horizon().
     struct pending_slot {
         slot_plan plan;
+        shared_array<bit> report;
         bool awaits_note = false; //!< and no longer the node
     };
 
@@ -126,10 +125,12 @@ private:
                 take_note(message);
             }
         } catch (const std::exception& error) {
-            if (count(d_status.rejected) <= always_logged) {
+            if (is_logged(count(d_status.rejected))) {
                 d_logger->warn("rejected a message: {:s}", error.what());
             }
         }
+        const std::lock_guard lock(d_mutex);
+        d_status.unanswered = d_continuous ? 0 : d_pending.size();
     }
 
     std::uint64_t count(std::uint64_t& counter)
@@ -144,6 +145,7 @@ private:
         const slot_plan plan = slot_plan::from_message(message, notes);
         d_quiet_until = std::max(d_quiet_until, plan.quiet_until);
         d_heard_until = plan.heard_until;
+        drop_overdue();
         switch (plan.kind) {
         case slot_plan::purpose::promise:
             break;
@@ -156,11 +158,33 @@ private:
             }
             break;
         case slot_plan::purpose::answer:
-            d_pending.push_back({ plan });
+            d_pending.push_back({ plan, notes });
             break;
         case slot_plan::purpose::repeat_notes:
-            send(plan, true, notes, {});
+            send(plan, !chose_silence(plan.round), notes, {});
         }
+    }
+
+    //! Whether the node left a payload's turn empty, and was late for none.
+    bool chose_silence(std::uint64_t round) const
+    {
+        const bool is_behind =
+            !d_pending.empty() && (d_pending.front().plan.round != round ||
+                                   d_pending.front().plan.slot < d_plan.network_slots());
+        return d_silent_round == round && d_late_round != round && !is_behind;
+    }
+
+    //! Bursts that a stalled sink has not taken in time would pile up.
+    void drop_overdue()
+    {
+        const auto is_overdue = [this](const waveform& burst) {
+            return !d_continuous && burst.written == 0 && burst.where.first < d_heard_until;
+        };
+        const auto first = std::remove_if(d_ready.begin(), d_ready.end(), is_overdue);
+        const std::lock_guard lock(d_mutex);
+        d_status.late += d_ready.end() - first;
+        d_status.bursts -= d_ready.end() - first;
+        d_ready.erase(first, d_ready.end());
     }
 
     void take_answer(const pmt::pmt_t& pdu)
@@ -179,15 +203,17 @@ private:
             return slot.plan.round == sent.at.round && slot.plan.slot == sent.at.slot;
         });
         require(answered != d_pending.end(), "the node answered a slot that is not open");
-        const slot_plan plan = answered->plan;
+        pending_slot slot = *answered;
+        const slot_plan& plan = slot.plan;
         open = d_pending.erase(open, answered + 1); // those that the node passed over are silent
         if (plan.slot < d_plan.network_slots()) {
             send_burst(plan, sent);
         } else if (has_turn(plan)) { // the node has closed its round, and a note follows
             if (pmt::is_null(message_subscribers(request_port))) {
-                send_note(plan);
+                send_note(slot);
             } else {
-                d_pending.insert(open, { plan, true });
+                slot.awaits_note = true;
+                d_pending.insert(open, slot);
                 message_port_pub(request_port, sent.at.to_metadata());
             }
         }
@@ -195,16 +221,16 @@ private:
 
     void take_note(const pmt::pmt_t& pdu)
     {
-        std::optional<slot_plan> plan;
+        std::optional<pending_slot> slot;
         if (!d_pending.empty() && d_pending.front().awaits_note) {
-            plan = d_pending.front().plan;
+            slot = d_pending.front();
             d_pending.pop_front();
         }
         const shared_array<bit> bytes(pdu_parts(pdu).data, "a note");
         require(bytes.size() <= d_plan.config().note_bytes, "the note is longer than note_bytes");
         d_note.assign(bytes.view().begin(), bytes.view().end());
-        if (plan) {
-            send_note(*plan);
+        if (slot) {
+            send_note(*slot);
         }
     }
 
@@ -214,9 +240,12 @@ private:
                d_plan.slots()[plan.slot].turn_of(d_node);
     }
 
-    void send_note(const slot_plan& plan)
+    void send_note(const pending_slot& slot)
     {
-        if (!d_note.empty()) {
+        const slot_plan& plan = slot.plan;
+        if (is_report_sent(slot.report, !d_note.empty(), plan.round)) {
+            send(plan, true, slot.report, {});
+        } else if (!d_note.empty()) {
             d_body.resize(d_plan.slots()[plan.slot].body_bits);
             pack_note(d_note, d_body);
             send(plan, true, d_body, {});
@@ -227,6 +256,9 @@ private:
     {
         require(sent.at.lanes == 1, "a burst on the air has one lane");
         if (sent.active.empty() || !sent.active[0]) {
+            if (has_turn(plan) && d_plan.slots()[plan.slot].kind == slot_kind::payload) {
+                d_silent_round = plan.round;
+            }
             if (d_node == d_plan.config().master && !has_turn_before(plan.slot)) {
                 send(plan, false, {}, {}); // the others still need their beacon
             }
@@ -267,16 +299,18 @@ private:
                            !body.empty(),
                            d_plan.fingerprint() };
         const burst_content content{ head, body, payload };
-        const extent where = d_modulator.extent_of(content, plan.time);
+        const extent signal = d_modulator.extent_of(content, plan.time);
+        const extent where{ signal.first, signal.length + (d_continuous ? 0 : flush_padding) };
         // Drift changes a burst's length by a sample now and then; the pool wants one size.
         const size_t capacity = (where.length / 64 + 2) * 64;
         waveform made{ where, plan.origin, shared_array<sample>::allocate(d_antennas * capacity) };
         if (where.first < (d_continuous ? d_position : d_heard_until)) {
             count(d_status.late);
+            d_late_round = plan.round;
             return;
         }
         const float factor = d_modulator.modulate(
-            content, plan.time, made.samples.view().first(d_antennas * where.length));
+            content, plan.time, where.length, made.samples.view().first(d_antennas * where.length));
         const auto later = std::find_if(d_ready.begin(), d_ready.end(), [&](const waveform& other) {
             return other.written == 0 && other.where.first > where.first;
         });
@@ -368,6 +402,8 @@ private:
     std::int64_t d_quiet_until;   //!< the receiver's promise
     std::int64_t d_heard_until = 0;
     int d_finished_upstream = 0;
+    std::optional<std::uint64_t> d_silent_round; //!< the latest in which the node chose silence
+    std::optional<std::uint64_t> d_late_round;
     note d_note;
     std::vector<bit> d_body;
 

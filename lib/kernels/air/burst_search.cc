@@ -102,13 +102,30 @@ span<const found_burst> burst_search::search(const sample_buffer& buffer, std::i
 {
     d_found.clear();
     buffer.copy(position - d_reach, d_samples);
+    const std::uint64_t foreign = d_foreign;
+    // Swapping I and Q mirrors the spectrum, and so exchanges the two chirps.
+    if (scan(position) && d_found.empty() && d_foreign == foreign) {
+        for (sample& value : d_samples) {
+            value = std::conj(value);
+        }
+        scan(position);
+        d_mirrored += !d_found.empty();
+        d_found.clear();
+    }
+    return d_found;
+}
+
+bool burst_search::scan(std::int64_t position)
+{
     correlate();
+    bool has_peak = false;
     const auto step = static_cast<double>(d_plan.symbol_length());
     for (std::int64_t peak = lead; peak < lead + d_hop; ++peak) {
         const float* share = &d_shares[peak];
         if (*share < least_share || std::max_element(share - lead, share + lead) != share) {
             continue;
         }
+        has_peak = true;
         if (const std::int64_t distance = partner_distance(peak); distance > 0) {
             const double shift = (static_cast<double>(distance) - step) / 2;
             try_header(static_cast<double>(d_reach - lead + peak) + shift - d_plan.config().guard,
@@ -116,7 +133,7 @@ span<const found_burst> burst_search::search(const sample_buffer& buffer, std::i
                        position - d_reach);
         }
     }
-    return d_found;
+    return has_peak;
 }
 
 std::int64_t burst_search::partner_distance(std::int64_t peak) const

@@ -37,8 +37,12 @@ public:
 
     //! Headers so far that named another schedule.
     std::uint64_t foreign() const { return d_foreign; }
+    //! Bursts so far that were this network's only with I and Q swapped. They are not returned.
+    std::uint64_t mirrored() const { return d_mirrored; }
 
 private:
+    //! Fill d_found from d_samples. \returns whether anything looked like a chirp.
+    bool scan(std::int64_t position);
     void correlate();
     //! The down-chirp's distance from the up-chirp at \p peak, or 0 if there is none.
     std::int64_t partner_distance(std::int64_t peak) const;
@@ -63,6 +67,7 @@ private:
     std::vector<double> d_energy;
     std::vector<found_burst> d_found;
     std::uint64_t d_foreign = 0;
+    std::uint64_t d_mirrored = 0;
 };
 
 } // namespace gr::cooprelay::kernels::air

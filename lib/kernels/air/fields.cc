@@ -34,6 +34,12 @@ std::uint32_t widen(std::uint32_t word)
 
 size_t value_bits(bool exact) { return exact ? 32 : 16; }
 
+//! No note, but something: an absent note is all zeros.
+constexpr unsigned report_mark = 0b01;
+//! A lateness is in quarters of a sample, plus half of the field's range.
+constexpr unsigned lateness_bits = 14;
+constexpr double lateness_steps = 4, lateness_bias = 1 << (lateness_bits - 1);
+
 } // namespace
 
 void header::pack(span<bit> out) const
@@ -118,6 +124,38 @@ note unpack_note(span<const bit> in)
         byte = reader.take(8);
     }
     return bytes;
+}
+
+void timing_report::pack(span<bit> body) const
+{
+    std::fill(body.begin(), body.end(), 0);
+    field_writer writer(body);
+    writer.put(report_mark, 2);
+    writer.put(asks, 1);
+    writer.put(static_cast<unsigned>(trust), 2);
+    writer.put(entries.size(), 3);
+    for (const entry& one : entries) {
+        const double steps = one.lateness * lateness_steps + lateness_bias;
+        writer.put(one.node, 6);
+        writer.put(std::lround(std::clamp(steps, 0.0, 2 * lateness_bias - 1)), lateness_bits);
+    }
+}
+
+std::optional<timing_report> timing_report::unpack(span<const bit> body)
+{
+    field_reader reader(body);
+    if (reader.take(2) != report_mark) {
+        return std::nullopt;
+    }
+    timing_report read;
+    read.asks = reader.take(1);
+    read.trust = std::min(static_cast<delay_trust>(reader.take(2)), delay_trust::certain);
+    read.entries.resize(std::min<size_t>(reader.take(3), max_entries));
+    for (entry& one : read.entries) {
+        one.node = static_cast<int>(reader.take(6));
+        one.lateness = (reader.take(lateness_bits) - lateness_bias) / lateness_steps;
+    }
+    return read;
 }
 
 } // namespace gr::cooprelay::kernels::air

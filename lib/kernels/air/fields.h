@@ -2,9 +2,11 @@
 
 #pragma once
 
-// What a burst says in bits: its header, control values and notes. Fields go highest bit first.
+// What a burst says in bits: its header, control values, notes and timing reports. Fields go
+// highest bit first.
 
 #include <gnuradio/cooprelay/span.h>
+#include <optional>
 #include <vector>
 
 namespace gr::cooprelay::kernels::air {
@@ -41,5 +43,26 @@ constexpr size_t note_bits(size_t bytes) { return 1 + 8 * bytes; }
 void pack_note(const note& bytes, span<bit> out);
 //! Empty if the flag is not set.
 note unpack_note(span<const bit> in);
+
+//! What a node's advance rests on. It is certain if it was given, or measured on leakage.
+enum class delay_trust { none, round_trips, certain };
+
+//! How late a node has heard others. It stands in for a note, whose flag it leaves unset.
+struct timing_report {
+    static constexpr size_t bits = 128;
+    static constexpr size_t max_entries = 6;
+
+    struct entry {
+        int node;
+        double lateness; //!< samples
+    };
+
+    bool asks = false; //!< for the others' reports
+    delay_trust trust = delay_trust::none;
+    std::vector<entry> entries;
+
+    void pack(span<bit> body) const;
+    static std::optional<timing_report> unpack(span<const bit> body);
+};
 
 } // namespace gr::cooprelay::kernels::air

@@ -43,14 +43,17 @@ extent modulator::extent_of(const burst_content& content, const timebase& time) 
              static_cast<size_t>(std::round(time.at(end)) + burst_padding - first) };
 }
 
-float modulator::modulate(const burst_content& content, const timebase& time, span<sample> signal)
+float modulator::modulate(const burst_content& content,
+                          const timebase& time,
+                          size_t length,
+                          span<sample> signal)
 {
     const extent where = extent_of(content, time);
     timebase within = time;
     within.start -= static_cast<double>(where.first);
     std::fill(signal.begin(), signal.end(), sample());
-    for (size_t antenna = 0; antenna < signal.size() / where.length; ++antenna) {
-        const span<sample> out = signal.row(antenna, where.length);
+    for (size_t antenna = 0; antenna < signal.size() / length; ++antenna) {
+        const span<sample> out = signal.row(antenna, length);
         write_antenna(content, within, antenna, out);
         if (time.frequency != 0) {
             rotate(out, 0, 2 * M_PI * time.frequency, out);

@@ -33,12 +33,15 @@ public:
     extent extent_of(const burst_content& content, const timebase& time) const;
 
     /*!
-     * \p signal is [antenna][extent_of().length].
+     * \p signal is [antenna][\p length]. Beyond extent_of().length, it gets zeros.
      *
      * \returns the factor below 1 that kept the peak in range, or 1. It scales the training too, so
      * a receiver sees only a weaker channel. \throws std::invalid_argument on a NaN or infinity.
      */
-    float modulate(const burst_content& content, const timebase& time, span<sample> signal);
+    float modulate(const burst_content& content,
+                   const timebase& time,
+                   size_t length,
+                   span<sample> signal);
 
 private:
     void write_antenna(const burst_content& content,

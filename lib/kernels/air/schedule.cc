@@ -23,9 +23,9 @@ constexpr size_t least_lookahead = 64;
 
 size_t whole(size_t count, size_t unit) { return (count + unit - 1) / unit; }
 
-size_t margin(const air_config& config)
+size_t margin(const air_config& config, double advance)
 {
-    return config.guard + burst_padding + static_cast<size_t>(std::ceil(std::abs(config.advance)));
+    return config.guard + burst_padding + static_cast<size_t>(std::ceil(std::abs(advance)));
 }
 
 void check_settings(const air_config& config)
@@ -38,7 +38,7 @@ void check_settings(const air_config& config)
             "the guard must be a multiple of 4 from 8 to 96 samples");
     require(config.amplitude > 0 && config.amplitude <= 1, "the amplitude must be from 0 to 1");
     require(std::abs(config.advance) <= 1e6 &&
-                config.turnaround >= margin(config) + least_lookahead,
+                config.turnaround >= margin(config, config.advance) + least_lookahead,
             "the turnaround must exceed the guard and the advance by 72 samples");
     require(config.header_repeats >= 2 && config.header_repeats <= 32,
             "the header must be repeated 2 to 32 times");
@@ -112,7 +112,16 @@ const node_config& schedule::node(int index) const
     return d_config.network.nodes[index];
 }
 
-size_t schedule::lookahead() const { return d_config.turnaround - margin(d_config); }
+size_t schedule::lookahead() const
+{
+    return d_config.turnaround - margin(d_config, most_advance());
+}
+
+double schedule::most_advance() const
+{
+    const size_t spare = d_config.turnaround - margin(d_config, 0) - least_lookahead;
+    return std::max(std::abs(d_config.advance), d_config.automatic_advance ? spare / 2.0 : 0);
+}
 
 void schedule::add_slot(slot_kind kind,
                         const std::vector<int>& senders,

@@ -16,6 +16,9 @@ constexpr size_t oversampling = 2;
 constexpr size_t symbol_size = oversampling * symbol_cells;
 //! Zeros on either side of a burst, for a radio's filters to settle.
 constexpr size_t burst_padding = 8;
+//! More zeros behind a burst for a radio, which keeps its last samples in its filters: an estimated
+//! 17 in a USRP's. The shortest turnaround has room for them.
+constexpr size_t flush_padding = 32;
 
 //! The stretch of a slot that one sender has to itself: training, header and body.
 struct turn_layout {
@@ -78,6 +81,8 @@ public:
     float cell_amplitude() const { return d_config.amplitude * std::sqrt(float{ oversampling }); }
     //! No burst starts sooner than this after the last sample that had a bearing on it.
     size_t lookahead() const;
+    //! The advance stays within this many samples, either way.
+    double most_advance() const;
 
 private:
     void add_slot(slot_kind kind, const std::vector<int>& senders, size_t body_bits, size_t length);

@@ -31,9 +31,11 @@ class air_config:
     start_delay: samples from the first one received to the first round
     first_round: the first round's number
     rounds: how many to play; 0 plays until the flowgraph stops
+    automatic_advance: find the radio's delay, starting from `advance`
     """
     advance: float
     amplitude: float
+    automatic_advance: bool
     automatic_gain: bool
     end_nodes: list[int]
     first_round: int
@@ -103,15 +105,29 @@ class air_receiver_status:
         `advance`; NaN until measured
     snr_db: [sender], smoothed; NaN if never heard
     heard: [sender], bursts heard
+    seconds: the stream's length so far, with its gaps
+    advance: the one in use, in samples
+    knows_advance: whether that was given, or has been found
+    stale_rounds: rounds kept from a node that had fallen behind
+    clipped_bursts: bursts heard with a sample at full scale
+    mirrored_bursts: bursts readable only with I and Q swapped
+    turns_due: [relay], its turns for a payload to this node
+    turns_kept: [relay], those that were heard, or silent by choice
     """
     @property
     def acquisitions(self) -> int:
+        ...
+    @property
+    def advance(self) -> float:
         ...
     @property
     def bad_headers(self) -> int:
         ...
     @property
     def bursts(self) -> int:
+        ...
+    @property
+    def clipped_bursts(self) -> int:
         ...
     @property
     def drift_ppm(self) -> float:
@@ -126,7 +142,13 @@ class air_receiver_status:
     def heard(self) -> list[int]:
         ...
     @property
+    def knows_advance(self) -> bool:
+        ...
+    @property
     def locked(self) -> bool:
+        ...
+    @property
+    def mirrored_bursts(self) -> int:
         ...
     @property
     def missed_slots(self) -> int:
@@ -144,7 +166,19 @@ class air_receiver_status:
     def rounds(self) -> int:
         ...
     @property
+    def seconds(self) -> float:
+        ...
+    @property
     def snr_db(self) -> list[float]:
+        ...
+    @property
+    def stale_rounds(self) -> int:
+        ...
+    @property
+    def turns_due(self) -> list[int]:
+        ...
+    @property
+    def turns_kept(self) -> list[int]:
         ...
 class air_transmitter(gnuradio.gr.gr_python.sync_block, gnuradio.gr.gr_python.block, gnuradio.gr.gr_python.basic_block):
     """
@@ -178,6 +212,7 @@ class air_transmitter_status:
     late: bursts dropped, because the node answered after their time
     limited: bursts scaled down to stay within full scale
     rejected: malformed messages
+    unanswered: receptions that the node has yet to answer; 0 if continuous
     """
     @property
     def bursts(self) -> int:
@@ -190,6 +225,9 @@ class air_transmitter_status:
         ...
     @property
     def rejected(self) -> int:
+        ...
+    @property
+    def unanswered(self) -> int:
         ...
 class bcjr_decoder(stage):
     """

@@ -2,7 +2,7 @@
 """The settings of the air interface."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from .._native import blocks
 from ..base.errors import InputError
@@ -53,6 +53,10 @@ class Air:
     start_delay: float = parameter(
         0.0, Number(0, 60), "Seconds from the first sample received to the first round"
     )
+    _: KW_ONLY
+    automatic_advance: bool = parameter(
+        False, Flag(), "Find the radio's delay and send that much early, starting from advance"
+    )
 
     def __post_init__(self) -> None:
         if self.guard % 4:
@@ -86,6 +90,7 @@ class Air:
             shared_time=self.timing == "shared",
             amplitude=self.amplitude,
             advance=self.advance,
+            automatic_advance=self.automatic_advance,
             header_repeats=self.header_repeats,
             note_bytes=self.note_bytes,
             automatic_gain=self.automatic_gain,

@@ -36,7 +36,8 @@ void bind_air_config(py::module_& blocks)
         "automatic_gain: scale receptions to the links' mean gains\n"
         "start_delay: samples from the first one received to the first round\n"
         "first_round: the first round's number\n"
-        "rounds: how many to play; 0 plays until the flowgraph stops")
+        "rounds: how many to play; 0 plays until the flowgraph stops\n"
+        "automatic_advance: find the radio's delay, starting from `advance`")
         .def_readwrite("network", &air_config::network)
         .def_readwrite("prefix", &air_config::prefix)
         .def_readwrite("master", &air_config::master)
@@ -55,6 +56,7 @@ void bind_air_config(py::module_& blocks)
         .def_readwrite("start_delay", &air_config::start_delay)
         .def_readwrite("first_round", &air_config::first_round)
         .def_readwrite("rounds", &air_config::rounds)
+        .def_readwrite("automatic_advance", &air_config::automatic_advance)
         .def("round_samples", &round_samples, "Samples from the start of one round to the next.");
     config_class<air_path>(blocks,
                            "air_path",
@@ -84,7 +86,15 @@ void bind_receiver(py::module_& blocks)
                        "own_delay: samples from sending to hearing itself, which is the right\n"
                        "    `advance`; NaN until measured\n"
                        "snr_db: [sender], smoothed; NaN if never heard\n"
-                       "heard: [sender], bursts heard")
+                       "heard: [sender], bursts heard\n"
+                       "seconds: the stream's length so far, with its gaps\n"
+                       "advance: the one in use, in samples\n"
+                       "knows_advance: whether that was given, or has been found\n"
+                       "stale_rounds: rounds kept from a node that had fallen behind\n"
+                       "clipped_bursts: bursts heard with a sample at full scale\n"
+                       "mirrored_bursts: bursts readable only with I and Q swapped\n"
+                       "turns_due: [relay], its turns for a payload to this node\n"
+                       "turns_kept: [relay], those that were heard, or silent by choice")
         .def_readonly("locked", &status::locked)
         .def_readonly("round", &status::round)
         .def_readonly("rounds", &status::rounds)
@@ -98,7 +108,15 @@ void bind_receiver(py::module_& blocks)
         .def_readonly("drift_ppm", &status::drift_ppm)
         .def_readonly("own_delay", &status::own_delay)
         .def_readonly("snr_db", &status::snr_db)
-        .def_readonly("heard", &status::heard);
+        .def_readonly("heard", &status::heard)
+        .def_readonly("seconds", &status::seconds)
+        .def_readonly("advance", &status::advance)
+        .def_readonly("knows_advance", &status::knows_advance)
+        .def_readonly("stale_rounds", &status::stale_rounds)
+        .def_readonly("clipped_bursts", &status::clipped_bursts)
+        .def_readonly("mirrored_bursts", &status::mirrored_bursts)
+        .def_readonly("turns_due", &status::turns_due)
+        .def_readonly("turns_kept", &status::turns_kept);
     stream_class<air_receiver>(
         blocks,
         "air_receiver",
@@ -123,11 +141,13 @@ void bind_transmitter(py::module_& blocks)
                        "bursts: bursts sent\n"
                        "late: bursts dropped, because the node answered after their time\n"
                        "limited: bursts scaled down to stay within full scale\n"
-                       "rejected: malformed messages")
+                       "rejected: malformed messages\n"
+                       "unanswered: receptions that the node has yet to answer; 0 if continuous")
         .def_readonly("bursts", &status::bursts)
         .def_readonly("late", &status::late)
         .def_readonly("limited", &status::limited)
-        .def_readonly("rejected", &status::rejected);
+        .def_readonly("rejected", &status::rejected)
+        .def_readonly("unanswered", &status::unanswered);
     stream_class<air_transmitter>(
         blocks,
         "air_transmitter",

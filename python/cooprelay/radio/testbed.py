@@ -36,6 +36,7 @@ _PER_CHANNEL = ("tx_gain", "rx_gain", "tx_antenna", "rx_antenna")
 ON_RADIOS = {
     "turnaround": 0.02,
     "automatic_gain": True,
+    "automatic_advance": True,
     "start_delay": 0.2,
     "note_bytes": NOTE_BYTES,
 }
@@ -60,7 +61,7 @@ class Radio:
     time_source: str = parameter("internal", _REFERENCE, "Where the PPS comes from")
     lo_offset: float = parameter(0.0, Number(-1e8, 1e8), "Hz by which the oscillator stands aside")
     advance: float | None = parameter(
-        None, optional(Number(-1e4, 1e4)), "This radio's own, if it differs from the testbed's"
+        None, optional(Number(-1e4, 1e4)), "Samples by which it sends early; null finds them"
     )
 
     @property
@@ -107,7 +108,9 @@ class Testbed:
 
     def air_of(self, role: str) -> Air:
         advance = self.radios[role].advance
-        return self.air if advance is None else dataclasses.replace(self.air, advance=advance)
+        if advance is None:
+            return self.air
+        return dataclasses.replace(self.air, advance=advance, automatic_advance=False)
 
     def check(self, node: Node) -> None:
         """Raise InputError unless the file has a radio that can play this node."""
@@ -193,7 +196,7 @@ def read_testbed(name: str, given: Section) -> Testbed:
             raise InputError(f"{name} must give '{key}'; it has no default")
     settings = Section({key: given[key] for key in shared if key in given})
     settings.places = given.places
-    values = ON_RADIOS | settings.read(Air)
+    values = ON_RADIOS | {"automatic_advance": "advance" not in given} | settings.read(Air)
     try:
         air = Air(**values)
     except InputError as error:

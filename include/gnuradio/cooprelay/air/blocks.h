@@ -26,6 +26,15 @@ struct air_receiver_status {
     double own_delay = NAN;    //!< samples from sending to hearing itself: the right `advance`
     std::vector<float> snr_db; //!< by sender, smoothed; NaN if never heard
     std::vector<std::uint64_t> heard; //!< bursts by sender
+
+    double seconds = 0;                    //!< of the stream, with its gaps
+    double advance = 0;                    //!< the one in use
+    bool knows_advance = false;            //!< it was given, or has been found
+    std::uint64_t stale_rounds = 0;        //!< kept from a node that had fallen behind
+    std::uint64_t clipped_bursts = 0;      //!< heard with a sample at full scale
+    std::uint64_t mirrored_bursts = 0;     //!< readable only with I and Q swapped
+    std::vector<std::uint64_t> turns_due;  //!< by relay: those for a payload to this node
+    std::vector<std::uint64_t> turns_kept; //!< of those, heard or left silent by choice
 };
 
 /*!
@@ -52,6 +61,8 @@ struct air_transmitter_status {
     std::uint64_t late = 0;     //!< dropped, because the node answered after their time
     std::uint64_t limited = 0;  //!< scaled down to stay within full scale
     std::uint64_t rejected = 0; //!< malformed messages
+    //! Receptions that the node has yet to answer. 0 if continuous, as time then waits for it.
+    std::uint64_t unanswered = 0;
 };
 
 /*!

@@ -29,6 +29,8 @@ struct air_config {
 
     std::uint64_t first_round = 0;
     std::uint64_t rounds = 0; //!< 0 plays until the flowgraph stops
+
+    bool automatic_advance = false; //!< find the radio's delay, starting from `advance`
 };
 
 //! Samples from the start of one round to the next. \throws std::invalid_argument if there is none.

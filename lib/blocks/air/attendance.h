@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "blocks/air/listener.h"
+
+#include <gnuradio/cooprelay/air/blocks.h>
+
+#include <algorithm>
+
+namespace gr::cooprelay {
+
+/*!
+ * Counts the turns in which each relay was due to send this node a payload, and those that it kept.
+ *
+ * A relay that chose silence says so as it repeats the notes, and has then kept the whole round.
+ * A round in which nobody was heard says nothing of the relays.
+ */
+class attendance
+{
+public:
+    attendance(const kernels::air::schedule& plan, const listener& ears, int node)
+        : d_plan(plan), d_due(plan.config().network.nodes.size()), d_kept(d_due.size())
+    {
+        const std::vector<int>& ends = plan.config().end_nodes;
+        for (int slot = 0; slot < plan.network_slots(); ++slot) {
+            for (const kernels::air::turn_layout& turn : plan.slots()[slot].turns) {
+                d_due[turn.node] += carries_payload(slot) && ears.listens_to(slot) &&
+                                    turn.node != node && ears.has_link_from(turn.node) &&
+                                    std::count(ends.begin(), ends.end(), turn.node) == 0;
+            }
+        }
+    }
+
+    void open_round()
+    {
+        std::fill(d_kept.begin(), d_kept.end(), 0);
+        d_heard_anybody = false;
+    }
+
+    //! A burst in a slot in which the schedule has this node listen.
+    void hear(const kernels::air::heard_turn& burst, int slot)
+    {
+        const bool is_excuse =
+            d_plan.slots()[slot].kind == kernels::air::slot_kind::repeated_notes && burst.head &&
+            !burst.head->active;
+        d_kept[burst.layout.node] += is_excuse ? d_due[burst.layout.node] : carries_payload(slot);
+        d_heard_anybody = true;
+    }
+
+    void close_round(air_receiver_status& status) const
+    {
+        for (size_t node = 0; d_heard_anybody && node < d_due.size(); ++node) {
+            status.turns_due[node] += d_due[node];
+            status.turns_kept[node] += std::min(d_kept[node], d_due[node]);
+        }
+    }
+
+private:
+    bool carries_payload(int slot) const
+    {
+        return d_plan.slots()[slot].kind == kernels::air::slot_kind::payload;
+    }
+
+    const kernels::air::schedule& d_plan;
+    std::vector<std::uint64_t> d_due;  //!< in each round, by node
+    std::vector<std::uint64_t> d_kept; //!< in this round
+    bool d_heard_anybody = false;
+};
+
+} // namespace gr::cooprelay
