@@ -25,6 +25,7 @@ protected:
  *
  * A round's bits are cut into units (bits, symbols, frames), and a unit is wrong if any of its bits
  * is. In a round that is never decided, all are. `rates` gives the running rate of each unit.
+ * At most 64 MiB wait for their partner, after which the oldest round counts as never decided.
  */
 class error_counter : public message_block
 {
@@ -43,6 +44,8 @@ public:
     //! The number of each round in history(). On the air, a source may miss some.
     virtual std::vector<std::int64_t> history_rounds() const = 0;
     virtual void reset() = 0;
+    //! Drop the oldest rounds from the history, but not from the counts.
+    virtual void forget_history(size_t rounds) = 0;
 
 protected:
     using message_block::message_block;

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "blocks/core/drain.h"
 #include "blocks/core/metadata.h"
 #include "kernels/bits.h"
 #include "kernels/fec/bit_errors.h"
 #include "kernels/require.h"
 
+#include <gnuradio/cooprelay/slot.h>
 #include <gnuradio/cooprelay/traffic.h>
 
 #include <deque>
@@ -15,6 +17,10 @@
 namespace gr::cooprelay {
 
 namespace {
+
+const pmt::pmt_t sent_port = pmt::intern("sent"), decided_port = pmt::intern("decided");
+//! What may wait on one side: four of the largest messages. A PDU takes about 1 kB beside its bits.
+constexpr size_t most_waiting_bytes = 4 * max_message_values, pdu_bytes = 1024;
 
 class error_counter_impl : public error_counter
 {
@@ -32,8 +38,8 @@ public:
         for (const size_t unit : unit_bits) {
             require(unit >= 1 && bits % unit == 0, "each unit must divide the bits of a round");
         }
-        add_input("sent", [this](const pmt::pmt_t& pdu) { enqueue(pdu, d_sent); });
-        add_input("decided", [this](const pmt::pmt_t& pdu) { enqueue(pdu, d_decided); });
+        add_input("sent", [this](const pmt::pmt_t& pdu) { enqueue(pdu, d_sent, decided_port); });
+        add_input("decided", [this](const pmt::pmt_t& pdu) { enqueue(pdu, d_decided, sent_port); });
     }
 
     std::uint64_t rounds() const override { return locked(d_rounds); }
@@ -67,6 +73,16 @@ public:
         }
     }
 
+    void forget_history(size_t rounds) override
+    {
+        const std::lock_guard lock(d_mutex);
+        const auto count = static_cast<std::ptrdiff_t>(std::min(rounds, d_history_rounds.size()));
+        d_history_rounds.erase(d_history_rounds.begin(), d_history_rounds.begin() + count);
+        for (std::vector<std::uint32_t>& history : d_history) {
+            history.erase(history.begin(), history.begin() + count);
+        }
+    }
+
 private:
     struct frames {
         std::int64_t round;
@@ -76,6 +92,13 @@ private:
     struct queue {
         std::deque<frames> waiting;
         std::int64_t next_round = 0; //!< numbers the PDUs that carry no round
+        size_t bytes = 0;
+
+        void pop()
+        {
+            bytes -= waiting.front().bits.size() + pdu_bytes;
+            waiting.pop_front();
+        }
     };
 
     template <typename T>
@@ -90,7 +113,7 @@ private:
         return !d_sent.waiting.empty() || !d_decided.waiting.empty();
     }
 
-    void enqueue(const pmt::pmt_t& pdu, queue& side)
+    void enqueue(const pmt::pmt_t& pdu, queue& side, const pmt::pmt_t& other_port)
     {
         const pdu_parts parts(pdu);
         frames arrived{ side.next_round, { parts.data, "the bits" } };
@@ -101,8 +124,25 @@ private:
         }
         side.next_round = arrived.round + std::max<size_t>(arrived.bits.size() / d_bits, 1);
         require_bits(arrived.bits, "the PDU"); // refused after it has taken its rounds' numbers
+        side.bytes += arrived.bits.size() + pdu_bytes;
         side.waiting.push_back(std::move(arrived));
         pair_up();
+        if (side.bytes > most_waiting_bytes) {
+            make_room(side, other_port);
+        }
+    }
+
+    void make_room(queue& side, const pmt::pmt_t& other_port)
+    {
+        // The scheduler empties one port before the next, so the partners may be there already.
+        for (const pmt::pmt_t& queued : drain(*this, other_port)) {
+            dispatch_msg(other_port, queued);
+        }
+        for (; side.bytes > most_waiting_bytes; side.pop()) {
+            if (&side == &d_sent) {
+                count(side.waiting.front().round, side.waiting.front().bits, {});
+            }
+        }
     }
 
     void pair_up()
@@ -111,10 +151,10 @@ private:
             const frames sent = d_sent.waiting.front();
             const frames decided = d_decided.waiting.front();
             if (decided.round <= sent.round) {
-                d_decided.waiting.pop_front();
+                d_decided.pop();
             }
             if (decided.round >= sent.round) {
-                d_sent.waiting.pop_front();
+                d_sent.pop();
                 count(sent.round,
                       sent.bits,
                       decided.round == sent.round ? decided.bits.view() : span<bit>());

@@ -808,6 +808,10 @@ class error_counter(message_block):
         """
         Wrong units so far, for each of `unit_bits`.
         """
+    def forget_history(self, rounds: int) -> None:
+        """
+        Drop the oldest rounds from the history, but not from the counts.
+        """
     def history(self, unit: int) -> numpy.typing.NDArray[numpy.uint32]:
         """
         [round]: wrong units of the size unit_bits[unit]. Needs `record`.

@@ -15,6 +15,7 @@ from ..base.errors import InputError
 from ..base.parameters import Integer, ListOf, Number, optional, parameter
 from ..schemes.network import Link, Network, from_db
 from . import SAMPLES_PER_SYMBOL, Air
+from .front_end import FrontEnd
 
 Port = tuple[Any, int]
 
@@ -26,8 +27,8 @@ _SINUSOIDS = 8
 
 
 @dataclasses.dataclass(frozen=True)
-class NodeFaults:
-    """How one node's radio is off."""
+class NodeFaults(FrontEnd):
+    """How one node's radio is off. A fault of `FrontEnd` that is null is the medium's."""
 
     ppm: float | None = parameter(
         None, optional(Number(-500, 500)), "Error of its carrier and sample clock; null draws it"

@@ -172,6 +172,10 @@ void bind_traffic(py::module_& blocks)
              &error_counter::rates,
              "The share of wrong units so far, for each of `unit_bits`.")
         .def("reset", &error_counter::reset, "Clear the counts and the history.")
+        .def("forget_history",
+             &error_counter::forget_history,
+             "rounds"_a,
+             "Drop the oldest rounds from the history, but not from the counts.")
         .def(
             "history_rounds",
             [](const error_counter& counter) { return to_array(counter.history_rounds()); },

@@ -99,7 +99,12 @@ def _save_point(
     if not (tally.trials and levels):
         raise RunError("no round of the network was heard, so there is nothing to save")
     snr_db = levels.get(board.flow.source, max(levels.values()))
-    print_results(measured.add_point(folder, saved, scenario, snr_db, tally))
+    absent = list(monitor.seldom_heard())
+    print_results(measured.add_point(folder, saved, scenario, snr_db, tally, absent))
+    if absent:
+        print("This run did not measure the whole scheme, so it is marked and kept apart.")
+    if board.lost_rounds:
+        print(f"{board.lost_rounds} rounds in the middle carried nothing, and count as errors.")
     if left_out:
         print(f"{left_out} rounds at the start and the end are not counted.")
     print(f"Wrote {folder / store.TABLE} and {folder / store.FIGURE}")

@@ -2,7 +2,7 @@
 """A sweep's sums as rows of estimates."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..base.errors import unknown
 from ..schemes.metrics import Metric
@@ -40,6 +40,10 @@ class Estimates:
     """The rows of results.csv, in the order of the curves, then along the axis."""
 
     def __init__(self, scenario: Scenario, totals: Mapping[PointName, Tally]) -> None:
+        # A marked measurement stands apart, under a name of its own.
+        if marked := sorted({curve for curve, _ in totals} - set(scenario.curves)):
+            curves = {**scenario.curves, **dict.fromkeys(marked, scenario.params)}
+            scenario = replace(scenario, curves=curves)
         self.scenario = scenario
         self.metrics: dict[str, Metric] = {}
         self.rows: list[Row] = []

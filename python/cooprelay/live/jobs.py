@@ -58,6 +58,10 @@ class Measuring(Job):
         rounds = bits / self.scoreboard.flow.bits
         return f"BER {wrong / bits:.1e}; {self._goodput(good, rounds)}" if bits else "BER unknown"
 
+    def summary(self) -> dict[str, int]:
+        counted = self.scoreboard.tally()[0].trials
+        return {"counted_rounds": counted, "lost_rounds": self.scoreboard.lost_rounds}
+
 
 class Sending(Job):
     def __init__(self, sender: FileSender, round_seconds: float) -> None:

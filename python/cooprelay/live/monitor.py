@@ -8,7 +8,7 @@ from typing import Any
 from ..media.uhd import UhdFlowgraph
 
 _ADVICE = {
-    "late_bursts": "the host answered after their time, so they were not sent. "
+    "late_bursts": "the host answered after their time, which lost or broke them. "
     "Raise turnaround in the testbed file, for all nodes",
     "underflows": "the host fed a burst too slowly, which broke it. "
     "Lower sample_rate or raise turnaround",
@@ -17,10 +17,18 @@ _ADVICE = {
     "lost_packets": "samples went missing between host and radio. Check the cable and its MTU",
     "foreign_bursts": "they belong to another schedule. "
     "Give all nodes the same scenario, --set and testbed file",
+    "stale_rounds": "the node fell behind its radio, so they were dropped, and count as lost. "
+    "Raise turnaround for all nodes, or give the process a core of its own",
+    "clipped_bursts": "they reached the receiver's full scale, which distorts them. "
+    "Lower its rx_gain, or the senders' tx_gain",
+    "mirrored_bursts": "they can be read only with I and Q swapped, here or at their sender. "
+    "Check the subdev of both (AB against BA, IQ against QI) and their cables",
 }
 
 # Samples by which `advance` may miss the radio's delay unremarked.
 _ADVANCE_TOLERANCE = 4
+# A relay is seldom heard below this share of its turns. A few rounds go into locking.
+_SELDOM, _LOCKING_ROUNDS = 0.9, 2
 
 
 class Monitor:
@@ -51,13 +59,48 @@ class Monitor:
             "overflows": self.status.gaps,
             "lost_packets": self._events.lost_packets,
             "foreign_bursts": self.status.foreign_bursts,
+            "stale_rounds": self.status.stale_rounds,
+            "clipped_bursts": self.status.clipped_bursts,
+            "mirrored_bursts": self.status.mirrored_bursts,
+        }
+
+    def seldom_heard(self) -> dict[str, float]:
+        """Return the relays that a destination missed, with the share of turns that each kept."""
+        network, status = self._station.network, self.status
+        if all(flow.destination != self._station.name for flow in network.flows):
+            return {}
+        turns = zip(network.names, status.turns_kept, status.turns_due, strict=True)
+        shares = {name: kept / due for name, kept, due in turns if due}
+        return {
+            name: share
+            for name, share in shares.items()
+            if share < _SELDOM and (not share or (1 - share) * status.rounds > _LOCKING_ROUNDS)
         }
 
     def _hints(self) -> list[str]:
-        delay, advance = self.status.own_delay, self._station.air.advance
+        hints = [
+            f"{name} was seldom heard, in {int(100 * share)}% of its turns"
+            for name, share in self.seldom_heard().items()
+        ]
+        delay, advance = self.status.own_delay, self.status.advance
         if abs(delay - advance) > _ADVANCE_TOLERANCE:  # never while the delay is NaN
-            return [f"its radio delays by {delay:.0f} samples, so give it advance: {delay:.0f}"]
-        return []
+            is_found = self._station.air.automatic_advance
+            hints.append(
+                f"its radio delays by {delay:.0f} samples, but its advance is {advance:.0f}: "
+                + ("raise turnaround" if is_found else "leave advance out, and it is found")
+            )
+        return hints
+
+    def _unknown_delay(self) -> list[str]:
+        """Only a payload needs the advance, and only once there is a network."""
+        name, slots = self._station.name, self._station.network.slots
+        is_needed = self.status.bursts and any(name in slot.senders for slot in slots)
+        if self.status.knows_advance or not is_needed:
+            return []
+        return [
+            "it could not find its radio's delay, as it heard neither its own leakage nor an "
+            "answer. Let a link carry both ways, or give it an advance"
+        ]
 
     def line(self, traffic: list[str]) -> str:
         parts = ["listening for the network"]
@@ -69,6 +112,7 @@ class Monitor:
             snr = f"SNR from {', '.join(levels)}" if levels else "nobody heard yet"
             offset = f"carrier {self.status.offset_hz:+.0f} Hz"
             parts = [f"round {self.status.round}", snr, offset, *traffic]
+            parts += [f"advance {self.status.advance:.0f}"] * self.status.knows_advance
         parts += [f"{key.replace('_', ' ')} {n}" for key, n in self.faults().items() if n]
         return f"{self._station.name}: {'; '.join(parts + self._hints())}"
 
@@ -78,7 +122,8 @@ class Monitor:
             for key, count in self.faults().items()
             if count
         ]
-        return [f"{self._station.name}: {text}." for text in faults + self._hints()]
+        texts = faults + self._hints() + self._unknown_delay()
+        return [f"{self._station.name}: {text}." for text in texts]
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -92,5 +137,7 @@ class Monitor:
             "bad_headers": self.status.bad_headers,
             "missed_slots": self.status.missed_slots,
             "acquisitions": self.status.acquisitions,
+            "advance": round(self.status.advance, 1) if self.status.knows_advance else None,
+            "seldom_heard": {name: round(share, 3) for name, share in self.seldom_heard().items()},
             **self.faults(),
         }

@@ -1,22 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error rates on radios. Both ends draw a round's bits from the seed, so no truth need travel."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pmt
 
 from .._native.blocks import error_counter, random_payload
 from ..air import Station
-from ..base.listener import Listener
 from ..experiment.statistics import Sums, Tally
 from ..schemes.network import Flow
 
-_ROUND = pmt.intern("round")
-# A longer jump in the rounds' numbers is a new start, not a loss.
-_LONGEST_GAP = 1000
 # With more wrong bits than this share, the decisions are guesses.
 _GUESSWORK = 0.35
+# Clocks differ by less than this share, and the receiver's status lags by less than two rounds.
+_CLOCK_ERROR, _LAG_ROUNDS = 1e-3, 2
+_ROUNDS_AT_ONCE = 10_000
 
 
 def _payload(station: Station, flow: Flow, seed: int) -> random_payload:
@@ -30,7 +29,10 @@ def send_test_bits(top: Any, station: Station, flow: Flow, seed: int) -> None:
 
 
 class Scoreboard:
-    """Counts a destination's errors. A round that it skipped counts as all wrong."""
+    """Counts a destination's errors. A round that it skipped counts as all wrong.
+
+    It keeps only sums, as long as `counts` or `tally` is called now and then.
+    """
 
     def __init__(self, top: Any, station: Station, flow: Flow, seed: int) -> None:
         self.flow = flow
@@ -38,49 +40,88 @@ class Scoreboard:
         self.metrics = [
             metric for metric in station.network.metrics if metric.is_error_rate and not metric.tap
         ]
+        self.lost_rounds = 0
+        """Those in the tally that were skipped or guessed."""
+        self._receiver = station.receiver
+        self._round_seconds = station.air.round_seconds(station.network)
         self._frame_bits = station.network.frame_bits(flow)
         self._units = sorted({1, self._frame_bits, *(each.unit_bits for each in self.metrics)})
-        self._payload = _payload(station, flow, seed)
         self._counter = error_counter(flow.bits, self._units, record=True)
-        self._listener = Listener(self._request_the_truth)
-        self._next_round: int | None = None
-        self._listener.listen_to(top, station.node, "decided")
+        payload = _payload(station, flow, seed)
+        top.msg_connect(station.node, "decided", payload, "request")
         top.msg_connect(station.node, "decided", self._counter, "decided")
-        top.msg_connect(self._payload, "payload", self._counter, "sent")
+        top.msg_connect(payload, "payload", self._counter, "sent")
 
-    def _request_the_truth(self, decided: Any) -> None:
-        place = pmt.car(decided)
-        last = pmt.to_python(pmt.dict_ref(place, _ROUND, pmt.PMT_NIL))
-        follows_on = self._next_round is not None and 0 <= last - self._next_round <= _LONGEST_GAP
-        for number in range(self._next_round if follows_on else last, last + 1):  # type: ignore[arg-type]
-            request = pmt.dict_add(place, _ROUND, pmt.from_long(number))
-            self._payload._post(pmt.intern("request"), request)
-        self._next_round = last + 1
+        self._next_round: int | None = None
+        self._all = self._kept = Tally()
+        self._errors = dict.fromkeys(self._units, 0)
+        # From the latest round that carried anything on; it counts once another has. None until the
+        # source has been heard, and empty after that first round.
+        self._open: Tally | None = None
+        self._open_lost = 0
 
-    def counts(self) -> tuple[int, int, int]:
-        """Return the bits so far, the wrong ones, and those that came in faultless frames."""
-        errors = dict(zip(self._units, self._counter.errors(), strict=True))
-        bits = self._counter.rounds() * self.flow.bits
-        return bits, errors[1], max(bits - errors[self._frame_bits] * self._frame_bits, 0)
-
-    def tally(self) -> tuple[Tally, int]:
-        """Return the sums, and how many rounds were left out of them.
-
-        Those are the guesses at either end, before the source began and after it stopped, and the
-        round next to them, which was heard only in part.
-        """
-        wrong = {unit: self._counter.history(index) for index, unit in enumerate(self._units)}
-        carried = np.flatnonzero(wrong[1] <= _GUESSWORK * self.flow.bits)
-        kept = slice(carried[0] + 1, carried[-1]) if len(carried) > 2 else slice(None)
-        rounds = len(wrong[1][kept])
+    def _add(self, wrong: Mapping[int, int], rounds: int = 1) -> None:
+        """Count rounds that each have these wrong units, by the unit's size."""
         sums = {
             metric.name: Sums.of(
                 metric.outcomes(
-                    wrong[metric.unit_bits][kept],
+                    np.full(rounds, wrong[metric.unit_bits]),
                     self.flow.bits // metric.unit_bits,
                     np.ones(rounds),
                 )
             )
             for metric in self.metrics
         }
-        return Tally(rounds, metrics=sums), len(wrong[1]) - rounds
+        tally = Tally(rounds, metrics=sums)
+        self._all += tally
+        for unit in self._units:
+            self._errors[unit] += rounds * wrong[unit]
+        has_carried = wrong[1] <= _GUESSWORK * self.flow.bits
+        if self._open is None:
+            self._open = Tally() if has_carried else None
+            self._open_lost = 0
+        elif has_carried:
+            self._kept += self._open
+            self.lost_rounds += self._open_lost
+            self._open, self._open_lost = tally, 0
+        else:
+            self._open += tally
+            self._open_lost += rounds
+
+    def _skip_to(self, number: int) -> None:
+        """A jump that the time so far has no room for is a new start, and any other an outage."""
+        skipped = 0 if self._next_round is None else number - self._next_round
+        self._next_round = number + 1
+        if skipped == 0:
+            return
+        elapsed = self._receiver.status().seconds / self._round_seconds
+        if not 0 < skipped <= elapsed * (1 + _CLOCK_ERROR) + _LAG_ROUNDS - self._all.trials:
+            self._open = None
+            return
+        all_wrong = {unit: self.flow.bits // unit for unit in self._units}
+        for first in range(0, skipped, _ROUNDS_AT_ONCE):
+            self._add(all_wrong, min(skipped - first, _ROUNDS_AT_ONCE))
+
+    def _catch_up(self) -> None:
+        numbers = self._counter.history_rounds().tolist()
+        histories = [self._counter.history(index).tolist() for index in range(len(self._units))]
+        self._counter.forget_history(len(numbers))
+        for number, *wrong in zip(numbers, *histories, strict=False):  # more may have come since
+            self._skip_to(number)
+            self._add(dict(zip(self._units, wrong, strict=True)))
+
+    def counts(self) -> tuple[int, int, int]:
+        """Return the bits so far, the wrong ones, and those that came in faultless frames."""
+        self._catch_up()
+        bits, spoilt = self._all.trials * self.flow.bits, self._errors[self._frame_bits]
+        return bits, self._errors[1], bits - spoilt * self._frame_bits
+
+    def tally(self) -> tuple[Tally, int]:
+        """Return the sums, and how many rounds were left out of them.
+
+        Those are the guesses before the source began and after it stopped, and the round next to
+        them, which was heard only in part. If that leaves none, all count.
+        """
+        self._catch_up()
+        kept = self._kept if self._kept.trials else self._all
+        return kept, self._all.trials - kept.trials

@@ -23,6 +23,7 @@ from ..air.channels import (
     paths_of,
     stock_seed,
 )
+from ..air.front_end import FrontEnd
 from ..air.recording import RecordedFlowgraph, Recorder
 from ..base.errors import InputError, RunError
 from ..base.notices import Notice, tell_once
@@ -41,8 +42,8 @@ _LAST_ROUND = 2**32
 
 
 @dataclasses.dataclass(frozen=True)
-class WaveformMedium(Medium, Air):
-    """The settings of `Air`, and of the simulated clocks and paths between the stations.
+class WaveformMedium(Medium, FrontEnd, Air):
+    """The settings of `Air`, and of the simulated radios and paths between the stations.
 
     A receiver hears y[n] = exp(j2πνn)·Σ (h ∗ x)((1 + ε)·n) + noise, where ν is its carrier's offset
     and ε its clock's. docs/air.md lists the settings.
@@ -158,6 +159,8 @@ class WaveformFlowgraph(RecordedFlowgraph):
         if self._rounds and self._rounds.stop > _LAST_ROUND:
             raise InputError(f"rounds on the air are numbered up to {_LAST_ROUND}")
         self._random = np.random.default_rng([seed, trials.start if trials else 0])
+        # Apart, so that a front end changes no other draw.
+        self._phase_random = np.random.default_rng([seed, trials.start if trials else 0, 1])
 
         self.top = SupervisedTopBlock("cooprelay waveform")
         self.stations = {name: self._station(name, own) for name in network.names}
@@ -199,9 +202,13 @@ class WaveformFlowgraph(RecordedFlowgraph):
             for name in self.stations
         }
 
-    def _through(self, port: Port, block: Any) -> Port:
-        self.top.connect(port, block)
-        return block, 0
+    def _through(self, port: Port, *chain: Any) -> Port:
+        self.top.connect(port, *chain)
+        return chain[-1], 0
+
+    def _front_end(self, name: str) -> tuple[FrontEnd, int]:
+        """Return a node's faults, and a seed for one of its oscillators."""
+        return self._medium.overlaid(self._faults(name)), stock_seed(self._phase_random)
 
     def _transmit(self) -> dict[str, list[Port]]:
         sent = {}
@@ -210,7 +217,11 @@ class WaveformFlowgraph(RecordedFlowgraph):
             ports = [(transmitter, antenna) for antenna in range(node.transmit_antennas)]
             if self._medium.ever_sends(self._network, node.name):
                 oscillator = self.oscillators[node.name]
-                ports = [self._through(port, oscillator.transmit_clock()) for port in ports]
+                radio, seed = self._front_end(node.name)
+                ports = [
+                    self._through(port, *radio.transmit_chain(seed), oscillator.transmit_clock())
+                    for port in ports
+                ]
             else:
                 ports = self._keep_pace(ports, self.oscillators[node.name].epsilon)
             sent[node.name] = ports
@@ -253,9 +264,12 @@ class WaveformFlowgraph(RecordedFlowgraph):
             oscillator = self.oscillators[node.name]
             listens = self._medium.ever_listens(self._network, node.name)
             if listens:
+                radio, seed = self._front_end(node.name)
                 ports = [
                     self._through(
-                        port, oscillator.receive_clock(node.noise, stock_seed(self._random))
+                        port,
+                        oscillator.receive_clock(node.noise, stock_seed(self._random)),
+                        *radio.receive_chain(seed),
                     )
                     for port in ports
                 ]

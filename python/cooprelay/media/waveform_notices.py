@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..air import SAMPLES_PER_SYMBOL, Air, timing_master
+from ..air import NOTE_BYTES, SAMPLES_PER_SYMBOL, Air, timing_master
 from ..air.channels import LinkChanges, NodeFaults, Path, paths_of
 from ..base.notices import Notice, idle, ruinous, without_effect
 from ..schemes.network import Network, last_tap
@@ -39,9 +39,14 @@ def _heard_paths(air: Air, network: Network, changes: Mapping[str, LinkChanges])
     ]
 
 
+def _finds_delays(air: Air) -> bool:
+    """No node hears itself here, so it takes the reports that travel as notes."""
+    return air.automatic_advance and air.note_bytes >= NOTE_BYTES
+
+
 def _echoes(air: Air, path: Path) -> tuple[float, float]:
     """Return the samples after which a path's first and last taps arrive."""
-    taps, start = path.link.taps, path.delay - air.advance
+    taps, start = path.link.taps, 0 if _finds_delays(air) else path.delay - air.advance
     first = len(taps) - 1 - last_tap(taps[::-1])
     return start + SAMPLES_PER_SYMBOL * first, start + SAMPLES_PER_SYMBOL * last_tap(taps)
 
@@ -105,10 +110,15 @@ def _of_the_carriers(medium: "WaveformMedium", network: Network) -> Iterator[Not
 
 
 def _of_unused_changes(medium: "WaveformMedium", network: Network) -> Iterator[Notice]:
+    if not _finds_delays(medium):
+        because = f"no node hears itself here, and note_bytes is below {NOTE_BYTES}"
+        yield from idle(medium, "automatic_advance", because=because, prefix="waveform.")
     for name, fault in medium.nodes:
+        unused = partial(idle, fault, prefix=f"waveform.nodes.{name}.")
         if not medium.ever_listens(network, name):
-            prefix = f"waveform.nodes.{name}."
-            yield from idle(fault, "dc", because=f"{name} never listens", prefix=prefix)
+            yield from unused("dc", because=f"{name} never listens")
+        if not medium.ever_sends(network, name):
+            yield from unused("compression_db", because=f"{name} never sends")
     changes = dict(medium.links)
     for name, change in medium.links:
         others = {key: changes[key] for key in changes if key != name}
