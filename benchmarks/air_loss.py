@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the air interface costs each scheme, as the table of docs/air.md. About 10 CPU minutes.
+"""What the air interface costs each scheme, as the tables of docs/air.md. About 10 CPU minutes.
 
 The waveform medium plays at the SNR where the link medium has a target error rate. The loss is how
 much less SNR the link medium needs for the rate that results. Both give a trial the same fading,
 so the standard error is that of the trials' differences, over the slope of the link's curve.
 
 A loss that passes 1 dB by two standard errors counts as a fault, and the exit status is then 1.
+With `--impaired`, the radios have a real front end, which takes three times as long. Then only the
+default modulations can be at fault.
 """
 
 import argparse
@@ -25,6 +27,8 @@ from numpy.typing import NDArray
 SEED = 1
 TARGETS = (0.1, 0.01)
 FAULT_DB = 1.0
+IMPAIRED = WaveformMedium(image_db=-30, phase_noise_deg=1.5, droop_db=1)
+IMPAIRED_TARGETS = {"fer": 0.01, "ser": 0.001}
 # The link's curve is a straight line between these SNRs. They span every scheme's waterfall.
 STEP_DB = 0.25
 GRID_DB = np.arange(-12, 52 + STEP_DB, STEP_DB).tolist()
@@ -39,6 +43,8 @@ class Loss:
     """On the air."""
     db: float
     stderr: float
+    rate: float
+    """The error rate on the air."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +84,7 @@ class Case:
         least = on_air[on_air > 0].min()  # trials that all agree still resolve no less than this
         scatter = math.sqrt(np.sum(differences**2) + least**2) / trials
         stderr = scatter / slope if slope > 0 else math.inf
-        return Loss(snr_db, snr_db - above + share * STEP_DB, stderr)
+        return Loss(snr_db, snr_db - above + share * STEP_DB, stderr, float(rate))
 
     def overhead(self) -> float:
         """Return the share of a round, without turnarounds, that holds no symbol of a node."""
@@ -87,7 +93,7 @@ class Case:
         samples = config.round_samples() - len(network.slots) * config.turnaround
         return 1 - SAMPLES_PER_SYMBOL * sum(slot.length for slot in network.slots) / samples
 
-    def row(self, losses: list[Loss | None]) -> str:
+    def row(self, losses: list[Loss | None], last: str) -> str:
         params = schemes.scheme(self.scheme).parameters(**self.params)
         name = f"{self.scheme} {getattr(params, 'modulation', '')}".strip()
         cells = [name, self.metric.upper()]
@@ -97,7 +103,7 @@ class Case:
                 if loss
                 else ["not reached", ""]
             )
-        line = " | ".join([*cells, f"{self.overhead():.0%}"])
+        line = " | ".join([*cells, last])
         return f"| {line} |".replace(" -", " \N{MINUS SIGN}")
 
 
@@ -124,6 +130,20 @@ def _modulations(case: Case) -> list[Case]:
     return [case, Case(case.scheme, case.metric, case.trials, highest)]
 
 
+def _measure(case: Case, share: float, impaired: bool) -> list[Loss | None]:
+    """Print the case's row, and return its losses."""
+    trials = [math.ceil(share * count) for count in case.trials]
+    if impaired:
+        target = IMPAIRED_TARGETS[case.metric]
+        losses = [loss := case.loss(IMPAIRED, target, trials[-1])]
+        last = f"{loss.rate:.2g} against {target}" if loss else ""
+    else:
+        losses = [case.loss(WaveformMedium(), *aim) for aim in zip(TARGETS, trials, strict=True)]
+        last = f"{case.overhead():.0%}"
+    print(case.row(losses, last), flush=True)
+    return losses
+
+
 def main(words: list[str]) -> int:
     names = [case.scheme for case in CASES]
     parser = argparse.ArgumentParser("python -m benchmarks.air_loss", description=__doc__)
@@ -136,18 +156,17 @@ def main(words: list[str]) -> int:
     if not 0 < args.share < math.inf:
         parser.error(f"--share is {args.share}, but must be above 0")
 
-    titles = "".join(f" SNR for {target} (dB) | Loss (dB) |" for target in TARGETS)
-    print(f"| Scheme | Rate |{titles} Overhead |")
-    print("|---" * (3 + 2 * len(TARGETS)) + "|")
+    titles = [f"SNR for {target} (dB) | Loss (dB)" for target in TARGETS] + ["Overhead"]
+    if args.impaired:
+        titles = ["SNR (dB) | Loss (dB) | Rate on the air"]
+    head = f"| Scheme | Rate | {' | '.join(titles)} |"
+    print(head, "|---" * (head.count("|") - 1) + "|", sep="\n")
     faults = 0
     for chosen in (case for case in CASES if case.scheme in (args.schemes or names)):
         for case in _modulations(chosen):
-            losses = [
-                case.loss(WaveformMedium(), target, math.ceil(args.share * trials))
-                for target, trials in zip(TARGETS, case.trials, strict=True)
-            ]
-            print(case.row(losses), flush=True)
-            faults += any(not loss or loss.db - 2 * loss.stderr > FAULT_DB for loss in losses)
+            losses = _measure(case, args.share, args.impaired)
+            if case is chosen or not args.impaired:
+                faults += any(not loss or loss.db - 2 * loss.stderr > FAULT_DB for loss in losses)
     return 1 if faults else 0
 
 

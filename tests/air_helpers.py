@@ -62,7 +62,7 @@ def time_tag(offset, seconds):
     return gr.tag_utils.python_to_tag((offset, pmt.intern("rx_time"), value, pmt.PMT_F))
 
 
-def send(network, rounds, air=AIR, clock=None, **script):
+def send(network, rounds, air=AIR, clock=None, echo=1, **script):
     """Return the master's samples, their tags and its status. A `clock` makes timed bursts."""
     top = gr.top_block()
     node = Scripted(network, "a", **script)
@@ -70,7 +70,8 @@ def send(network, rounds, air=AIR, clock=None, **script):
         top, network, "a", air, rounds=rounds, block=node, continuous=clock is None
     )
     for antenna in range(network.nodes[0].receive_antennas):
-        top.connect(clock or (station.transmitter, 0), (station.receiver, antenna))
+        leakage = (station.transmitter, 0), blocks.multiply_const_cc(echo)
+        top.connect(*([clock] if clock else leakage), (station.receiver, antenna))
     sinks = [blocks.vector_sink_c() for _ in range(network.nodes[0].transmit_antennas)]
     for antenna, sink in enumerate(sinks):
         top.connect((station.transmitter, antenna), sink)

@@ -76,15 +76,32 @@ def test_radios_on_one_pps_need_no_beacon(carry, tmp_path):
     carry("dd-ofdm", 5_000, "--testbed", testbed)
 
 
-def test_radios_with_a_delay_of_their_own_are_told_their_advance(carry, tmp_path, capsys):
-    network = cooprelay.network("dd-ofdm", snr_db=30)
-    delayed = dict.fromkeys(network.names, "delay=5e-5")
-    testbed = write_testbed(tmp_path / "t.yaml", network, secrets.token_hex(6), delayed, advance=50)
-    assert "advance" not in carry("dd-ofdm", 2_000, "--testbed", testbed)
+def delayed_testbed(path, network, leaks, blocked=False, **shared):
+    """Every path has 83 µs on top of the radios' own delay."""
+    devices = without_direct_link(network) if blocked else {}
+    for name in network.names:
+        own = "" if leaks else f"path_db.{name}=off"
+        devices[name] = f"delay=83e-6,{own},{devices.get(name, '')}"
+    return write_testbed(path, network, secrets.token_hex(6), devices, **shared)
 
-    write_testbed(testbed, network, secrets.token_hex(6), delayed)
-    assert main(["node", "dd-ofdm", "--role=source", f"--testbed={testbed}", "--rounds=2"]) == 0
-    assert "give it advance: 50" in capsys.readouterr().out
+
+@pytest.mark.parametrize("leaks", [True, False], ids=["leakage", "no leakage"])
+@pytest.mark.parametrize(
+    ("scheme", "blocked"), [*((scheme, False) for scheme in SCHEMES), ("dd-ofdm", True)]
+)
+def test_nobody_sets_the_advance(carry, tmp_path, scheme, blocked, leaks):
+    network = cooprelay.network(scheme, snr_db=30)
+    testbed = delayed_testbed(tmp_path / "t.yaml", network, leaks, blocked)
+    said = carry(scheme, 6_000, "--testbed", testbed, "--give-up", 20)
+    assert "delay" not in said
+
+
+def test_an_advance_that_is_given_wins_and_is_told_to_be_wrong(carry, tmp_path):
+    network = cooprelay.network("dd-ofdm", snr_db=30)
+    testbed = delayed_testbed(tmp_path / "t.yaml", network, leaks=True, advance=0)
+    said = carry("dd-ofdm", 6_000, "--testbed", testbed)
+    assert re.search(r"relay: its radio delays by \d+ samples, but its advance is 0: leave", said)
+    assert "destination: relay was seldom heard, in 0% of its turns" in said
 
 
 def test_what_fades_is_sent_again(carry):

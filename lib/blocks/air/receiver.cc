@@ -10,6 +10,7 @@
 #include "blocks/air/slot_grid.h"
 #include "blocks/air/slot_plan.h"
 #include "blocks/air/time_tag.h"
+#include "kernels/air/image_canceller.h"
 
 #include <gnuradio/cooprelay/air/blocks.h>
 #include <gnuradio/io_signature.h>
@@ -30,6 +31,8 @@ const pmt::pmt_t rx_time_tag = pmt::intern("rx_time");
 constexpr double time_tolerance = 1.5;
 //! A longer gap is taken for no overflow: the device's time was set. Chosen, not measured.
 constexpr double longest_gap_seconds = 30;
+//! Rounds from one look at the receiver's image to the next. Tuned: CPU time against waiting.
+constexpr std::uint64_t image_interval = 3;
 
 io_signature::sptr inputs_of(const schedule& plan, int node)
 {
@@ -53,6 +56,7 @@ public:
           d_node(node),
           d_antennas(plan.node(node).receive_antennas),
           d_buffer(d_antennas),
+          d_image(d_plan, d_antennas),
           d_grid(d_plan, node),
           d_listener(d_plan, node),
           d_search(d_plan, d_antennas),
@@ -307,12 +311,16 @@ private:
             ++d_status->missed_slots;
             return {};
         }
+        d_image.cancel(d_window);
         slot_samples samples{ d_window, d_antennas, d_grid.time() };
         samples.time.start -= static_cast<double>(d_grid.begin());
         const span<heard_turn*> bursts =
             d_listener.hear(samples, heard.at, d_grid.frequency_variance());
         for (const heard_turn* burst : bursts) {
             report_burst(*burst, samples, heard.at);
+        }
+        if (!bursts.empty() && heard.at.round % image_interval == 0) {
+            d_image.learn(samples, *bursts[0]);
         }
         if (heard.at.slot < d_plan.network_slots() && d_listener.listens_to(heard.at.slot)) {
             heard = d_listener.deliver(samples, heard.at);
@@ -378,6 +386,7 @@ private:
     const int d_node;
     const size_t d_antennas;
     sample_buffer d_buffer;
+    image_canceller d_image;
     slot_grid d_grid;
     listener d_listener;
     burst_search d_search;

@@ -109,7 +109,12 @@ span<const found_burst> burst_search::search(const sample_buffer& buffer, std::i
             value = std::conj(value);
         }
         scan(position);
-        d_mirrored += !d_found.empty();
+        // Each antenna's chirps lead to the same header.
+        const auto is_same = [](const found_burst& one, const found_burst& other) {
+            return one.head.node == other.head.node &&
+                   std::abs(one.slot_start - other.slot_start) < symbol_size;
+        };
+        d_mirrored += std::unique(d_found.begin(), d_found.end(), is_same) - d_found.begin();
         d_found.clear();
     }
     return d_found;

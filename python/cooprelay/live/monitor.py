@@ -27,6 +27,8 @@ _ADVICE = {
 
 # Samples by which `advance` may miss the radio's delay unremarked.
 _ADVANCE_TOLERANCE = 4
+# Rounds within which a node that gets answers has found its delay.
+_RANGING_ROUNDS = 8
 # A relay is seldom heard below this share of its turns. A few rounds go into locking.
 _SELDOM, _LOCKING_ROUNDS = 0.9, 2
 
@@ -95,7 +97,7 @@ class Monitor:
         """Only a payload needs the advance, and only once there is a network."""
         name, slots = self._station.name, self._station.network.slots
         is_needed = self.status.bursts and any(name in slot.senders for slot in slots)
-        if self.status.knows_advance or not is_needed:
+        if self.status.knows_advance or not is_needed or self.status.rounds < _RANGING_ROUNDS:
             return []
         return [
             "it could not find its radio's delay, as it heard neither its own leakage nor an "

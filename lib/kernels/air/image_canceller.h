@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "kernels/air/turn_reader.h"
+
+namespace gr::cooprelay::kernels::air {
+
+/*!
+ * Takes out the mirror image that a receiver's IQ imbalance adds: y ← y − w·conj(y), per antenna.
+ *
+ * Both chirps of a turn must show one channel. w is what best explains their difference by that of
+ * the conjugated samples. A sender's own image turns with its carrier, and averages out.
+ */
+class image_canceller
+{
+public:
+    image_canceller(const schedule& plan, size_t antennas);
+
+    //! \p samples is [antenna][length]. They stay as they are until an image is beyond doubt.
+    void cancel(span<sample> samples) const;
+    //! From a turn in samples that have been through cancel(), with no learning since.
+    void learn(const slot_samples& slot, const heard_turn& turn);
+
+private:
+    struct estimate {
+        std::complex<double> weighted_sum = 0;
+        double weight = 0; //!< 2 over the variance of w
+        sample applied = 0;
+    };
+
+    //! The cells of both chirps, [up, down][cell], with the chirps taken out.
+    void read_chirps(span<const sample> signal, const timebase& time, span<sample> cells);
+
+    const schedule& d_plan;
+    subcarriers d_symbols;
+    std::vector<sample> d_chirp;
+    std::vector<estimate> d_antennas;
+    std::vector<sample> d_conjugated;
+    std::vector<sample> d_direct;
+    std::vector<sample> d_mirrored;
+};
+
+} // namespace gr::cooprelay::kernels::air
