@@ -179,3 +179,21 @@ def test_the_counter_counts_units_and_rounds_that_were_never_decided(rng):
         assert np.array_equal(counter.history(index), wrong.sum(axis=1))
         assert rates.data()[-1][index] == pytest.approx(wrong.mean())
     assert (counter.rounds(), counter.lost_rounds()) == (12, 3)
+    counter.forget_history(10)
+    assert (list(counter.history_rounds()), counter.rounds()) == ([10, 11], 12)
+    assert np.array_equal(counter.history(0), flips[3, 1:].sum(axis=1))
+
+
+@pytest.mark.parametrize(("decided", "counted", "lost"), [(0, 37, 37), (100, 100, 0)])
+def test_the_counter_lets_only_64_mib_wait_for_a_silent_destination(decided, counted, lost):
+    bits = pmt.make_u8vector(1 << 20, 1)
+    counter, top = cooprelay.error_counter(1 << 20, [1]), gr.top_block()
+    rates = Probe(top, counter, "rates")
+    for port, rounds in (("sent", 100), ("decided", decided)):
+        for _ in range(rounds):
+            post(counter, port, pmt.cons(pmt.make_dict(), bits))
+    top.start()
+    post_done(counter)
+    post_done(counter)
+    top.wait()
+    assert (counter.rounds(), counter.lost_rounds(), len(rates.data())) == (counted, lost, counted)

@@ -4,6 +4,7 @@
 import csv
 from signal import SIGINT
 
+import numpy as np
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.cli import main
@@ -12,7 +13,7 @@ from gnuradio.cooprelay.live.scoreboard import Scoreboard, send_test_bits
 
 from benchmarks import endurance
 
-from ..helpers import wait_until
+from ..helpers import pdu, post, wait_until
 from .network_of_processes import Processes, write_testbed
 
 SCHEMES = ("dd-ofdm", "ciod", "virtual-fd", "soft-nc", "turbo-combining")
@@ -124,3 +125,41 @@ def test_a_run_without_its_relay_is_marked_and_kept_apart(tmp_path, air, capsys)
     assert [row["curve"] for row in rows] == ["dd-ofdm", "dd-ofdm (relay seldom heard)"]
     assert main(["plot", str(tmp_path / "destination"), "--out", str(tmp_path / "p.svg")]) == 0
     assert "dd-ofdm (relay seldom heard)" in (tmp_path / "p.svg").read_text()
+
+
+def test_a_source_that_starts_again_adds_no_errors(tmp_path, air):
+    nodes = Processes(tmp_path, air)
+    try:
+        nodes.set_up()
+        nodes.start(destination=[], relay=[])
+        for _ in range(2):
+            nodes.start(source=[])
+            nodes.clock.run_for(1.5)
+            nodes.running["source"].kill()
+            nodes.clock.run_for(2)
+        nodes.clock.leave()
+        log = nodes.finish("destination", SIGINT)
+    finally:
+        nodes.close()
+    assert log["counted_rounds"] >= 32
+    assert log["lost_rounds"] == 0
+
+
+@pytest.fixture
+def lone_source(tmp_path, air):
+    network = cooprelay.network("dd-ofdm", 30, info_bits=200, subcarriers=64)
+    testbed = cooprelay.load_testbed(write_testbed(tmp_path / "t.yaml", network, air))
+    flowgraph = cooprelay.UhdFlowgraph(network, testbed, ["source"])
+    yield flowgraph, flowgraph.stations["source"]
+    flowgraph.stop()
+
+
+def test_a_source_without_payload_hoards_nothing_and_goes_on_when_it_comes(lone_source):
+    flowgraph, station = lone_source
+    flowgraph.start()
+    wait_until(lambda: station.receiver.status().rounds > 150)
+    assert 0 < station.transmitter.status().unanswered < 60
+    bits = np.zeros(200, np.uint8)
+    for _ in range(2_000):
+        post(station.node, "payload", pdu(bits))
+    wait_until(lambda: station.transmitter.status().bursts > 10)

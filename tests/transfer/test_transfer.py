@@ -96,10 +96,13 @@ def test_nobody_sets_the_advance(carry, tmp_path, scheme, blocked, leaks):
     assert "delay" not in said
 
 
-def test_an_advance_that_is_given_wins_and_is_told_to_be_wrong(carry, tmp_path):
+def test_an_advance_that_is_given_wins_and_is_told_to_be_wrong(tmp_path, capsys):
     network = cooprelay.network("dd-ofdm", snr_db=30)
     testbed = delayed_testbed(tmp_path / "t.yaml", network, leaks=True, advance=0)
-    said = carry("dd-ofdm", 6_000, "--testbed", testbed)
+    (tmp_path / "in").write_bytes(bytes(6_000))
+    words = tmp_path / "in", tmp_path / "out", "--testbed", testbed, "--give-up", 10
+    assert main(["transfer", "dd-ofdm", *map(str, words)]) == 1  # the relay drowns the source
+    said = capsys.readouterr().err
     assert re.search(r"relay: its radio delays by \d+ samples, but its advance is 0: leave", said)
     assert "destination: relay was seldom heard, in 0% of its turns" in said
 
