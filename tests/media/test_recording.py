@@ -15,17 +15,8 @@ from gnuradio.cooprelay.air.recording import Recorder
 from gnuradio.cooprelay.media.replay import Recording, ReplayFlowgraph
 
 from ..air_helpers import time_tag
-
-TRIALS = 12
-
-
-def simulate(folder, scheme="two-hop", snr_db=12, *more):
-    (folder / "s.yaml").write_text(
-        f"scheme: {scheme}\nsnr_db: {snr_db}\nwaveform: {{warm_up: 0}}\n"
-    )
-    words = ["simulate", folder / "s.yaml", "--medium", "waveform", "--trials", TRIALS]
-    words += ["--workers", 1, "--out", folder / "out", "--record", folder / "rec", *more]
-    return cli.main([str(word) for word in words])
+from ..helpers import ROOT
+from .recording_helpers import TRIALS, decided, edit, replay, simulate
 
 
 @pytest.fixture(scope="module")
@@ -38,19 +29,6 @@ def recorded(tmp_path_factory):
 @pytest.fixture
 def copy(recorded, tmp_path):
     return shutil.copytree(recorded, tmp_path / "copy") / "destination.sigmf-meta"
-
-
-def edit(path, change):
-    metadata = json.loads(path.read_text())
-    change(metadata["global"])
-    path.write_text(json.dumps(metadata))
-
-
-def replay(capsys, *words):
-    capsys.readouterr()
-    status = cli.main(["replay", *map(str, words)])
-    output = capsys.readouterr()
-    return status, output.out + output.err
 
 
 @pytest.mark.parametrize(("scheme", "snr_db"), [("soft-nc", 0), ("virtual-fd", 3)])
@@ -278,3 +256,54 @@ def test_what_is_missing_is_named(recorded, tmp_path, capsys, monkeypatch):
     assert "--medium waveform" in capsys.readouterr().err
     monkeypatch.setitem(sys.modules, "sigmf", None)
     assert "pip install sigmf" in replay(capsys, recorded)[1]
+
+
+def test_a_recording_of_the_first_release_gives_the_bits_that_it_gave_then(tmp_path, capsys):
+    """Release 0.1.0 wrote these files, and its replay `decided.bits`. Never write them again."""
+    stored = ROOT / "tests/data/format-1/recording"
+    bits, output = decided(capsys, tmp_path, stored)
+    assert bits == (stored / "decided.bits").read_bytes()
+    assert "1 gaps" in output
+    assert "5 rounds decoded: ber 5.469e-02 (35 of 640)" in output
+
+
+def test_options_act_on_our_own_recording_or_are_reported(recorded, capsys, caplog):
+    status, output = replay(capsys, recorded, "--role", "relay", "--scenario", "ciod", "--seed", 1)
+    assert (status, "two-hop at relay" in output, "destination" in output) == (0, True, False)
+    assert "--scenario has no effect" in caplog.text
+    assert "--seed has no effect" in caplog.text
+    assert replay(capsys, recorded, "--testbed", "none.yaml", "--set", "waveform.ppm=1")[0] == 0
+    assert "--testbed has no effect" in caplog.text
+    assert "waveform.ppm has no effect" in caplog.text
+    for change in ("symbols=128", "waveform.turnaround=0.0006"):
+        assert "another schedule" in replay(capsys, recorded, "--set", change)[1]
+
+
+def test_options_stand_in_for_fields_that_were_lost(copy, capsys):
+    edit(copy, lambda fields: fields.pop("cooprelay:air"))
+    words = ["--scenario", "two-hop", "--role", "destination", "--medium", "waveform"]
+    assert "ber 0.000e+00" in replay(capsys, copy, *words)[1]
+
+
+def test_the_snr_sets_the_node_of_our_own_recording(recorded):
+    args = cli.parse_arguments(["replay", str(recorded), "--role", "relay", "--snr", "10"])
+    [recording] = cli.replay_setup.open_recordings(args)
+    assert recording.network.nodes[0].noise == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--role", "source"], "--role is source, but must be destination or relay"),
+        (["--set", "stop.trials=3"], "--set changes stop.trials, but must name a parameter"),
+        (["--set", "symbol=3"], "Did you mean 'symbols'"),
+        (["--set", "waveform.guard=x"], "guard is 'x'"),
+        (["--set", "waveform.sample_rate=2e6"], "is 1000000, but must be 2000000"),
+        (["--seed", "-1"], "--seed is"),
+        (["--channels", "1"], "channels 0 to 0"),
+    ],
+)
+def test_a_bad_option_gets_one_message(recorded, capsys, words, message):
+    status, output = replay(capsys, recorded, *words)
+    assert (status, output.count("\n")) == (2, 1)
+    assert message in output

@@ -2,6 +2,7 @@
 """Options that several commands share."""
 
 import argparse
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 
 from ..base import document
@@ -14,35 +15,44 @@ from ..experiment.scenario import Scenario
 from ..experiment.workers import WORKERS, open_workers
 
 
+def add_set_argument(parser: argparse.ArgumentParser, example: str) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help=f"change a parameter (si_db=-20), or with a dot another key ({example})",
+    )
+
+
 def add_scenario_arguments(parser: argparse.ArgumentParser, required: bool = True) -> None:
     parser.add_argument(
         "scenario",
         nargs=None if required else "?",
         help="a YAML file, or a name from 'cooprelay list'",
     )
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="change a parameter (si_db=-20), or with a dot another key (stop.rel_error=0.05)",
-    )
+    add_set_argument(parser, "stop.rel_error=0.05")
     parser.add_argument("--seed", metavar="N", help="the seed of all random numbers")
 
 
 def scenario_document(args: argparse.Namespace) -> tuple[str, Section]:
     """Return the scenario's name and unchecked contents, with --set and --seed applied."""
     name, given = open_document(args.scenario)
-    for assignment in args.set:
+    apply_assignments(given, args.set)
+    if args.seed is not None:
+        given.put("seed", args.seed, "--seed")
+    return name, given
+
+
+def apply_assignments(given: Section, assignments: Iterable[str]) -> None:
+    """Make the changes of --set."""
+    for assignment in assignments:
         path, equals, text = assignment.partition("=")
         if not equals:
             raise InputError(f"--set is {assignment!r}, but must be KEY=VALUE")
         is_nested = text.lstrip().startswith(("[", "{"))
         value = document.parse(text, "--set") if is_nested else text.strip()
         change(given, path.strip() if "." in path else f"params.{path.strip()}", value, "--set")
-    if args.seed is not None:
-        given.put("seed", args.seed, "--seed")
-    return name, given
 
 
 def sweep_scenario(args: argparse.Namespace) -> Scenario:

@@ -2,22 +2,25 @@
 """Decode a recording again, with the air receiver and node that heard it."""
 
 import argparse
+import os
 import sys
 from contextlib import ExitStack, closing, redirect_stdout
 from pathlib import Path
 
 from ..base.errors import InputError, RunError
-from ..media.replay import Decoded, Recording, ReplayFlowgraph, find_recordings
+from ..media.recorded import has_setup
+from ..media.replay import Decoded, Recording, ReplayFlowgraph
+from ..media.sigmf_files import ARCHIVES, Stored
 from ..transfer.files import FileReceiver, Output
 from ..transfer.packets import attach_receiver
-from . import console
+from . import console, replay_setup
 
 NAME = "replay"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "recording", type=Path, help="a folder that --record wrote, or one node's .sigmf-meta"
+        "recording", type=Path, help="a folder, a .sigmf archive, or one node's .sigmf-meta"
     )
     parser.add_argument(
         "--file", metavar="OUT", type=Path, help="write the file that a recorded transfer carried"
@@ -25,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bits", metavar="OUT", type=Path, help="write the decided bits, each round in whole bytes"
     )
+    replay_setup.add_arguments(parser)
 
 
 def _destination(recordings: list[Recording], option: str) -> Recording:
@@ -35,6 +39,12 @@ def _destination(recordings: list[Recording], option: str) -> Recording:
     if len(ends) != 1:
         raise InputError(f"{option} needs the recording of one destination, not of {len(ends)}")
     return ends[0]
+
+
+def _schedule(recording: Recording) -> str:
+    if has_setup(recording.dataset):
+        return "the one that cooprelay:params and cooprelay:air describe."
+    return replay_setup.assumed_schedule(recording)
 
 
 def _print_bursts(flowgraph: ReplayFlowgraph) -> None:
@@ -53,10 +63,9 @@ def _print_bursts(flowgraph: ReplayFlowgraph) -> None:
     elif not status.foreign_bursts:
         print("No burst was found.")
     if status.foreign_bursts:
-        print(
-            f"{status.foreign_bursts} bursts are of another schedule than the one "
-            "that cooprelay:params and cooprelay:air describe."
-        )
+        print(f"{status.foreign_bursts} bursts are of another schedule than {_schedule(recording)}")
+    elif not status.acquisitions and not status.bursts and not has_setup(recording.dataset):
+        print(replay_setup.without_bursts(recording))
 
 
 def _why_nothing_decoded(flowgraph: ReplayFlowgraph) -> str:
@@ -69,15 +78,22 @@ def _why_nothing_decoded(flowgraph: ReplayFlowgraph) -> str:
 
 
 def _print_errors(recording: Recording, decoded: Decoded) -> None:
-    sent = recording.sent(decoded.flow)
+    sent = recording.sent(decoded.flow, decoded.bits)
     rates = []
     for metric in recording.network.metrics:
         if metric.is_error_rate and not metric.tap:
             wrong, units = decoded.errors(sent, metric.unit_bits)
             rates += [f"{metric.name} {wrong / units:.3e} ({wrong} of {units})"] if units else []
     print(f"{len(decoded.bits)} rounds decoded" + (f": {', '.join(rates)}" if rates else "."))
+    if guessed := {n: sent[n] for n in decoded.bits.keys() - decoded.heard if n in sent}:
+        print(
+            f"In {len(guessed)} of them no burst was heard, "
+            f"which makes {decoded.errors(guessed, 1)[0]} of the wrong bits."
+        )
     if lack := recording.payload_lack(decoded.flow, decoded.bits):
         print(f"{'Not all are' if rates else 'None is'} scored: {lack}.")
+        if not Stored(recording.payload_path(decoded.flow)).exists():
+            print("If 'cooprelay node' sent its test bits, give its --seed, which is 1 by default.")
     for flow in recording.network.flows:
         if flow.source == recording.node and (lack := recording.payload_lack(flow, decoded.bits)):
             print(f"{recording.node} took zeros for its own bits, which adds errors: {lack}.")
@@ -112,16 +128,24 @@ def _replay(recording: Recording, file: Output | None, bits: Output | None) -> b
     return flowgraph.station.receiver.status().bursts > 0
 
 
+def _files_of(recording: Recording) -> list[Path]:
+    payloads = [recording.payload_path(flow) for flow in recording.network.flows]
+    return [recording.dataset.data.path, *payloads]
+
+
 def run(args: argparse.Namespace) -> int:
-    recordings = [Recording(path) for path in find_recordings(args.recording)]
+    recordings = replay_setup.open_recordings(args)
     wanted = "--file" if args.file else "--bits" if args.bits else None
     destination = _destination(recordings, wanted) if wanted else None
     if args.file and destination and not destination.air.note_bytes:
         raise InputError(
-            f"--file needs the recording of a transfer, and {destination.path} is none"
+            f"--file needs the recording of a transfer, and {destination.path} is none: "
+            "its note_bytes is 0"
         )
-    for path in (args.file, args.bits):
-        if path and path.suffix.startswith(".sigmf"):
+    read = {os.path.realpath(path) for one in recordings for path in _files_of(one)}
+    for path in (each for each in (args.file, args.bits) if each):
+        is_named_so = path.suffix.startswith(".sigmf") or path.name.lower().endswith(ARCHIVES)
+        if is_named_so or os.path.realpath(path) in read:
             raise InputError(f"{path} is the name of a recording, which is never overwritten")
     with ExitStack() as stack:
         outputs = [
