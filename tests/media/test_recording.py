@@ -81,6 +81,25 @@ def test_a_recorded_transfer_gives_its_file_again(tmp_path, capsys, rng):
     assert (tmp_path / "again").read_bytes() == sent
 
 
+def test_the_last_packet_counts_though_the_recording_ends_with_it(tmp_path, capsys, rng):
+    (tmp_path / "in").write_bytes(rng.bytes(100))
+    words = ["transfer", "two-hop", tmp_path / "in", tmp_path / "out", "--snr", 60]
+    assert cli.main([str(word) for word in [*words, "--record", tmp_path / "rec"]]) == 0
+    meta = tmp_path / "rec/destination.sigmf-meta"
+    bursts = json.loads(meta.read_text())["annotations"]
+    whole = np.fromfile(meta.with_suffix(".sigmf-data"), "c8")
+    edit(meta, lambda fields: fields.pop("core:sha512"))
+
+    def gives_the_file(burst, more):
+        end = burst["core:sample_start"] + burst["core:sample_count"] + more
+        whole[:end].tofile(meta.with_suffix(".sigmf-data"))
+        return replay(capsys, meta, "--file", tmp_path / "again")[0] == 0
+
+    payloads = (each for each in bursts if each["core:label"].endswith(".1"))
+    last = next(each for each in payloads if gives_the_file(each, 5000))
+    assert all(gives_the_file(last, 100) for _ in range(10))
+
+
 def test_gaps_become_captures_and_replay_as_gaps(recorded, tmp_path):
     original = Recording(recorded / "relay.sigmf-meta")
     samples = np.delete(original.samples(0, len(original))[:, 0], slice(20_000, 26_000))

@@ -7,12 +7,12 @@ import sys
 from contextlib import ExitStack, closing, redirect_stdout
 from pathlib import Path
 
+from .._native.blocks import packet_receiver
 from ..base.errors import InputError, RunError
 from ..media.recorded import has_setup
 from ..media.replay import Decoded, Recording, ReplayFlowgraph
 from ..media.sigmf_files import ARCHIVES, Stored
 from ..transfer.files import FileReceiver, Output
-from ..transfer.packets import attach_receiver
 from . import console, replay_setup
 
 NAME = "replay"
@@ -104,7 +104,11 @@ def _replay(recording: Recording, file: Output | None, bits: Output | None) -> b
     flowgraph = ReplayFlowgraph(recording)
     decoded, receiver = flowgraph.decoded, None
     if file and decoded:
-        packets = attach_receiver(flowgraph.top, flowgraph.station, decoded.flow)
+        # Not attach_receiver: the transmitter, which asks for acknowledgements, ends before the
+        # node does, and its end would cost the packets of the last round.
+        flow = decoded.flow
+        packets = packet_receiver(flow.bits, recording.network.frame_bits(flow))
+        flowgraph.top.msg_connect(flowgraph.station.node, "decided", packets, "decided")
         receiver = FileReceiver(flowgraph.top, file, packets)
     flowgraph.run()
     _print_bursts(flowgraph)
