@@ -64,7 +64,7 @@ def test_each_recording_of_an_archive_is_played_and_can_be_named(form, tmp_path,
     assert sorted(tmp_path.rglob("*")) == [archive.parent, archive]
     for inner in ("two", "one/destination", "three/destination.sigmf-meta"):
         assert decided(capsys, tmp_path, archive / inner)[0] == STORED_BITS
-    assert replay(capsys, archive / "four")[0] == 2
+    assert "four: No such file" in replay(capsys, archive / "four")[1]
     assert "never overwritten" in replay(capsys, archive / "one", "--bits", archive)[1]
 
 

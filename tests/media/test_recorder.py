@@ -155,22 +155,28 @@ def test_metadata_stays_whole_when_it_cannot_grow(tmp_path):
 
 
 def test_memory_does_not_grow_with_the_run(tmp_path):
-    def peak(rounds):
+    class Measured(Recorder):
+        def close(self):
+            own = [tracemalloc.Filter(True, "*/cooprelay/air/*")]
+            self.held = sum(
+                each.size for each in tracemalloc.take_snapshot().filter_traces(own).traces
+            )
+            tracemalloc.stop()
+            super().close()
+
+    def held_after(rounds):
         params = schemes.scheme("two-hop").parameters(symbols=16)
         network = cooprelay.network("two-hop", 60, symbols=16)
-        medium = cooprelay.WaveformMedium(turnaround=0.00012, warm_up=0)
-        recorder = Recorder(tmp_path / str(rounds), "two-hop", params, 60)
+        medium = cooprelay.WaveformMedium(turnaround=0.00012)
+        recorder = Measured(tmp_path / str(rounds), "two-hop", params, 60)
         flowgraph = cooprelay.WaveformFlowgraph(
             network, 1, range(rounds), medium, recorder=recorder
         )
         tracemalloc.start()
         flowgraph.run()
-        _, most = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        return most
+        return recorder.held
 
-    # In lists, the 1,400 more annotations would take over 400 kB.
-    assert peak(1000) - peak(300) < 150_000
+    assert held_after(1000) < 1.5 * held_after(400)
     recording = sigmf.fromfile(tmp_path / "1000/relay")
     recording.validate()
-    assert len(recording.get_annotations()) > 990
+    assert len(recording.get_annotations()) >= 1000

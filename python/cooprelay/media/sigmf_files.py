@@ -142,6 +142,7 @@ def find_recordings(path: Path) -> list[Path]:
         for meta in (path.with_name(path.name + META), path.with_suffix(META)):
             if Stored(meta).exists() and (meta.stem == path.name or Stored(path).exists()):
                 return [meta]
+        Stored(path).size()  # raises if there is no such file
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     raise InputError(
