@@ -21,7 +21,7 @@ constexpr float level_memory = 32;
 //! One turn's 128 cells measure the noise to 1/√128 = 9%, so this ratio is about 4σ.
 constexpr float noise_step = 1.4F;
 //! Slots over which steady noise is averaged. Tuned: precision against lag.
-constexpr float noise_memory = 4;
+constexpr float noise_memory = 16;
 
 } // namespace
 
@@ -113,7 +113,8 @@ void listener::track_noise(float measured)
 {
     // A larger step is a real one, such as a strong burst's distortion.
     const bool is_steady = measured < noise_step * d_noise && d_noise < noise_step * measured;
-    d_noise = is_steady ? d_noise + (measured - d_noise) / noise_memory : measured;
+    d_steady_slots = is_steady ? std::min(d_steady_slots + 1, noise_memory) : 1;
+    d_noise = is_steady ? d_noise + (measured - d_noise) / d_steady_slots : measured;
 }
 
 void listener::track_level(const slot_position& at)

@@ -56,7 +56,8 @@ private:
     std::map<std::pair<int, int>, bool> d_had_controls; //!< ever, by slot and sender
     std::vector<float> d_controls;
     float d_noise = 0;
-    float d_level = 0; //!< the mean of measured over expected link gains
+    float d_steady_slots = 0; //!< those that d_noise is the mean of
+    float d_level = 0;        //!< the mean of measured over expected link gains
     float d_gain = 1;
     std::optional<std::uint64_t> d_gain_round;
 };

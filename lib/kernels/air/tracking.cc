@@ -60,7 +60,8 @@ void carrier_fit::start(
     d_lag = { 0, 0, 0, 0, 2 * unexplained_drift }; // the sender's and the receiver's
     d_origin = time;
     d_prior = prior;
-    d_deviations.assign(1, { time, 0, 1 });
+    d_weighted_levels = d_snr = d_training_snr = static_cast<float>(0.5 / phase_variance);
+    d_deviations.clear();
     d_excess = 0;
 }
 
@@ -68,6 +69,8 @@ void carrier_fit::observe(double time, sample gain, float snr)
 {
     if (snr > 0) {
         d_line.observe(time - d_origin, std::arg(gain), 0.5 / snr + phase_noise);
+        d_weighted_levels += snr * std::abs(gain) - 0.25F; // noise adds 1/(4·snr) to a magnitude
+        d_snr += snr;
     }
 }
 
@@ -81,10 +84,15 @@ void carrier_fit::observe_lag(double time, double samples, double variance)
 
 void carrier_fit::add_deviation(double time, sample gain, float snr)
 {
+    const auto add = [this](const deviation& one) {
+        d_deviations.push_back(one);
+        d_excess += std::norm(one.value) - 2 * one.noise; // twice (tuned), so it seldom counts
+    };
     if (snr > 0) {
-        d_deviations.push_back({ time, gain - 1.0F, 1 / snr });
-        d_excess +=
-            std::norm(gain - 1.0F) - 2 / snr; // twice the noise (tuned), so it seldom counts
+        if (d_deviations.empty()) {
+            add({ d_origin, 1 - level(), 1 / d_training_snr });
+        }
+        add({ time, gain - level(), 1 / snr });
     }
 }
 
@@ -96,7 +104,7 @@ sample carrier_fit::rotation(double time, double measured) const
 sample carrier_fit::gain(double time, double measured) const
 {
     if (!(d_excess > 0)) {
-        return rotation(time, measured);
+        return rotation(time, measured) * level();
     }
     const float variance = d_excess / static_cast<float>(d_deviations.size() - 1);
     const auto believed = [variance](const deviation& one) {
@@ -109,7 +117,7 @@ sample carrier_fit::gain(double time, double measured) const
     const deviation& before = after[-1];
     const auto share = static_cast<float>((time - before.time) / (after->time - before.time));
     return rotation(time, measured) *
-           (1.0F + (1 - share) * believed(before) + share * believed(*after));
+           (level() + (1 - share) * believed(before) + share * believed(*after));
 }
 
 carrier_fit::measurement carrier_fit::measured() const

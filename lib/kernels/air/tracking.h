@@ -22,7 +22,7 @@ struct line_filter {
     void advance(double distance);
 };
 
-//! One sender's phase and delay through a slot: lines, and the gains that pilots show beyond them.
+//! One sender through a slot: lines for its phase and delay, a level, and what pilots show beyond.
 class carrier_fit
 {
 public:
@@ -35,7 +35,7 @@ public:
     //! \p gain is known cells against the model so far, of signal-to-noise ratio \p snr in all.
     void observe(double time, sample gain, float snr);
 
-    //! The same, for a gain against the finished line: phase noise, or a channel that moves.
+    //! The same, once all were observed: phase noise, or a channel that moves.
     void add_deviation(double time, sample gain, float snr);
 
     //! Known cells came later than the model so far by \p samples, measured with this \p variance.
@@ -46,7 +46,7 @@ public:
 
     //! The line alone, for a channel that was measured at \p measured.
     sample rotation(double time, double measured) const;
-    //! With the deviations, as far as they exceed their noise.
+    //! With the level, and the deviations as far as they exceed their noise.
     sample gain(double time, double measured) const;
 
     double slope() const { return d_line.slope; }
@@ -66,8 +66,14 @@ private:
         float noise;
     };
 
+    //! What all known cells together say of the size of the channel that the training gave.
+    float level() const { return d_weighted_levels / d_snr; }
+
     line_filter d_line;
     line_filter d_lag;
+    float d_training_snr = 0;
+    float d_snr = 0; //!< of all known cells
+    float d_weighted_levels = 0;
     double d_origin = 0;
     double d_prior = 0;
     std::vector<deviation> d_deviations;

@@ -158,6 +158,7 @@ bool turn_reader::read_word(
     const auto offset_of = [&](size_t symbol) { return offset + symbol * d_plan.symbol_length(); };
     const auto time_of = [&](size_t symbol) { return offset_of(symbol) + d_symbols.centre(); };
     const carrier_fit before = heard.carrier;
+    float expected = 0; // the correlation with one symbol, once it is scaled
     d_matched.assign(codec.symbols() * symbol_cells, sample());
     for (size_t symbol = 0; symbol < codec.symbols(); ++symbol) {
         const span<sample> matched = span<sample>(d_matched).row(symbol, symbol_cells);
@@ -169,6 +170,7 @@ bool turn_reader::read_word(
                     before.rotation(time_of(symbol), training_time(heard.layout, tx));
                 for (size_t cell = tx; cell < symbol_cells; cell += antennas) {
                     matched[cell] += std::conj(response[cell] * turn) * d_cells[cell];
+                    expected += std::norm(response[cell]);
                 }
             }
         }
@@ -180,12 +182,13 @@ bool turn_reader::read_word(
     // A decoded word is as good as pilots.
     const span<const sample> sent = codec.encode(word);
     const float snr = energy(heard.responses) / heard.noise;
+    expected *= std::sqrt(static_cast<float>(antennas)) / static_cast<float>(codec.symbols());
     for (size_t symbol = 0; symbol < codec.symbols(); ++symbol) {
         const double time = time_of(symbol);
         const sample gain = correlation(sent.row(symbol, symbol_cells),
                                         span<sample>(d_matched).row(symbol, symbol_cells));
         heard.carrier.observe(time,
-                              gain * before.rotation(time, before.origin()) *
+                              gain / expected * before.rotation(time, before.origin()) *
                                   std::conj(heard.carrier.rotation(time, before.origin())),
                               snr);
     }
