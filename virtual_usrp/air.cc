@@ -18,7 +18,7 @@ constexpr size_t kept_emissions = 2 * queue_emissions;
 //! Wall seconds between looks at whether those who hold the clock still live.
 constexpr double check_interval = 0.05;
 //! Part of the memory's name, so that releases with other layouts do not meet.
-const std::string layout = "cooprelay air 1: ";
+const std::string layout = "cooprelay air 2: ";
 
 claim wait_for_claim(const std::string& name)
 {
@@ -90,6 +90,11 @@ air::air(const options& radio)
 }
 
 air::~air() { hold_at(never); }
+
+bool air::is_held_by_another_process(const std::string& name, const std::string& serial)
+{
+    return claim::is_taken_by_another_process(name + "/" + serial);
+}
 
 void air::take_seat(const options& radio)
 {

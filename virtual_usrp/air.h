@@ -22,6 +22,7 @@ struct emission {
     double period = 0;
     double carrier = 0;      //!< Hz
     double phase = 0;        //!< of the carrier at time 0, in cycles
+    double lag = 0;          //!< seconds from the start to the antenna
     unsigned channels = 0;   //!< a bit for each that sends
     size_t seat = 0;         //!< whose it is
     std::uint64_t first = 0; //!< where its samples are kept
@@ -43,6 +44,8 @@ public:
     //! \throws std::runtime_error if the serial is in use, or the air is full or paced otherwise.
     explicit air(const options& radio);
     ~air();
+
+    static bool is_held_by_another_process(const std::string& name, const std::string& serial);
 
     const virtual_usrp::pace& pace() const;
     size_t seat() const { return d_seat; }

@@ -57,7 +57,10 @@ sample tap_at(const kernels::random_stream& draws, double doppler, double time)
 } // namespace
 
 antennas::antennas(radio& owner, std::vector<size_t> channels)
-    : d_radio(owner), d_channels(std::move(channels)), d_noise(owner.random("noise"))
+    : d_radio(owner),
+      d_channels(std::move(channels)),
+      d_noise(owner.random("noise")),
+      d_front_end(owner, rx, d_channels)
 {
 }
 
@@ -70,6 +73,7 @@ bool antennas::listen(const tuning& tuned, double start, const std::vector<span<
     }
     d_listened += length;
 
+    start -= d_front_end.remaining_delay() * tuned.period();
     bool hears_another = false;
     const double end = start + (length + reach) * tuned.period();
     for (const emission& sent : d_radio.medium.between(start - longest_echo, end)) {
@@ -77,6 +81,7 @@ bool antennas::listen(const tuning& tuned, double start, const std::vector<span<
             add_emission(sent, { tuned, start, out }) && sent.seat != d_radio.medium.seat();
     }
 
+    d_front_end.apply(out);
     for (size_t index = 0; index < out.size(); ++index) {
         const float gain = tuned.gain[d_channels[index]];
         for (sample& value : out[index]) {
@@ -96,7 +101,7 @@ bool antennas::add_emission(const emission& sent, const window& now)
 
     // The window's samples [first, last) are those that the emission reaches.
     const double length = now.out.front().size();
-    const double begins = (sent.start + route.delay - now.start) / period;
+    const double begins = (sent.start + sent.lag + route.delay - now.start) / period;
     const double stride = period / sent.period;
     const size_t first = std::clamp(begins - reach / stride, 0.0, length);
     const size_t last =

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "radio.h"
+#include "impairments.h"
 
 namespace gr::cooprelay::virtual_usrp {
 
@@ -35,6 +35,7 @@ private:
     radio& d_radio;
     const std::vector<size_t> d_channels;
     const kernels::random_stream d_noise;
+    impairments d_front_end;
     std::uint64_t d_listened = 0;
     std::vector<sample> d_sent;
     std::vector<sample> d_arrived;

@@ -14,6 +14,7 @@
 #include <uhd/utils/static.hpp>
 
 #include <cmath>
+#include <sstream>
 
 namespace gr::cooprelay::virtual_usrp {
 
@@ -30,7 +31,19 @@ options options_of(const uhd::device_addr_t& address)
     for (const std::string& key : address.keys()) {
         arguments[key] = address[key];
     }
-    return options(arguments);
+    return options(std::move(arguments));
+}
+
+uhd::meta_range_t as_range(const limits& allowed)
+{
+    return { allowed.lowest, allowed.highest, allowed.step };
+}
+
+template <typename Stream>
+size_t channels_in(const std::weak_ptr<Stream>& stream)
+{
+    const auto alive = stream.lock();
+    return alive ? alive->get_num_channels() : 0;
 }
 
 class device : public uhd::device
@@ -38,27 +51,31 @@ class device : public uhd::device
 public:
     explicit device(const uhd::device_addr_t& address)
         : d_radio(std::make_shared<radio>(options_of(address))),
+          d_model(*d_radio->settings.product),
           d_reports(std::make_shared<reports>(d_radio))
     {
         _type = USRP;
         _tree = uhd::property_tree::make();
         add_board();
+        add_master_clock();
         for (const direction way : { rx, tx }) {
             add_direction(way);
         }
+        d_is_open = true;
     }
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& arguments) override
     {
-        auto stream = std::make_shared<receiver>(d_radio, channels_of(arguments, d_transmitter));
+        auto stream =
+            std::make_shared<receiver>(d_radio, admit(arguments, channels_in(d_transmitter)));
         d_receiver = stream;
         return stream;
     }
 
     uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& arguments) override
     {
-        auto stream =
-            std::make_shared<transmitter>(d_radio, d_reports, channels_of(arguments, d_receiver));
+        auto stream = std::make_shared<transmitter>(
+            d_radio, d_reports, admit(arguments, channels_in(d_receiver)));
         d_transmitter = stream;
         return stream;
     }
@@ -69,23 +86,51 @@ public:
     }
 
 private:
-    template <typename Stream>
-    std::vector<size_t> channels_of(const uhd::stream_args_t& arguments,
-                                    const std::weak_ptr<Stream>& opposite) const
+    //! Make ready for a streamer, beside one of \p opposite channels the other way.
+    uhd::stream_args_t admit(uhd::stream_args_t arguments, size_t opposite)
     {
+        d_radio->reach("streamer");
         if (arguments.cpu_format != "fc32") {
             throw uhd::value_error("a virtual USRP streams fc32, not " + arguments.cpu_format);
         }
-        auto channels = arguments.channels.empty() ? std::vector<size_t>{ 0 } : arguments.channels;
+        std::vector<size_t>& channels = arguments.channels;
+        if (channels.empty()) {
+            channels = { 0 };
+        }
         if (*std::max_element(channels.begin(), channels.end()) >= d_radio->settings.channels) {
             throw uhd::index_error("this virtual USRP has no such channel");
         }
-        const auto other = opposite.lock();
-        if (d_radio->settings.product == "B210" && other &&
-            other->get_num_channels() != channels.size()) {
+        if (d_model.kind == family::b200 && opposite > 0 && opposite != channels.size()) {
             throw uhd::value_error("a B210 cannot use two channels one way and one the other");
         }
-        return channels;
+        d_radio->choose_tick_rate(channels.size());
+        check_tick_rate(d_radio->tick_rate(), channels.size());
+        return arguments;
+    }
+
+    size_t streaming_channels() const
+    {
+        return std::max({ size_t{ 1 }, channels_in(d_receiver), channels_in(d_transmitter) });
+    }
+
+    //! A B210's channels take turns on one bus to its converters.
+    void check_tick_rate(double rate, size_t channels) const
+    {
+        if (const double most = d_model.tick_rates.highest / channels;
+            d_model.kind == family::b200 && rate > most) {
+            std::ostringstream text;
+            text << "a master clock rate of " << rate / 1e6 << " MHz is above the " << most / 1e6
+                 << " MHz that " << channels << " channels allow";
+            throw uhd::value_error(text.str());
+        }
+    }
+
+    //! A property that takes the cable to set.
+    template <typename Value>
+    uhd::property<Value>& add_setting(const uhd::fs_path& path)
+    {
+        return _tree->create<Value>(path).add_desired_subscriber(
+            [this](const Value&) { d_radio->reach(d_is_open ? "setting" : ""); });
     }
 
     //! A number that is held within a range, as hardware does, and then applied.
@@ -94,7 +139,7 @@ private:
     add_ranged(const uhd::fs_path& path, const uhd::meta_range_t& range, double value, Apply apply)
     {
         _tree->create<uhd::meta_range_t>(path / "range").set(range);
-        return _tree->create<double>(path / "value")
+        return add_setting<double>(path / "value")
             .set_coercer([range](double wanted) { return range.clip(wanted); })
             .add_coerced_subscriber(apply)
             .set(value);
@@ -104,7 +149,7 @@ private:
     void add_choice(const uhd::fs_path& path, const names& choices, Apply apply)
     {
         _tree->create<names>(path / "options").set(choices);
-        _tree->create<std::string>(path / "value")
+        add_setting<std::string>(path / "value")
             .set_coercer([=](const std::string& wanted) {
                 if (std::count(choices.begin(), choices.end(), wanted) == 0) {
                     throw uhd::value_error("there is no " + path.leaf() + " '" + wanted + "'");
@@ -121,32 +166,54 @@ private:
         uhd::usrp::mboard_eeprom_t eeprom;
         eeprom["serial"] = own->settings.serial;
         _tree->create<std::string>("/name").set("gr-cooprelay virtual USRP");
-        _tree->create<std::string>(board / "name").set(own->settings.product);
+        _tree->create<std::string>(board / "name").set(d_model.name);
         _tree->create<uhd::usrp::mboard_eeprom_t>(board / "eeprom").set(eeprom);
-        _tree->create<double>(board / "tick_rate").set(200e6);
         _tree->create<uhd::time_spec_t>(board / "time/cmd");
-        _tree->create<uhd::time_spec_t>(board / "time/now")
+        add_setting<uhd::time_spec_t>(board / "time/now")
             .set_publisher([own] { return own->time_now(); })
             .add_coerced_subscriber([own](const auto& time) { own->set_time_now(time); });
-        _tree->create<uhd::time_spec_t>(board / "time/pps")
+        add_setting<uhd::time_spec_t>(board / "time/pps")
             .set_publisher([own] { return own->time_at_last_pps(); })
             .add_coerced_subscriber([own](const auto& time) { own->set_time_at_next_pps(time); });
-        _tree->create<uhd::sensor_value_t>(board / "sensors/ref_locked").set_publisher([own] {
+        const auto reference = [own] {
             return uhd::sensor_value_t("Ref", own->is_locked(), "locked", "unlocked");
-        });
+        };
+        _tree->create<uhd::sensor_value_t>(board / "sensors/ref_locked").set_publisher(reference);
+        if (d_model.kind == family::usrp2) {
+            _tree->create<uhd::sensor_value_t>(board / "sensors/mimo_locked")
+                .set_publisher(reference);
+        }
         _tree->create<uhd::sensor_value_t>(board / "sensors/gps_locked")
             .set({ "GPS", own->settings.has_reference, "locked", "unlocked" });
         _tree->create<uhd::sensor_value_t>(board / "sensors/gps_time").set_publisher([own] {
+            own->reach();
             const int second = gps_epoch + static_cast<int>(own->medium.now());
             return uhd::sensor_value_t("GPS epoch time", second, "seconds");
         });
-        const names sources = { "internal", "external", "gpsdo" };
-        add_choice(board / "clock_source", sources, [own](const std::string& source) {
+        add_choice(board / "clock_source", d_model.clock_sources, [own](const std::string& source) {
             own->use_external_clock(source != "internal");
         });
-        add_choice(board / "time_source", sources, [own](const std::string& source) {
-            own->use_external_pps(source != "internal");
+        add_choice(board / "time_source", d_model.time_sources, [own](const std::string& source) {
+            own->use_time_source(source);
         });
+    }
+
+    void add_master_clock()
+    {
+        const std::shared_ptr<radio> own = d_radio;
+        add_setting<double>(board / "tick_rate")
+            .set_publisher([own] { return own->tick_rate(); })
+            .add_coerced_subscriber([this](double wanted) {
+                const double rate = as_range(d_model.tick_rates).clip(wanted);
+                check_tick_rate(rate, streaming_channels());
+                d_radio->set_tick_rate(rate);
+            });
+        if (d_model.kind == family::b200) {
+            _tree->create<bool>(board / "auto_tick_rate")
+                .set(own->has_automatic_tick_rate)
+                .add_coerced_subscriber(
+                    [own](bool is_on) { own->has_automatic_tick_rate = is_on; });
+        }
     }
 
     void add_direction(direction way)
@@ -165,12 +232,27 @@ private:
     void add_converter(direction way, const uhd::fs_path& path)
     {
         const std::shared_ptr<radio> own = d_radio;
-        add_ranged(path / "rate", { 1e4, 61.44e6 }, 1e6, [=](double rate) {
-            own->adjust(way, [=](front_end& end) { end.sample_rate = rate; });
+        const limits rates = { d_model.tick_rates.lowest / d_model.dividers.highest,
+                               d_model.tick_rates.highest / d_model.dividers.lowest };
+        add_ranged(path / "rate", as_range(rates), 1e6, [this, way](double rate) {
+            if (d_is_open) {
+                d_radio->set_sample_rate(way, rate, streaming_channels());
+            }
         }).set_publisher([=] { return own->tuned(way).sample_rate; });
-        add_ranged(path / "freq", { -100e6, 100e6 }, 0, [=](double shift) {
-            own->adjust(way, [=](front_end& end) { end.shift = way == rx ? -shift : shift; });
+
+        // A real model takes any shift, and wraps it.
+        const double sign = way == rx ? -1 : 1;
+        const double widest = d_model.is_ideal() ? d_model.tick_rate / 2 : air::never;
+        _tree->create<uhd::meta_range_t>(path / "freq/range").set_publisher([own] {
+            return uhd::meta_range_t(-own->tick_rate() / 2, own->tick_rate() / 2);
         });
+        add_setting<double>(path / "freq/value")
+            .set_publisher([=] { return sign * own->tuned(way).shift; })
+            .add_coerced_subscriber([=](double shift) {
+                own->adjust(way, [=](front_end& end) {
+                    end.shift = sign * std::clamp(shift, -widest, widest);
+                });
+            });
         if (way == rx) {
             _tree->create<uhd::stream_cmd_t>(path / "stream_cmd")
                 .add_coerced_subscriber([this](const uhd::stream_cmd_t& command) {
@@ -186,13 +268,15 @@ private:
         const std::shared_ptr<radio> own = d_radio;
         _tree->create<std::string>(path / "name").set("virtual");
         _tree->create<bool>(path / "use_lo_offset").set(false);
-        _tree->create<uhd::sensor_value_t>(path / "sensors/lo_locked")
-            .set({ "LO", true, "locked", "unlocked" });
-        add_ranged(path / "freq", { 10e6, 6e9 }, 1e9, [=](double frequency) {
+        _tree->create<uhd::sensor_value_t>(path / "sensors/lo_locked").set_publisher([own] {
+            own->reach();
+            return uhd::sensor_value_t("LO", own->settings.locks_oscillators, "locked", "unlocked");
+        });
+        add_ranged(path / "freq", as_range(d_model.frequencies), 1e9, [=](double frequency) {
             own->tune(way, frequency);
         }).set_publisher([=] { return own->tuned(way).oscillator; });
         add_ranged(path / "bandwidth", { 200e3, 56e6 }, 56e6, [](double) {});
-        add_ranged(path / "gains/PGA", { 0, 90, 0.25 }, 0, [=](double decibels) {
+        add_ranged(path / "gains/PGA", as_range(d_model.gains[way]), 0, [=](double decibels) {
             own->adjust(way,
                         [=](front_end& end) { end.gain[channel] = std::pow(10, decibels / 20); });
         });
@@ -202,7 +286,9 @@ private:
     }
 
     const std::shared_ptr<radio> d_radio;
+    const model& d_model;
     const std::shared_ptr<reports> d_reports;
+    bool d_is_open = false;
     std::weak_ptr<receiver> d_receiver;
     std::weak_ptr<transmitter> d_transmitter;
 };
@@ -217,6 +303,11 @@ uhd::device_addrs_t find(const uhd::device_addr_t& hint)
     address["type"] = "cooprelay";
     address["serial"] = hint["serial"];
     address["air"] = hint.get("air", "default");
+    // A real radio that is in use does not answer. The ideal one is found, and then says so.
+    if (hint.get("product", "virtual") != "virtual" &&
+        air::is_held_by_another_process(address["air"], address["serial"])) {
+        return {};
+    }
     return { address };
 }
 

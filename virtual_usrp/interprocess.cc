@@ -12,6 +12,8 @@
 #include <cerrno>
 #include <chrono>
 #include <climits>
+#include <mutex>
+#include <set>
 #include <system_error>
 #include <thread>
 #include <utility>
@@ -19,6 +21,12 @@
 namespace gr::cooprelay::virtual_usrp {
 
 namespace {
+
+//! The names that this process holds. It is never destroyed, as a device may outlive statics.
+struct own_claims {
+    std::mutex mutex;
+    std::set<std::string> names;
+}& held = *new own_claims;
 
 [[noreturn]] void fail(const char* what)
 {
@@ -71,6 +79,8 @@ std::optional<claim> claim::try_to_take(const std::string& name)
 {
     claim taken(open_socket());
     if (at_name(bind, taken.d_socket, name)) {
+        const std::lock_guard lock(held.mutex);
+        held.names.insert(taken.d_name = name);
         return taken;
     }
     if (errno != EADDRINUSE) {
@@ -85,11 +95,23 @@ bool claim::is_taken(const std::string& name)
     return at_name(connect, probe.d_socket, name);
 }
 
-claim::claim(claim&& other) noexcept : d_socket(std::exchange(other.d_socket, -1)) {}
+bool claim::is_taken_by_another_process(const std::string& name)
+{
+    const bool is_held = is_taken(name);
+    const std::lock_guard lock(held.mutex);
+    return is_held && held.names.count(name) == 0;
+}
+
+claim::claim(claim&& other) noexcept
+    : d_socket(std::exchange(other.d_socket, -1)), d_name(std::exchange(other.d_name, {}))
+{
+}
 
 claim::~claim()
 {
     if (d_socket >= 0) {
+        const std::lock_guard lock(held.mutex);
+        held.names.erase(d_name);
         close(d_socket);
     }
 }

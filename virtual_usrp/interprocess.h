@@ -25,6 +25,7 @@ class claim
 public:
     static std::optional<claim> try_to_take(const std::string& name);
     static bool is_taken(const std::string& name);
+    static bool is_taken_by_another_process(const std::string& name);
 
     claim(claim&& other) noexcept;
     ~claim();
@@ -33,6 +34,7 @@ private:
     explicit claim(int socket) : d_socket(socket) {}
 
     int d_socket;
+    std::string d_name; //!< empty unless it is held
 };
 
 /*!

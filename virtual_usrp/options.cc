@@ -59,7 +59,10 @@ struct argument {
         return static_cast<std::size_t>(found);
     }
 
-    double amplitude() const { return value == "off" ? 0 : amplitude_of(number(-300, 60)); }
+    double amplitude(double most_db = 60) const
+    {
+        return value == "off" ? 0 : amplitude_of(number(-300, most_db));
+    }
 
     const std::string& name() const
     {
@@ -69,14 +72,85 @@ struct argument {
         return value;
     }
 
-    const std::string& either(const std::string& first, const std::string& second) const
+    //! \returns the value's place among \p choices.
+    std::size_t one_of(const std::vector<std::string>& choices) const
     {
-        if (value != first && value != second) {
-            refuse(first + " or " + second);
+        const auto found = std::find(choices.begin(), choices.end(), value);
+        if (found == choices.end()) {
+            std::string allowed = choices.front();
+            for (std::size_t index = 1; index < choices.size(); ++index) {
+                allowed += (index + 1 < choices.size() ? ", " : " or ") + choices[index];
+            }
+            refuse(allowed);
         }
-        return value;
+        return found - choices.begin();
     }
+
+    bool is_on() const { return one_of({ "on", "off" }) == 0; }
 };
+
+//! What the real models have unless told otherwise.
+const std::map<std::string, std::string> usual_flaws = { { "image_db", "-30" },
+                                                         { "phase_noise_deg", "1.5" },
+                                                         { "droop_db", "1" },
+                                                         { "compression_db", "1" },
+                                                         { "dc_db", "-50" } };
+
+const model& model_named(const argument& given)
+{
+    std::vector<std::string> known;
+    known.reserve(models.size());
+    for (const model& each : models) {
+        known.push_back(each.name);
+    }
+    return models[given.one_of(known)];
+}
+
+bool set_flaw(const argument& given, flaws& front_end)
+{
+    if (given.key == "image_db") {
+        front_end.image = given.amplitude(0);
+    } else if (given.key == "phase_noise_deg") {
+        front_end.phase_noise = given.number(0, 20) * M_PI / 180;
+    } else if (given.key == "droop_db") {
+        front_end.edge_gain = amplitude_of(-given.number(0, 6));
+    } else if (given.key == "compression_db") {
+        front_end.full_scale_gain = amplitude_of(-given.number(0, 3));
+    } else if (given.key == "swap_iq") {
+        if (given.one_of({ "off", "rx", "tx" }) > 0) {
+            front_end.swapped = given.value == "rx" ? rx : tx;
+        }
+    } else {
+        return false;
+    }
+    return true;
+}
+
+bool set_fault(const argument& given, options& radio)
+{
+    if (given.key == "late_bursts") {
+        radio.late_bursts = given.numbers(1, 1e15);
+    } else if (given.key == "overflows") {
+        radio.overflows = given.numbers(0, 1e9);
+        std::sort(radio.overflows.begin(), radio.overflows.end());
+    } else if (given.key == "lo_lock") {
+        radio.locks_oscillators = given.is_on();
+    } else if (given.key == "samples") {
+        radio.gives_samples = given.is_on();
+    } else if (given.key == "unplug") {
+        const std::size_t slash = given.value.find('/');
+        radio.unplug_event = given.value.substr(0, slash);
+        argument{ given.key, radio.unplug_event }.one_of(
+            { "setting", "streamer", "start", "stop", "packet", "burst" });
+        if (slash != std::string::npos) {
+            radio.unplug_count =
+                argument{ "unplug's count", given.value.substr(slash + 1) }.whole(1, 1e15);
+        }
+    } else {
+        return false;
+    }
+    return true;
+}
 
 bool set_path(const std::string& name, const argument& given, path& route)
 {
@@ -102,16 +176,18 @@ bool set_radio(const argument& given, options& radio)
         radio.serial = given.name();
     } else if (key == "air") {
         radio.air = given.name();
-    } else if (key == "product") {
-        radio.product = given.either("virtual", "B210");
     } else if (key == "channels") {
-        radio.channels = given.whole(1, 4);
+        radio.channels = std::min(given.whole(1, 4), radio.product->most_channels);
+    } else if (key == "master_clock_rate") {
+        if (const limits& allowed = radio.product->tick_rates; !radio.product->is_ideal()) {
+            radio.master_clock_rate = given.number(allowed.lowest, allowed.highest);
+        }
     } else if (key == "seed") {
         radio.seed = given.whole(0, 1e15);
     } else if (key == "ppm") {
         radio.clock_error = 1e-6 * given.number(-1000, 1000);
     } else if (key == "reference") {
-        radio.has_reference = given.either("on", "off") == "on";
+        radio.has_reference = given.is_on();
     } else if (key == "noise_db") {
         radio.noise = std::pow(given.amplitude(), 2);
     } else if (key == "dc_db") {
@@ -122,21 +198,24 @@ bool set_radio(const argument& given, options& radio)
         radio.patience = given.number(0, 3600);
     } else if (key == "step") {
         radio.step = given.number(1e-5, 0.05);
-    } else if (key == "late_bursts") {
-        radio.late_bursts = given.numbers(1, 1e15);
-    } else if (key == "overflows") {
-        radio.overflows = given.numbers(0, 1e9);
-        std::sort(radio.overflows.begin(), radio.overflows.end());
     } else {
-        return key == "type" || key == "master_clock_rate" || set_path(key, given, radio.any_path);
+        return key == "type" || key == "product" || set_flaw(given, radio.front_end) ||
+               set_fault(given, radio) || set_path(key, given, radio.any_path);
     }
     return true;
 }
 
 } // namespace
 
-options::options(const std::map<std::string, std::string>& arguments)
+options::options(std::map<std::string, std::string> arguments)
 {
+    if (const auto named = arguments.find("product"); named != arguments.end()) {
+        product = &model_named({ named->first, named->second });
+    }
+    channels = product->channels;
+    if (!product->is_ideal()) {
+        arguments.insert(usual_flaws.begin(), usual_flaws.end());
+    }
     // What holds for all paths comes first, so that `path_db.relay` can depart from it.
     for (const bool for_one_sender : { false, true }) {
         for (const auto& [key, value] : arguments) {
@@ -154,14 +233,13 @@ options::options(const std::map<std::string, std::string>& arguments)
             if (!is_known) {
                 throw std::invalid_argument(
                     "unknown device argument '" + key +
-                    "'. Allowed: serial, air, product, channels, seed, ppm, reference, noise_db, "
-                    "dc_db, speed, patience, step, late_bursts, overflows, and, also with .SENDER "
-                    "behind them, path_db, delay, doppler, taps_db");
+                    "'. Allowed: serial, air, product, channels, master_clock_rate, seed, ppm, "
+                    "reference, noise_db, dc_db, image_db, phase_noise_deg, droop_db, "
+                    "compression_db, swap_iq, speed, patience, step, late_bursts, overflows, "
+                    "lo_lock, samples, unplug, and, also with .SENDER behind them, path_db, delay, "
+                    "doppler, taps_db");
             }
         }
-    }
-    if (product == "B210") {
-        channels = std::min<std::size_t>(channels, 2);
     }
 }
 

@@ -4,6 +4,8 @@
 
 // A virtual USRP's device arguments. docs/virtual-usrp.md lists them.
 
+#include "models.h"
+
 #include <map>
 #include <optional>
 #include <string>
@@ -28,21 +30,32 @@ struct path {
     std::vector<double> taps = { 1 }; //!< amplitudes, a sample apart
 };
 
+//! A front end's impairments, alike in both directions.
+struct flaws {
+    double image = 0;           //!< amplitude against the signal's
+    double phase_noise = 0;     //!< radians, RMS
+    double edge_gain = 1;       //!< amplitude at a quarter of the sample rate against the centre
+    double full_scale_gain = 1; //!< of the transmit amplifier, against that of small signals
+    std::optional<direction> swapped;
+};
+
 struct options {
     //! \throws std::invalid_argument naming the key, the value and what is allowed.
-    explicit options(const std::map<std::string, std::string>& arguments);
+    explicit options(std::map<std::string, std::string> arguments);
 
     const path& path_from(const std::string& sender) const;
 
     std::string serial;
     std::string air = "default";
-    std::string product = "virtual";
-    std::size_t channels = 4;
+    const model* product = &models.front();
+    std::size_t channels = 0;
+    std::optional<double> master_clock_rate;
     std::size_t seed = 1;
     double clock_error = 0; //!< relative, of the internal oscillator
     bool has_reference = true;
     double noise = 1e-6; //!< variance at a receive gain of 0 dB
     double dc = 0;       //!< amplitude
+    flaws front_end;
     path any_path;
     std::map<std::string, path> paths;
 
@@ -50,6 +63,10 @@ struct options {
 
     std::vector<double> late_bursts; //!< which bursts reach the radio too late, counted from 1
     std::vector<double> overflows;   //!< seconds after another radio is first heard
+    bool locks_oscillators = true;
+    bool gives_samples = true;
+    std::string unplug_event; //!< the cable is pulled as this happens for the unplug_count'th time
+    std::size_t unplug_count = 1;
 };
 
 } // namespace gr::cooprelay::virtual_usrp

@@ -9,11 +9,10 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <mutex>
 
 namespace gr::cooprelay::virtual_usrp {
-
-enum direction { rx, tx };
 
 //! A converter's limit.
 inline sample clipped(sample value)
@@ -73,14 +72,29 @@ public:
     //! As on hardware, the oscillator comes up with a new phase.
     void tune(direction way, double frequency);
 
+    double tick_rate();
+    //! The count of ticks stays, so the time jumps.
+    void set_tick_rate(double rate);
+    //! Set an automatic master clock for the latest sample rate and so many channels.
+    void choose_tick_rate(size_t channels);
+    void set_sample_rate(direction way, double rate, size_t channels);
+
     uhd::time_spec_t time_now();
     void set_time_now(const uhd::time_spec_t& time);
     uhd::time_spec_t time_at_last_pps();
     void set_time_at_next_pps(const uhd::time_spec_t& time);
 
     void use_external_clock(bool external);
-    void use_external_pps(bool external);
+    void use_time_source(const std::string& source);
     bool is_locked();
+
+    /*!
+     * Call this for all that has to pass the cable, with the name that `unplug` has for it, if any.
+     * \throws uhd::io_error once the cable is pulled.
+     */
+    void reach(std::string_view event = {});
+
+    std::atomic<bool> has_automatic_tick_rate;
 
 private:
     //! Apply a pulse that has passed. \returns the air's time.
@@ -92,7 +106,12 @@ private:
     timebase d_clock;
     std::optional<timebase> d_at_next_pulse;
     bool d_external_clock = false;
-    bool d_external_pps = false;
+    bool d_has_pps = true;
+    double d_pps_offset = 0; //!< seconds after the air's whole ones
+    bool d_was_set_at_pulse = false;
+    double d_tick_rate;
+    std::optional<double> d_latest_rate;
+    std::atomic<size_t> d_unplug_events = 0;
     std::uint64_t d_tunes = 0;
 };
 

@@ -19,10 +19,19 @@ constexpr double buffer_samples = 1 << 17;
 //! Seconds that a staged overflow loses.
 constexpr double staged_gap = 0.01;
 
+size_t packet_size(const model& product, const uhd::device_addr_t& arguments)
+{
+    const double most = product.packet;
+    return product.is_ideal() ? most : std::clamp(arguments.cast("spp", most), 1.0, most);
+}
+
 } // namespace
 
-receiver::receiver(std::shared_ptr<radio> owner, const std::vector<size_t>& channels)
-    : d_radio(std::move(owner)), d_channels(channels.size()), d_antennas(*d_radio, channels)
+receiver::receiver(std::shared_ptr<radio> owner, const uhd::stream_args_t& arguments)
+    : d_radio(std::move(owner)),
+      d_channels(arguments.channels.size()),
+      d_packet(packet_size(*d_radio->settings.product, arguments.args)),
+      d_antennas(*d_radio, arguments.channels)
 {
 }
 
@@ -32,8 +41,10 @@ void receiver::issue_stream_cmd(const uhd::stream_cmd_t& command)
 {
     air& medium = d_radio->medium;
     const std::lock_guard lock(d_mutex);
-    if (command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS) {
-        d_remaining = 0;
+    const bool stops = command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS;
+    d_radio->reach(!stops ? "start" : d_remaining > 0 ? "stop" : "");
+    if (stops || !d_radio->settings.gives_samples) {
+        d_remaining = d_left_in_packet = 0;
         medium.hold_at(air::never);
         return;
     }
@@ -56,11 +67,19 @@ void receiver::issue_stream_cmd(const uhd::stream_cmd_t& command)
     }
 }
 
-size_t receiver::available(const tuning& tuned) const
+size_t receiver::available(const tuning& tuned)
 {
+    if (d_left_in_packet > 0) {
+        return d_left_in_packet;
+    }
     // A sample is final once no burst can begin within the interpolator's reach of it.
-    const double final = (d_reached - d_next) / tuned.period() - reach;
-    return std::min(static_cast<std::uint64_t>(std::max(final, 0.0)), d_remaining);
+    const double final = std::max((d_reached - d_next) / tuned.period() - reach, 0.0);
+    const size_t whole = std::min<std::uint64_t>(d_packet, d_remaining);
+    if (final < (d_radio->settings.product->is_ideal() ? 1 : whole)) {
+        return 0;
+    }
+    d_radio->reach("packet");
+    return d_left_in_packet = std::min<double>(whole, final);
 }
 
 void receiver::take_step(std::unique_lock<std::mutex>& lock)
@@ -126,6 +145,7 @@ size_t receiver::deliver(const buffs_type& buffers,
         d_first_heard = std::min(d_first_heard, start);
     }
     d_next = start + count * tuned.period();
+    d_left_in_packet -= count;
     if (d_remaining != endless && (d_remaining -= count) == 0) {
         metadata.end_of_burst = true;
         d_radio->medium.hold_at(air::never);
@@ -140,6 +160,7 @@ size_t receiver::recv(const buffs_type& buffers,
                       bool one_packet)
 {
     metadata.reset();
+    d_radio->reach();
     std::unique_lock lock(d_mutex);
     if (std::exchange(d_command_was_late, false)) {
         metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_LATE_COMMAND;
@@ -154,15 +175,16 @@ size_t receiver::recv(const buffs_type& buffers,
     const tuning tuned = d_radio->tuned(rx);
     if (d_remaining > 0 && overflows(tuned)) {
         UHD_LOG_FASTPATH("O")
+        d_left_in_packet = 0;
         metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
         return 0;
     }
     // gr-uhd pauses after a timeout, so the wait for the first samples of a timed start is not one.
-    const double leeway = 2 * d_radio->medium.pace().step + reach * tuned.period();
+    const double leeway = 2 * d_radio->medium.pace().step + (reach + d_packet) * tuned.period();
     const double deadline = timeout > 0 ? d_reached + timeout + leeway : 0;
     size_t received = 0;
     while (d_remaining > 0 && received < wanted && !(one_packet && received > 0)) {
-        if (const size_t ready = std::min(available(tuned), get_max_num_samps())) {
+        if (const size_t ready = available(tuned)) {
             received += deliver(buffers, received, std::min(ready, wanted - received), metadata);
         } else if (d_reached < deadline) {
             take_step(lock);

@@ -14,11 +14,11 @@ namespace gr::cooprelay::virtual_usrp {
 class receiver : public uhd::rx_streamer
 {
 public:
-    receiver(std::shared_ptr<radio> owner, const std::vector<size_t>& channels);
+    receiver(std::shared_ptr<radio> owner, const uhd::stream_args_t& arguments);
     ~receiver() override;
 
     size_t get_num_channels() const override { return d_channels; }
-    size_t get_max_num_samps() const override { return 8192; }
+    size_t get_max_num_samps() const override { return d_packet; }
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override;
     //! \p timeout counts in the air's time while the stream runs.
     size_t recv(const buffs_type& buffers,
@@ -35,7 +35,8 @@ public:
 #endif
 
 private:
-    size_t available(const tuning& tuned) const;
+    //! The samples of one packet that the host can have now.
+    size_t available(const tuning& tuned);
     void take_step(std::unique_lock<std::mutex>& lock);
     bool overflows(const tuning& tuned);
     size_t
@@ -43,10 +44,12 @@ private:
 
     const std::shared_ptr<radio> d_radio;
     const size_t d_channels;
+    const size_t d_packet;
     antennas d_antennas;
 
     std::mutex d_mutex;
     std::uint64_t d_remaining = 0; //!< samples that were asked for
+    size_t d_left_in_packet = 0;   //!< of one that the host has begun to read
     bool d_command_was_late = false;
     double d_next = 0;    //!< the air's time of the next sample
     double d_reached = 0; //!< the air's time when last looked at

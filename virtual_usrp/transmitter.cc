@@ -16,6 +16,14 @@ using event = uhd::async_metadata_t;
 constexpr size_t kept_reports = 1000;
 //! Steps between the host and the antenna, for samples that have no time of their own.
 constexpr double untimed_lead = 4;
+//! Seconds by which a staged burst is late.
+constexpr double staged_lateness = 0.005;
+
+bool drops_whole_bursts(family kind, const uhd::device_addr_t& arguments)
+{
+    return kind == family::ideal ||
+           (kind != family::rfnoc && arguments.get("underflow_policy", "") == "next_burst");
+}
 
 } // namespace
 
@@ -52,15 +60,20 @@ bool reports::take(event& report, double timeout)
 
 transmitter::transmitter(std::shared_ptr<radio> owner,
                          std::shared_ptr<reports> events,
-                         std::vector<size_t> channels)
-    : d_radio(std::move(owner)), d_reports(std::move(events)), d_channels(std::move(channels))
+                         const uhd::stream_args_t& arguments)
+    : d_radio(std::move(owner)),
+      d_reports(std::move(events)),
+      d_channels(arguments.channels),
+      d_drops_whole_bursts(drops_whole_bursts(d_radio->settings.product->kind, arguments.args)),
+      d_front_end(*d_radio, tx, d_channels)
 {
 }
 
 void transmitter::report(event::event_code_t code, double time)
 {
-    for (size_t channel = 0; channel < d_channels.size(); ++channel) {
-        d_reports->add(code, channel, time);
+    const bool by_radio = d_radio->settings.product->kind == family::b200;
+    for (size_t index = 0; index < d_channels.size(); ++index) {
+        d_reports->add(code, by_radio ? d_channels[index] : index, time);
     }
 }
 
@@ -70,47 +83,74 @@ bool transmitter::is_staged_late()
     return std::count(staged.begin(), staged.end(), static_cast<double>(++d_bursts)) > 0;
 }
 
-void transmitter::play(const buffs_type& buffers,
-                       size_t offset,
-                       size_t count,
-                       const uhd::tx_metadata_t& metadata)
+bool transmitter::emit(const packet& next, const tuning& tuned, double start)
+{
+    air& medium = d_radio->medium;
+    if (start < medium.now()) { // before it can enter the filters
+        return false;
+    }
+    d_samples.resize(d_channels.size() * next.count);
+    std::vector<span<sample>> parts;
+    for (size_t index = 0; index < d_channels.size(); ++index) {
+        const sample* in = static_cast<const sample*>(next.buffers[index]) + next.offset;
+        parts.emplace_back(&d_samples[index * next.count], next.count);
+        std::transform(in, in + next.count, parts.back().begin(), [](sample value) {
+            return std::isnan(value.real()) || std::isnan(value.imag()) ? 0 : clipped(value);
+        });
+    }
+    d_front_end.apply(parts);
+
+    emission sent{ start, tuned.period(), tuned.carrier(), tuned.phase };
+    sent.lag = d_front_end.remaining_delay() * sent.period;
+    sent.length = next.count;
+    for (size_t index = 0; index < d_channels.size(); ++index) {
+        const size_t channel = d_channels[index];
+        for (size_t at = 0; at < next.count; ++at) {
+            medium.next_sample(channel, at) = tuned.gain[channel] * parts[index][at];
+        }
+        sent.channels |= 1U << channel;
+    }
+    return medium.emit(sent);
+}
+
+void transmitter::play(packet next)
 {
     air& medium = d_radio->medium;
     const tuning tuned = d_radio->tuned(tx);
     const double busy_until = medium.busy_until();
-    emission sent{ busy_until, tuned.period(), tuned.carrier(), tuned.phase };
-    sent.length = count;
-    for (size_t index = 0; index < d_channels.size(); ++index) {
-        const size_t channel = d_channels[index];
-        const sample* in = static_cast<const sample*>(buffers[index]) + offset;
-        for (size_t at = 0; at < count; ++at) {
-            const bool is_number = !std::isnan(in[at].real()) && !std::isnan(in[at].imag());
-            medium.next_sample(channel, at) = is_number ? tuned.gain[channel] * clipped(in[at]) : 0;
+    if (d_phase == phase::sending) {
+        if (emit(next, tuned, busy_until)) {
+            return;
         }
-        sent.channels |= 1U << channel;
-    }
-
-    const bool opens = d_phase == phase::between_bursts;
-    d_phase = phase::sending;
-    if (opens && metadata.has_time_spec) {
-        sent.start = tuned.clock.to_air(metadata.time_spec);
-        if (is_staged_late() || sent.start < busy_until - sent.period / 2 || !medium.emit(sent)) {
-            UHD_LOG_FASTPATH("L")
-            report(event::EVENT_CODE_TIME_ERROR, medium.now());
-            d_phase = phase::dropping;
-        }
-        return;
-    }
-    if (medium.emit(sent)) {
-        return;
-    }
-    if (!opens) {
         UHD_LOG_FASTPATH("U")
         report(event::EVENT_CODE_UNDERFLOW, medium.now());
+        if (d_radio->settings.product->is_ideal()) {
+            next.time.reset();
+        } else if (d_drops_whole_bursts) {
+            d_phase = phase::dropping;
+            return;
+        }
     }
-    do {
-        sent.start = medium.now() + untimed_lead * medium.pace().step;
-    } while (!medium.emit(sent));
+    if (!next.time) {
+        d_phase = phase::sending;
+        for (double start = busy_until; !emit(next, tuned, start);) {
+            start = medium.now() + untimed_lead * medium.pace().step;
+        }
+        return;
+    }
+    const double start = tuned.clock.to_air(*next.time);
+    if (d_phase == phase::between_bursts) {
+        d_late_until = is_staged_late() ? start + staged_lateness : 0;
+    }
+    if (start >= std::max(busy_until - tuned.period() / 2, d_late_until) &&
+        emit(next, tuned, start)) {
+        d_phase = phase::sending;
+        return;
+    }
+    UHD_LOG_FASTPATH("L")
+    // The radio looks at a packet once those before it are out.
+    report(event::EVENT_CODE_TIME_ERROR, std::max(medium.now(), busy_until));
+    d_phase = d_drops_whole_bursts ? phase::dropping : phase::resuming;
 }
 
 size_t transmitter::send(const buffs_type& buffers,
@@ -120,14 +160,19 @@ size_t transmitter::send(const buffs_type& buffers,
 {
     air& medium = d_radio->medium;
     const double deadline = wall_time() + timeout;
+    d_radio->reach(metadata.start_of_burst ? "burst" : "");
+    const double rate = d_radio->tuned(tx).sample_rate;
     if (metadata.start_of_burst) {
         d_phase = phase::between_bursts;
     }
     for (size_t taken = 0; taken < count && d_phase != phase::dropping;) {
-        const size_t packet = std::min(count - taken, get_max_num_samps());
-        if (medium.room() >= packet) {
-            play(buffers, taken, packet, metadata);
-            taken += packet;
+        packet next{ buffers, taken, std::min(count - taken, get_max_num_samps()), {} };
+        if (metadata.has_time_spec) {
+            next.time = metadata.time_spec + uhd::time_spec_t::from_ticks(taken, rate);
+        }
+        if (medium.room() >= next.count) {
+            play(next);
+            taken += next.count;
         } else if (wall_time() < deadline) {
             medium.wait_until(medium.now() + medium.pace().step, deadline - wall_time());
         } else {

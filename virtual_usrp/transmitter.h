@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "radio.h"
+#include "impairments.h"
 
 #include <uhd/exception.hpp>
 #include <uhd/stream.hpp>
@@ -28,16 +28,16 @@ private:
     std::multimap<double, uhd::async_metadata_t> d_waiting;
 };
 
-//! The transmit stream. It plays bursts in the order given, and drops one whose time has passed.
+//! The transmit stream. It plays bursts in the order given, and drops what comes too late.
 class transmitter : public uhd::tx_streamer
 {
 public:
     transmitter(std::shared_ptr<radio> owner,
                 std::shared_ptr<reports> events,
-                std::vector<size_t> channels);
+                const uhd::stream_args_t& arguments);
 
     size_t get_num_channels() const override { return d_channels.size(); }
-    size_t get_max_num_samps() const override { return 8192; }
+    size_t get_max_num_samps() const override { return d_radio->settings.product->packet; }
     size_t send(const buffs_type& buffers,
                 size_t count,
                 const uhd::tx_metadata_t& metadata,
@@ -55,18 +55,28 @@ public:
 #endif
 
 private:
-    enum class phase { between_bursts, sending, dropping };
+    //! While `resuming`, a burst goes on with its first packet that is in time.
+    enum class phase { between_bursts, sending, resuming, dropping };
 
-    void play(const buffs_type& buffers,
-              size_t offset,
-              size_t count,
-              const uhd::tx_metadata_t& metadata);
+    struct packet {
+        const buffs_type& buffers;
+        size_t offset, count;
+        std::optional<uhd::time_spec_t> time;
+    };
+
+    void play(packet next);
+    //! \returns whether the air's time \p start was still ahead.
+    bool emit(const packet& next, const tuning& tuned, double start);
     bool is_staged_late();
     void report(uhd::async_metadata_t::event_code_t code, double time);
 
     const std::shared_ptr<radio> d_radio;
     const std::shared_ptr<reports> d_reports;
     const std::vector<size_t> d_channels;
+    const bool d_drops_whole_bursts;
+    impairments d_front_end;
+    std::vector<sample> d_samples;
+    double d_late_until = 0; //!< the air's time at which a burst that is staged late arrives
     phase d_phase = phase::between_bursts;
     std::uint64_t d_bursts = 0;
 };
