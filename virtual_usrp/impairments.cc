@@ -17,12 +17,14 @@ sample times(sample a, sample b)
     return { a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real() };
 }
 
-//! exp(jx) by its series: within 2e-4 up to 1 rad, and far faster than sincos().
+//! exp(jx) as the fourth power of a series: within 2e-3 up to π, and far faster than sincos().
 sample rotation_by(float x)
 {
-    const float square = x * x;
-    return { 1 - square * (1.F / 2 - square * (1.F / 24 - square * (1.F / 720))),
-             x * (1 - square * (1.F / 6 - square * (1.F / 120))) };
+    const float square = x * x / 16;
+    const sample quarter = { 1 - square * (1.F / 2 - square * (1.F / 24)),
+                             x / 4 * (1 - square * (1.F / 6 - square * (1.F / 120))) };
+    const sample half = times(quarter, quarter);
+    return times(half, half);
 }
 
 void swap_parts(span<sample> values)
@@ -71,9 +73,12 @@ void impairments::advance_oscillator(size_t count)
     float phase = d_phase;
     for (sample& value : d_rotations) {
         phase = pole * phase + value.real();
-        value = rotation_by(phase);
+        value = phase;
     }
     d_phase = phase;
+    for (sample& value : d_rotations) { // apart from the recursion, this is vectorised
+        value = rotation_by(value.real());
+    }
 }
 
 void impairments::filter(chain& own, span<sample> values) const

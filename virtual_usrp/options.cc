@@ -109,9 +109,9 @@ const model& model_named(const argument& given)
 bool set_flaw(const argument& given, flaws& front_end)
 {
     if (given.key == "image_db") {
-        front_end.image = given.amplitude(0);
+        front_end.image = given.amplitude(-6);
     } else if (given.key == "phase_noise_deg") {
-        front_end.phase_noise = given.number(0, 20) * M_PI / 180;
+        front_end.phase_noise = given.number(0, 45) * M_PI / 180;
     } else if (given.key == "droop_db") {
         front_end.edge_gain = amplitude_of(-given.number(0, 6));
     } else if (given.key == "compression_db") {

@@ -2,7 +2,6 @@
 """Setting radios up, as `doctor --testbed` and `node` do. Every device is a virtual one."""
 
 import pytest
-import yaml
 from gnuradio import cooprelay
 from gnuradio.cooprelay.cli import main
 from gnuradio.cooprelay.radio.shared_time import await_pulse, set_shared_time
@@ -10,22 +9,6 @@ from gnuradio.cooprelay.radio.testbed import load_testbed
 from gnuradio.cooprelay.radio.usrp import Usrp
 
 EXTERNAL = {"clock_source": "external", "time_source": "external"}
-
-
-@pytest.fixture
-def write(tmp_path, air, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def write(arguments="", radio=None, **shared):
-        roles = {
-            role: {"device": f"type=cooprelay,air={air},serial={role},{arguments}"} | (radio or {})
-            for role in ("source", "destination")
-        }
-        settings = {"frequency": 2.4e9, "defaults": {"tx_gain": 0}, "roles": roles}
-        (tmp_path / "lab.yaml").write_text(yaml.safe_dump(settings | shared))
-        return tmp_path / "lab.yaml"
-
-    return write
 
 
 def test_every_setting_reaches_the_radio(write):
