@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What `doctor --testbed` checks. Radios are opened and tuned, but nothing is transmitted."""
+"""What `doctor --testbed` checks. Radios are set up and listened to, but nothing is sent."""
 
 import dataclasses
 import statistics
@@ -9,10 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from gnuradio import blocks, gr
+
 from ..base.errors import RunError
 from ..base.listener import Listener
 from ..media.link import LinkFlowgraph
-from ..radio.shared_time import await_pulse
+from ..radio.packets import PACKET_SECONDS, packet_samples
+from ..radio.shared_time import await_pulse, set_shared_time
 from ..radio.testbed import Testbed
 from ..radio.usrp import Usrp
 from ..schemes.network import Network, Node
@@ -49,9 +52,24 @@ def answer_times(network: Network) -> dict[str, float]:
     return slowest
 
 
-def _radio(testbed: Testbed, node: Node) -> str:
+def _await_samples(usrp: Usrp) -> None:
+    top, store = gr.top_block("cooprelay doctor"), blocks.null_sink(gr.sizeof_gr_complex)
+    for index in range(len(usrp.channels)):
+        top.connect((usrp.guarded_source, index), (store, index))
+    top.start()
+    try:
+        while not store.nitems_read(0):
+            time.sleep(0.05)
+            usrp.check_stream()
+    finally:
+        top.stop()
+        top.wait()
+    usrp.raise_failure()
+
+
+def _radio(testbed: Testbed, node: Node, for_other_hosts: bool) -> str:
     usrp = Usrp(testbed, node)
-    settings, model = usrp.settings, usrp.source.get_usrp_info(0)["mboard_id"]
+    settings, model = usrp.settings, usrp.model
     findings = [
         f"{node.name}: {model} with {node.transmit_antennas} transmit and {node.receive_antennas} "
         f"receive antennas, tuned to {testbed.air.frequency / 1e6:g} MHz"
@@ -61,22 +79,28 @@ def _radio(testbed: Testbed, node: Node) -> str:
     if settings.time_source != "internal":
         await_pulse(usrp)
         findings.append("gets its PPS")
-    return ", ".join(findings)
+    if testbed.air.timing == "shared":
+        set_shared_time([usrp], for_other_hosts)
+        findings.append("takes the shared time")
+    _await_samples(usrp)
+    return ", ".join([*findings, "gives samples"])
 
 
 def _turnaround(testbed: Testbed, network: Network, roles: Sequence[str]) -> str:
     testbed.air.check(network)
     times = answer_times(network)
     role = max(roles, key=times.__getitem__)
-    have, need = testbed.air.turnaround, times[role] + TRANSPORT
+    packet = packet_samples(testbed.air) / testbed.air.sample_rate
+    have, need = testbed.air.turnaround, times[role] + packet + TRANSPORT
     facts = f"turnaround is {1e3 * have:g} ms, and {role} decodes in {1e3 * times[role]:.1f} ms"
     radio = testbed.radios.get(role)
     if radio and radio.is_virtual and radio.arguments.get("patience") != "0":
         return f"{facts}; virtual radios wait for their host"
     if have < need:
         raise RunError(
-            f"{facts} on this host. With {1e3 * TRANSPORT:g} ms for the way to and from the "
-            f"radio, set turnaround to at least {need + 5e-4:.3f}"
+            f"{facts} on this host. With {1e3 * packet:.2g} ms for a packet to fill and "
+            f"{1e3 * TRANSPORT:g} ms for the way to and from the radio, set turnaround to at least "
+            f"{times[role] + max(packet, PACKET_SECONDS) + TRANSPORT + 5e-4:.3f}"
         )
     return facts
 
@@ -92,8 +116,9 @@ def checks_of(
     testbed: Testbed, network: Network | None, roles: Sequence[str]
 ) -> Iterator[Callable[[], str]]:
     """Yield functions that each return a finding, or raise InputError or RunError."""
+    for_other_hosts = len(set(roles)) < len(network.nodes if network else testbed.radios)
     for role in roles:
         node = network.nodes[network.index(role)] if network else _any_node(testbed, role)
-        yield partial(_radio, testbed, node)
+        yield partial(_radio, testbed, node, for_other_hosts)
     if network:
         yield partial(_turnaround, testbed, network, roles)

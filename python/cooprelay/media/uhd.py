@@ -11,8 +11,8 @@ from gnuradio import gr
 
 from ..air import Station
 from ..air.recording import RecordedFlowgraph, Recorder
-from ..base.errors import InputError
-from ..base.notices import tell_once
+from ..base.errors import InputError, RunError
+from ..base.notices import tell, tell_once
 from ..base.supervised import SupervisedTopBlock
 from ..radio.events import RadioEvents
 from ..radio.shared_time import set_shared_time
@@ -80,7 +80,11 @@ class UhdFlowgraph(RecordedFlowgraph):
             role: Station(self.top, network, role, testbed.air_of(role)) for role in roles
         }
         self.nodes = {role: station.node for role, station in self.stations.items()}
-        self.events = {role: RadioEvents(usrp.sink) for role, usrp in self.usrps.items()}
+        pause = testbed.air.turnaround / 2  # bursts are a whole one apart
+        self.events = {
+            role: RadioEvents(usrp.guarded_sink, 0 if usrp.drops_whole_bursts else pause)
+            for role, usrp in self.usrps.items()
+        }
         for role in roles:
             self._connect(self.usrps[role], self.stations[role])
             self.events[role].attach(self.top)
@@ -89,22 +93,35 @@ class UhdFlowgraph(RecordedFlowgraph):
         self._checked_at = time.monotonic()
 
     def _connect(self, usrp: Usrp, station: Station) -> None:
-        listening = [(usrp.source, index) for index in range(usrp.node.receive_antennas)]
+        source, sink = usrp.guarded_source, usrp.guarded_sink
+        listening = [(source, index) for index in range(usrp.node.receive_antennas)]
         for index in range(len(usrp.channels)):
             if index < usrp.node.receive_antennas:
                 self.top.connect(listening[index], (station.receiver, index))
             else:
-                self.top.connect((usrp.source, index), stock.null_sink(gr.sizeof_gr_complex))
+                self.top.connect((source, index), stock.null_sink(gr.sizeof_gr_complex))
             if index < usrp.node.transmit_antennas:
-                self.top.connect((station.transmitter, index), (usrp.sink, index))
+                self.top.connect((station.transmitter, index), (sink, index))
             else:
-                self.top.connect(stock.null_source(gr.sizeof_gr_complex), (usrp.sink, index))
+                self.top.connect(stock.null_source(gr.sizeof_gr_complex), (sink, index))
         if self._recorder:
             self._recorder.tap(self.top, station, listening)
 
     def check_radios(self) -> None:
-        """Call this now and then. It raises RunError if a radio has stopped delivering."""
+        """Call this now and then. It raises RunError if a radio has failed or stopped delivering."""
+        for usrp in self.usrps.values():
+            usrp.raise_failure()
         if time.monotonic() > self._checked_at + _CHECK_SECONDS:
             self._checked_at = time.monotonic()
             for usrp in self.usrps.values():
                 usrp.check_stream()
+
+    def stop(self) -> None:
+        """A radio that fails only now has done its work, so that is just a note."""
+        super().stop()
+        for usrp in self.usrps.values():
+            try:
+                if not usrp.is_lost:
+                    usrp.raise_failure()
+            except RunError as error:
+                tell(str(error))

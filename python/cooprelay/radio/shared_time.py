@@ -15,7 +15,8 @@ _ATTEMPTS = 5
 
 
 def _last_pulse(usrp: Usrp) -> float:
-    return float(usrp.source.get_time_last_pps(0).get_real_secs())
+    with usrp.answering():
+        return float(usrp.source.get_time_last_pps(0).get_real_secs())
 
 
 def await_pulse(usrp: Usrp) -> float:
@@ -34,7 +35,8 @@ def await_pulse(usrp: Usrp) -> float:
 
 def _number_of(usrp: Usrp, pulse: float, for_other_hosts: bool) -> int:
     if usrp.settings.time_source == "gpsdo":
-        return int(usrp.source.get_mboard_sensor("gps_time", 0).to_int())
+        with usrp.answering():
+            return int(usrp.source.get_mboard_sensor("gps_time", 0).to_int())
     by_host = time.time() - (usrp.seconds() - pulse)
     if for_other_hosts and abs(by_host - round(by_host)) > _MARGIN:
         raise RunError(
@@ -52,7 +54,8 @@ def set_shared_time(usrps: Sequence[Usrp], for_other_hosts: bool) -> None:
         pulse = await_pulse(first)
         second = (_number_of(first, pulse, for_other_hosts) + 1) % _SECONDS
         for usrp in usrps:
-            usrp.source.set_time_next_pps(usrp.uhd.time_spec(float(second)))
+            with usrp.answering():
+                usrp.source.set_time_next_pps(usrp.uhd.time_spec(float(second)))
         if _last_pulse(first) == pulse:  # else the host was held up past the next pulse
             await_pulse(first)
             for usrp in usrps[1:]:

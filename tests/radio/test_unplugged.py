@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Whatever UHD throws ends a command with one message. An abort would end the tests, too, so
+whatever starts a flowgraph has a process of its own.
+"""
+
+import csv
+import itertools
+
+import pytest
+from gnuradio import cooprelay
+from gnuradio.cooprelay.cli import main
+
+from ..helpers import command
+from .bench import PATIENT
+from .network_of_processes import Processes, write_testbed
+
+TWO_NODES = ["dd-ofdm", "--set", "topology=two-path"]
+GPS = {"clock_source": "gpsdo", "time_source": "gpsdo"}
+
+
+def test_a_streamer_that_cannot_be_made_is_bad_input(write):
+    write("product=B210,master_clock_rate=32e6")
+    done = command("node", "turbo-combining", "--role=source", "--testbed=lab.yaml", timeout=100)
+    [line] = done.stderr.splitlines()
+    assert done.returncode == 2
+    assert "master_clock_rate=32e6" in line
+    assert "30.72 MHz" in line
+
+
+@pytest.mark.parametrize("event", ["setting", "streamer"])
+def test_a_radio_may_go_at_any_step_of_its_setting_up(write, capsys, event):
+    for count in itertools.count(1):
+        arguments = f"product=B210,speed=2,unplug={event}/{count}"
+        write(arguments, GPS | {"rx_antenna": "RX2"}, timing="shared")
+        if main(["doctor", "--testbed", "lab.yaml", "--role", "source"]) == 0:
+            break
+        last = capsys.readouterr().out.splitlines()[-1]
+        assert last.startswith("FIX  source's radio no longer answers")
+        assert "unplugged" in last
+    assert count > 2
+
+
+# Setting up starts and stops the stream once.
+@pytest.mark.parametrize("when", ["start", "stop", "start/2", "packet/100", "burst/2"])
+def test_a_node_ends_with_one_message(write, when):
+    write(f"product=B210,{PATIENT},unplug={when}", start_delay=0.01)
+    words = "--role=source", "--testbed=lab.yaml", "--out=kept"
+    done = command("node", "dd-ofdm", *words, timeout=100)
+    [line] = (line for line in done.stderr.splitlines() if not line.startswith("source: "))
+    assert done.returncode == 1
+    assert line.startswith("cooprelay: source's radio no longer answers")
+    assert "unplugged" in line
+
+
+@pytest.mark.parametrize(("when", "status"), [("burst/3", 1), ("stop/2", 0)])
+def test_a_transfer_keeps_a_file_that_is_whole(tmp_path, air, when, status):
+    network = cooprelay.network("dd-ofdm", snr_db=30, topology="two-path")
+    write_testbed(tmp_path / "lab.yaml", network, air, {"source": f"unplug={when}"})
+    (tmp_path / "in").write_bytes(b"to the last" * 500)
+    done = command("transfer", *TWO_NODES, "in", "out", "--testbed=lab.yaml", cwd=tmp_path)
+    [line] = (line for line in done.stderr.splitlines() if not line.startswith("transfer: "))
+    assert "source's radio no longer answers" in line
+    assert done.returncode == status
+    assert [path.read_bytes() for path in tmp_path.glob("out*")] == (
+        [] if status else [(tmp_path / "in").read_bytes()]
+    )
+
+
+def test_a_destination_keeps_what_it_had_measured(tmp_path, air):
+    nodes = Processes(tmp_path, air)
+    try:
+        nodes.set_up({"destination": "unplug=packet/2000"})  # a second, or 14 rounds
+        nodes.start(destination=[], relay=[], source=[])
+        nodes.clock.leave()
+        assert nodes.finish("destination", status=1)["rounds"] >= 10
+    finally:
+        nodes.close()
+    assert "destination's radio no longer answers" in nodes.output("destination").splitlines()[-1]
+    with (tmp_path / "destination/results.csv").open() as table:
+        rows = {row["metric"]: row for row in csv.DictReader(table)}
+    assert int(rows["fer"]["trials"]) >= 8
+    assert int(rows["fer"]["errors"]) == 0
