@@ -3,14 +3,13 @@
 # frequency: 2.45e9
 sample_rate: 1e6
 turnaround: 0.02
-# advance: 0         # the radios' own delay in samples, which a running source prints
 
 defaults:
   tx_gain: 0          # the least; raise it until the nodes show the SNR that you want
   rx_gain: 35
   tx_antenna: TX/RX
   rx_antenna: RX2
-  lo_offset: 1.5e6    # keeps the oscillator's leakage out of the signal
+  lo_offset: 1.5e6    # keeps the oscillator's leakage out of the signal; below 8e6 at this rate
 
 roles:
   source: &first {device: "type=b200,serial=0000001"}

@@ -4,7 +4,6 @@
 sample_rate: 2e6      # the 200 MHz master clock over an even number
 turnaround: 0.02
 timing: shared
-# advance: 0         # the radios' own delay in samples, which a running source prints
 
 defaults:
   tx_gain: 0          # the least; raise it until the nodes show the SNR that you want

@@ -3,9 +3,12 @@
 
 import json
 import math
+import re
 import subprocess
 import sys
 import threading
+import time
+from pathlib import Path
 
 import numpy as np
 import yaml
@@ -27,7 +30,12 @@ def write_testbed(path, network, air, devices=None, **shared):
         arguments = radio.arguments | dict(part.split("=") for part in added.split(",") if part)
         roles[role] = {"device": ",".join(f"{key}={value}" for key, value in arguments.items())}
     defaults = {"tx_gain": 0, "rx_gain": 0} | shared.pop("defaults", {})
-    settings = {"frequency": 2.4e9, "turnaround": 0.005, "start_delay": 0.01, **shared}
+    settings = {
+        "frequency": 2.4e9,
+        "turnaround": 0.005,
+        "start_delay": 0.01,
+        **shared,
+    }
     path.write_text(yaml.safe_dump(settings | {"defaults": defaults, "roles": roles}))
     return path
 
@@ -83,6 +91,24 @@ class Processes:
 
     def start(self, **words_by_role):
         """Start nodes, and wait until their radios run. The air stands still meanwhile."""
+        self._launch(words_by_role)
+        for role in words_by_role:
+            wait_until(lambda role=role: self._has_spoken(role))
+
+    def start_on_pulses(self, **words_by_role):
+        """Start nodes that set their time at a PPS. The air moves only as they keep looking."""
+        self._launch(words_by_role)
+        while waiting := [role for role in words_by_role if not self._has_spoken(role)]:
+            self.clock.run_for(0.25)
+            for role, naps in [(role, self._naps(role)) for role in waiting]:
+                while not self._has_spoken(role) and self._naps(role) < naps + 4:
+                    time.sleep(0.01)
+
+    def _naps(self, role):
+        status = Path(f"/proc/{self.running[role].pid}/status").read_text()
+        return int(re.search(r"^voluntary_ctxt_switches:\s+(\d+)", status, re.MULTILINE)[1])
+
+    def _launch(self, words_by_role):
         for role, words in words_by_role.items():
             line = [sys.executable, "-m", "gnuradio.cooprelay", "node", self.scheme, "--role", role]
             line += ["--testbed", "testbed.yaml", "--out", role, *words]
@@ -90,12 +116,11 @@ class Processes:
                 process = subprocess.Popen(line, cwd=self.folder, stdout=log, stderr=log)
             self.running[role] = process
             self._all.append(process)
-        for role in words_by_role:
-            wait_until(lambda role=role: self._has_spoken(role))
 
     def _has_spoken(self, role):
-        assert self.running[role].poll() is None, self.output(role)
-        return f"{role}: " in self.output(role)
+        runs, has_spoken = self.running[role].poll() is None, f"{role}: " in self.output(role)
+        assert runs or has_spoken, self.output(role)
+        return has_spoken
 
     def output(self, role):
         return (self.folder / f"{role}.txt").read_text()

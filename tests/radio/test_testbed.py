@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Testbed files. Nothing here opens a radio."""
 
+import itertools
+
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.radio.testbed import load_testbed
@@ -80,9 +82,14 @@ def test_a_radio_must_suit_its_node(load, antennas, role, change, message):
         load(GOOD + change).check(network.nodes[network.index(role)])
 
 
-@pytest.mark.parametrize("name", ["b210", "x310"])
-@pytest.mark.parametrize("scheme", cooprelay.schemes.NAMES)
-def test_the_examples_suit_every_scheme_once_a_frequency_is_chosen(load, name, scheme):
+@pytest.mark.parametrize(
+    ("name", "scheme"),
+    [
+        *itertools.product(["b210", "x310"], cooprelay.schemes.NAMES),
+        *itertools.product(["n210"], ["dd-ofdm", "ciod", "soft-nc"]),
+    ],
+)
+def test_the_examples_suit_their_schemes_once_a_frequency_is_chosen(load, name, scheme):
     text = (ROOT / "examples/testbeds" / f"{name}.yaml").read_text()
     with pytest.raises(cooprelay.InputError, match="must give 'frequency'"):
         load(text)

@@ -5,7 +5,7 @@ import math
 
 from ..air import Air
 from ..air.channels import paths_of
-from ..schemes.network import Network
+from ..schemes.network import Network, Node
 from .testbed import ON_RADIOS, VIRTUAL_TYPE, Radio, Testbed
 
 NAME = "virtual"
@@ -21,11 +21,17 @@ def _decibels(power: float) -> str:
     return f"{10 * math.log10(max(power, 1e-25)):.4f}"
 
 
+def _model(node: Node) -> dict[str, object]:
+    """No B210 has more than two channels, and two of them cannot be joined; two X310s can."""
+    antennas = max(node.transmit_antennas, node.receive_antennas)
+    return {"product": "B210"} if antennas <= 2 else {"product": "X310", "channels": 4}
+
+
 def _device(network: Network, index: int, shared: dict[str, object]) -> str:
     node = network.nodes[index]
     # The signal fills half of the band, and so meets half of the noise.
     noise = 2 * node.noise * _AIR.amplitude**2 * 10 ** (_PATH_DB / 10)
-    arguments = {"type": VIRTUAL_TYPE, "serial": node.name, **shared}
+    arguments = {"type": VIRTUAL_TYPE, "serial": node.name, **_model(node), **shared}
     arguments |= {"ppm": _PPM[index % len(_PPM)], "noise_db": _decibels(min(noise, 1e5))}
     arguments |= {"path_db": "off", f"path_db.{node.name}": _PATH_DB}
     for link in (path.link for path in paths_of(network, {})):
@@ -36,7 +42,7 @@ def _device(network: Network, index: int, shared: dict[str, object]) -> str:
 
 
 def virtual_testbed(network: Network, seed: int, air: str = "default", speed: float = 1) -> Testbed:
-    """Return radios with clocks of their own, and with the network's mean SNR on every link.
+    """Return B210s with clocks of their own, and with the network's mean SNR on every link.
 
     Args:
         air: Radios hear those with the same name, in any process.
