@@ -121,7 +121,7 @@ def test_nothing_of_a_late_burst_goes_out(write, bench, product):
     sink.set_time_now(uhd.time_spec(0))
     tags = burst_tags(0, 0.002, 10_000) + burst_tags(10_000, 0.015, 1_017)
     bench.top.connect(blocks.vector_source_c(np.ones(11_017), False, 1, tags), sink)
-    assert np.sum(np.abs(bench.run(20_000)) ** 2) == pytest.approx(1_000, abs=1)
+    assert np.count_nonzero(np.abs(bench.run(20_000)) > 0.75) == pytest.approx(1_000, abs=1)
 
 
 def test_a_b210_answers_in_time_at_a_low_rate(write, tmp_path, capsys):

@@ -8,6 +8,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr
 from gnuradio.cooprelay.base.listener import Listener
+from gnuradio.cooprelay.radio.events import RadioEvents
 
 from ..helpers import complex_normal
 from .bench import CLEAN, FLAWLESS, FREQUENCY, RATE, burst_tags, error_db, tones, uhd, wait_for
@@ -170,7 +171,8 @@ def test_a_late_burst_goes_packet_by_packet_unless_the_radio_honours_the_policy(
     dropped = math.ceil(3_000 / packet) if packet else 1
     assert found == [("time_error", 0)] * dropped + [("burst_ack", 0)] * acks
     tail = 8_000 - dropped * packet - 17 if packet else 0
-    assert np.sum(np.abs(heard[:7_000]) ** 2) == pytest.approx(tail, abs=1)
+    # The delay is no whole number of samples, which blurs one at the edges.
+    assert np.count_nonzero(np.abs(heard[:7_000]) > 0.75) == pytest.approx(tail, abs=1)
 
 
 @pytest.mark.parametrize(("policy", "goes_on"), [("next_packet", True), ("next_burst", False)])
@@ -184,12 +186,15 @@ def test_after_an_underflow_the_policy_decides_on_the_rest(bench, policy, goes_o
     bench.top.connect(source, slow, tagged, sink)
     bench.top.connect(stamps, (tagged, 1))
     found = messages_of(bench, sink)
+    events = RadioEvents(sink, pause=0.01)
+    events.attach(bench.top)
     bench.top.start()
-    wait_for(lambda: ("burst_ack", 0) in found)
+    wait_for(lambda: ("burst_ack", 0) in found and events.sent)
     bench.top.stop()
     bench.top.wait()
     first, *rest = (event for event, _ in found[: found.index(("burst_ack", 0))])
     assert (first, set(rest)) == ("underflow", {"time_error"} if goes_on else set())
+    assert (events.underflows, events.late) == (1, 0)
 
 
 # Seconds and sample rates from osmo-trx's table.

@@ -12,6 +12,7 @@ from gnuradio.cooprelay.cli import main
 from ..helpers import ROOT, grc_environment
 
 SCHEMES = ("dd_ofdm", "ciod", "virtual_fd", "turbo_combining", "soft_nc")
+STREAMS = ["spp=360", "underflow_policy=next_burst"]
 
 # Runs flowgraphs, given as MODULE DEVICE pairs, and prints the error rates once all have locked.
 DRIVE = """
@@ -59,6 +60,8 @@ def test_the_roles_form_a_network(scheme, air, compiled):
         assert device.startswith("type=cooprelay,")
         for name in ("usrp_source", "usrp_sink"):
             assert blocks[name]["parameters"]["dev_addr"] == "device"
+        code = (compiled / f"{path.stem}.py").read_text()
+        assert re.findall(r" args=['\"](.*)['\"]", code) in (STREAMS, STREAMS[::-1])
         pairs += [path.stem, f"{device},air={air},speed=1000,step=0.005,patience=250"]
     output = run(compiled, sys.executable, "-c", DRIVE, *pairs)
     assert max(map(float, re.search("rates (.+)", output)[1].split())) < 0.01

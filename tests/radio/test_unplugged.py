@@ -5,12 +5,13 @@ whatever starts a flowgraph has a process of its own.
 
 import csv
 import itertools
+from signal import SIGINT
 
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.cli import main
 
-from ..helpers import command
+from ..helpers import command, start_command
 from .bench import PATIENT
 from .network_of_processes import Processes, write_testbed
 
@@ -50,6 +51,18 @@ def test_a_node_ends_with_one_message(write, when):
     assert done.returncode == 1
     assert line.startswith("cooprelay: source's radio no longer answers")
     assert "unplugged" in line
+
+
+@pytest.mark.parametrize("fault", ["samples=off,speed=0.001", "unplug=stop/2"])
+def test_ctrl_c_ends_a_node_whose_radio_is_silent_or_throws_as_it_stops(write, fault):
+    write(f"product=B210,{fault}")
+    with start_command("node", "dd-ofdm", "--role=source", "--testbed=lab.yaml") as node:
+        assert node.stderr.readline().startswith("source: ")
+        node.send_signal(SIGINT)
+        output, errors = node.communicate()
+    assert node.returncode == 0
+    assert "source: stopped after" in output
+    assert ("no longer answers" in errors) == ("unplug" in fault)
 
 
 @pytest.mark.parametrize(("when", "status"), [("burst/3", 1), ("stop/2", 0)])

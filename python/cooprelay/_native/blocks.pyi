@@ -8,6 +8,16 @@ import gnuradio.gr.gr_python
 import numpy
 import numpy.typing
 import typing
+class _driver_guard(gnuradio.gr.gr_python.sync_block):
+    """
+    Stands in a flowgraph for a driver's source or sink, and ends its stream if that throws.
+    """
+    def __init__(self, driver: gnuradio.gr.gr_python.sync_block) -> None:
+        ...
+    def failure(self) -> str | None:
+        """
+        What the driver threw first, or None.
+        """
 class air_config:
     """
     A network on the air. A sample here is one of the radio's: half a symbol.

@@ -108,7 +108,7 @@ class UhdFlowgraph(RecordedFlowgraph):
             self._recorder.tap(self.top, station, listening)
 
     def check_radios(self) -> None:
-        """Call this now and then. It raises RunError if a radio has failed or stopped delivering."""
+        """Call this now and then. It raises RunError if a radio has failed or fallen silent."""
         for usrp in self.usrps.values():
             usrp.raise_failure()
         if time.monotonic() > self._checked_at + _CHECK_SECONDS:
