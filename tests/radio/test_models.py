@@ -89,8 +89,9 @@ def test_a_second_channel_halves_a_b210s_clock_which_doubles_its_time_and_moves_
         sink.set_time_source("gpsdo", 0)
         clock.run_for(0.01)
         sink.set_time_next_pps(uhd.time_spec(100.0))
-        clock.run_for(1.3)
-        assert (sink.get_clock_rate(0), sink.get_time_last_pps().get_real_secs()) == (32e6, 100)
+        while sink.get_time_last_pps().get_real_secs() != 100:
+            clock.run_for(0.2)
+        assert sink.get_clock_rate(0) == 32e6
         before = sink.get_time_now().get_real_secs()
         sink.start()
         assert sink.get_clock_rate(0) == 16e6
@@ -138,10 +139,11 @@ class Pieces(gr.sync_block):
 )
 def test_samples_come_in_whole_packets(bench, product, stream, packet):
     bench.stream_arguments = stream
-    pieces = Pieces()
-    bench.top.connect(bench.source(model(product)), pieces)
+    source, pieces = bench.source(model(product)), Pieces()
+    source.set_min_noutput_items(2048)  # with less room, it would read part of a packet
+    bench.top.connect(source, pieces)
     bench.top.start()
-    wait_for(lambda: len(pieces.totals) >= 20)
+    wait_for(lambda: len(pieces.totals) >= 20 and np.gcd.reduce(pieces.totals[:]) <= packet)
     bench.top.stop()
     bench.top.wait()
     assert np.gcd.reduce(pieces.totals) == packet
