@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-file(GLOB_RECURSE binding_sources CONFIGURE_DEPENDS bindings/*.cc radio/*.cc)
+file(GLOB_RECURSE binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_include_directories(_native PRIVATE .)
 target_link_libraries(_native PRIVATE gnuradio-cooprelay)
@@ -27,4 +27,4 @@ set_target_properties(_native PROPERTIES
 
 install(TARGETS _native LIBRARY DESTINATION ${COOPRELAY_PACKAGE_DIR})
 install(DIRECTORY ./ DESTINATION ${COOPRELAY_PACKAGE_DIR}
-  PATTERN bindings EXCLUDE PATTERN *.cc EXCLUDE PATTERN __pycache__ EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
+  PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE PATTERN CMakeLists.txt EXCLUDE)

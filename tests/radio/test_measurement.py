@@ -2,6 +2,7 @@
 """What a node on a radio says of its own measurement, and of faults that spoil it."""
 
 import csv
+import re
 from signal import SIGINT
 
 import numpy as np
@@ -62,7 +63,7 @@ def test_a_sound_network_has_nothing_to_explain_though_its_relays_may_choose_sil
 
 @pytest.mark.parametrize("scheme", ["ciod", "turbo-combining"])
 def test_a_relay_that_is_away_is_named(measure, scheme):
-    monitors, _ = measure(scheme, 8, absent=["relay2"])
+    monitors, _ = measure(scheme, 12, absent=["relay2"])
     assert monitors["destination"].seldom_heard() == {"relay2": 0}
 
 
@@ -94,6 +95,28 @@ def test_clipping_is_told_by_the_node_that_clips_but_not_for_its_own_leakage(mea
     [line] = [line for line in said_by(monitors).splitlines() if "clipped" in line]
     assert line.startswith("destination: clipped bursts: ")
     assert "Lower its rx_gain" in line
+
+
+@pytest.mark.parametrize("way", ["rx", "tx"])
+def test_swapped_i_and_q_are_told(measure, way):
+    monitors, _ = measure("dd-ofdm", 6, {"relay": f"swap_iq={way}"})
+    listener = "relay" if way == "rx" else "destination"
+    assert re.search(f"{listener}: mirrored bursts: .* I and Q swapped", said_by(monitors))
+
+
+@pytest.mark.parametrize("scheme", ["ciod", "dd-ofdm"])
+def test_rounds_in_which_the_nodes_still_seek_their_advance_are_not_counted(measure, scheme):
+    network = cooprelay.network(scheme, 30)
+    devices = {name: f"path_db.{name}=off,path_db.source=-20" for name in network.names}
+    devices |= {
+        "source": "path_db.source=off",
+        "destination": "path_db.destination=off,path_db.source=off",
+    }
+    monitors, board = measure(scheme, 40, devices)
+    tally, left_out = board.tally()
+    assert said_by(monitors) == ""
+    assert (tally.metrics["ber"].errors, board.lost_rounds) == (0, 0)
+    assert tally.trials > 20 > left_out
 
 
 def test_a_long_outage_counts_and_a_starved_relay_drops_rounds():

@@ -14,7 +14,8 @@ namespace gr::cooprelay {
  * Counts the turns in which each relay was due to send this node a payload, and those that it kept.
  *
  * A relay that chose silence says so as it repeats the notes, and has then kept the whole round.
- * A round in which nobody was heard says nothing of the relays.
+ * A round in which nobody was heard says nothing of the relays. The counts start again once the
+ * network has settled, if it does so soon.
  */
 class attendance
 {
@@ -39,24 +40,44 @@ public:
     }
 
     //! A burst in a slot in which the schedule has this node listen.
-    void hear(const kernels::air::heard_turn& burst, int slot)
+    void hear(const kernels::air::heard_turn& burst,
+              const slot_position& at,
+              air_receiver_status& status)
     {
-        const bool is_excuse =
-            d_plan.slots()[slot].kind == kernels::air::slot_kind::repeated_notes && burst.head &&
-            !burst.head->active;
-        d_kept[burst.layout.node] += is_excuse ? d_due[burst.layout.node] : carries_payload(slot);
+        const bool is_bare = burst.head && !burst.head->active;
+        if (carries_payload(at.slot) && !is_bare) {
+            ++d_kept[burst.layout.node];
+            status.heard_round = at.round;
+        } else if (d_plan.slots()[at.slot].kind == kernels::air::slot_kind::repeated_notes &&
+                   is_bare) {
+            d_kept[burst.layout.node] = d_due[burst.layout.node];
+        }
         d_heard_anybody = true;
     }
 
-    void close_round(air_receiver_status& status) const
+    void close_round(bool is_ranging, air_receiver_status& status)
     {
-        for (size_t node = 0; d_heard_anybody && node < d_due.size(); ++node) {
+        if (!d_heard_anybody) {
+            return;
+        }
+        bool is_whole = true;
+        for (size_t node = 0; node < d_due.size(); ++node) {
             status.turns_due[node] += d_due[node];
             status.turns_kept[node] += std::min(d_kept[node], d_due[node]);
+            is_whole &= d_kept[node] >= d_due[node];
+        }
+        ++d_rounds;
+        if (is_whole && !is_ranging && !status.settled_round && d_rounds <= settling_rounds) {
+            status.settled_round = status.round;
+            std::fill(status.turns_due.begin(), status.turns_due.end(), 0);
+            status.turns_kept = status.turns_due;
         }
     }
 
 private:
+    //! Unlike radios that do not hear themselves take about 30.
+    static constexpr std::uint64_t settling_rounds = 40;
+
     bool carries_payload(int slot) const
     {
         return d_plan.slots()[slot].kind == kernels::air::slot_kind::payload;
@@ -66,6 +87,7 @@ private:
     std::vector<std::uint64_t> d_due;  //!< in each round, by node
     std::vector<std::uint64_t> d_kept; //!< in this round
     bool d_heard_anybody = false;
+    std::uint64_t d_rounds = 0; //!< in which it did
 };
 
 } // namespace gr::cooprelay

@@ -298,7 +298,7 @@ private:
                     is_report_sent(report, !notes.empty(), d_grid.round()) ? report : notes);
         }
         if (ends_round) {
-            d_attendance.close_round(*d_status.synchronize());
+            d_attendance.close_round(d_range.state().takes_part(), *d_status.synchronize());
             open_round();
         }
     }
@@ -338,7 +338,7 @@ private:
         const bool clips = is_clipped(burst, samples, slot, turn_length, d_node);
         count_burst(burst, clips, *d_status.synchronize());
         if (d_listener.listens_to(at.slot)) {
-            d_attendance.hear(burst, at.slot);
+            d_attendance.hear(burst, at, *d_status.synchronize());
         }
         if (at.slot >= d_plan.network_slots() && burst.has_body) {
             for (const pmt::pmt_t& pdu : d_notes.take(burst, at)) {
@@ -365,6 +365,7 @@ private:
         plan.round = round;
         plan.slot = slot;
         plan.age = d_grid.age();
+        plan.withholds_payload = d_range.state().withholds_payload();
         plan.time = d_grid.time();
         plan.time.start -= d_range.state().advance();
         plan.origin = d_origin;

@@ -35,7 +35,8 @@ struct slot_plan {
     purpose kind = purpose::promise;
     std::uint64_t round = 0;
     int slot = 0;
-    int may_send = 0; //!< 0 if the slot's time has passed, or it is none of the schedule's
+    int may_send = 0;          //!< 0 if the slot's time has passed, or it is none of the schedule's
+    int withholds_payload = 0; //!< a bare header goes in its place
     int age = 0;
     kernels::air::timebase time;
     long double origin = 0;       //!< the device's time at position 0, in seconds

@@ -270,6 +270,11 @@ private:
                 "the burst's length is not the slot's");
         require(sent.length == 0 || sent.antennas == d_antennas,
                 "the burst's antennas are not the node's");
+        if (plan.withholds_payload && slot.kind == slot_kind::payload) {
+            d_late_round = plan.round;
+            send(plan, false, {}, {});
+            return;
+        }
         d_body.resize(sent.control.empty() ? 0 : slot.body_bits);
         if (!sent.control.empty()) {
             pack_controls(sent.control, slot.kind == slot_kind::signalling, d_body);
@@ -403,7 +408,7 @@ private:
     std::int64_t d_heard_until = 0;
     int d_finished_upstream = 0;
     std::optional<std::uint64_t> d_silent_round; //!< the latest in which the node chose silence
-    std::optional<std::uint64_t> d_late_round;
+    std::optional<std::uint64_t> d_late_round;   //!< the latest in which its burst was kept back
     note d_note;
     std::vector<bit> d_body;
 

@@ -13,6 +13,8 @@ constexpr double settled_step = 0.5;
 //! Unlike radios in a triangle settle within so many cycles. A node that has not by then asks only
 //! in two of so many, since nobody may be able to answer, and each report displaces a note.
 constexpr std::uint64_t patient_cycles = 16;
+//! A node that gets answers has its first after three cycles at most.
+constexpr std::uint64_t withholding_cycles = 4;
 
 } // namespace
 
@@ -24,6 +26,12 @@ ranging::ranging(const schedule& plan, int node)
       d_asks(plan.config().automatic_advance),
       d_neighbours(plan.config().network.nodes.size())
 {
+}
+
+bool ranging::withholds_payload() const
+{
+    return !knows_advance() && d_node != d_plan.config().master &&
+           d_unsettled_cycles < withholding_cycles;
 }
 
 timing_report ranging::report(std::uint64_t round) const

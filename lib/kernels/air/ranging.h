@@ -21,6 +21,8 @@ public:
 
     double advance() const { return d_advance; }
     bool knows_advance() const { return d_trust != delay_trust::none; }
+    //! Whether a payload should wait for the advance, since a stray one would drown the others'.
+    bool withholds_payload() const;
     //! NaN until it has heard its own leakage.
     double own_delay() const { return d_own_delay; }
 

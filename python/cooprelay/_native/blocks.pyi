@@ -123,6 +123,9 @@ class air_receiver_status:
     mirrored_bursts: bursts readable only with I and Q swapped
     turns_due: [relay], its turns for a payload to this node
     turns_kept: [relay], those that were heard, or silent by choice
+    settled_round: the first round in which all relays kept their turns and no
+        node sought its advance; None unless it is among the first 40 heard
+    heard_round: the latest round in which a payload came, or None
     """
     @property
     def acquisitions(self) -> int:
@@ -152,6 +155,9 @@ class air_receiver_status:
     def heard(self) -> list[int]:
         ...
     @property
+    def heard_round(self) -> int | None:
+        ...
+    @property
     def knows_advance(self) -> bool:
         ...
     @property
@@ -177,6 +183,9 @@ class air_receiver_status:
         ...
     @property
     def seconds(self) -> float:
+        ...
+    @property
+    def settled_round(self) -> int | None:
         ...
     @property
     def snr_db(self) -> list[float]:

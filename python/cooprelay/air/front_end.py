@@ -5,9 +5,11 @@ import dataclasses
 import math
 from typing import Any
 
+import gnuradio.analog as analog
 import gnuradio.blocks as stock
+import gnuradio.channels as channels
 import gnuradio.filter as gr_filter
-from gnuradio import analog, channels, gr
+from gnuradio import gr
 
 from ..base.parameters import Number, optional, parameter
 

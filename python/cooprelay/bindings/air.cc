@@ -70,31 +70,35 @@ void bind_air_config(py::module_& blocks)
 void bind_receiver(py::module_& blocks)
 {
     using status = air_receiver_status;
-    py::class_<status>(blocks,
-                       "air_receiver_status",
-                       "What an air receiver has heard so far.\n\n"
-                       "locked: whether it has the slot grid\n"
-                       "round, rounds: the latest round that was opened, and how many were\n"
-                       "bursts: bursts heard, from any node\n"
-                       "bad_headers: bursts whose header or control values were too weak\n"
-                       "foreign_bursts: bursts from a network with another schedule\n"
-                       "missed_slots: slots touched by a gap or a NaN\n"
-                       "gaps: breaks in the stream of samples\n"
-                       "acquisitions: how often it has found the grid\n"
-                       "offset_hz: the master's carrier against this node's\n"
-                       "drift_ppm: this node's sample clock against the master's\n"
-                       "own_delay: samples from sending to hearing itself, which is the right\n"
-                       "    `advance`; NaN until measured\n"
-                       "snr_db: [sender], smoothed; NaN if never heard\n"
-                       "heard: [sender], bursts heard\n"
-                       "seconds: the stream's length so far, with its gaps\n"
-                       "advance: the one in use, in samples\n"
-                       "knows_advance: whether that was given, or has been found\n"
-                       "stale_rounds: rounds kept from a node that had fallen behind\n"
-                       "clipped_bursts: bursts heard with a sample at full scale\n"
-                       "mirrored_bursts: bursts readable only with I and Q swapped\n"
-                       "turns_due: [relay], its turns for a payload to this node\n"
-                       "turns_kept: [relay], those that were heard, or silent by choice")
+    py::class_<status>(
+        blocks,
+        "air_receiver_status",
+        "What an air receiver has heard so far.\n\n"
+        "locked: whether it has the slot grid\n"
+        "round, rounds: the latest round that was opened, and how many were\n"
+        "bursts: bursts heard, from any node\n"
+        "bad_headers: bursts whose header or control values were too weak\n"
+        "foreign_bursts: bursts from a network with another schedule\n"
+        "missed_slots: slots touched by a gap or a NaN\n"
+        "gaps: breaks in the stream of samples\n"
+        "acquisitions: how often it has found the grid\n"
+        "offset_hz: the master's carrier against this node's\n"
+        "drift_ppm: this node's sample clock against the master's\n"
+        "own_delay: samples from sending to hearing itself, which is the right\n"
+        "    `advance`; NaN until measured\n"
+        "snr_db: [sender], smoothed; NaN if never heard\n"
+        "heard: [sender], bursts heard\n"
+        "seconds: the stream's length so far, with its gaps\n"
+        "advance: the one in use, in samples\n"
+        "knows_advance: whether that was given, or has been found\n"
+        "stale_rounds: rounds kept from a node that had fallen behind\n"
+        "clipped_bursts: bursts heard with a sample at full scale\n"
+        "mirrored_bursts: bursts readable only with I and Q swapped\n"
+        "turns_due: [relay], its turns for a payload to this node\n"
+        "turns_kept: [relay], those that were heard, or silent by choice\n"
+        "settled_round: the first round in which all relays kept their turns and no\n"
+        "    node sought its advance; None unless it is among the first 40 heard\n"
+        "heard_round: the latest round in which a payload came, or None")
         .def_readonly("locked", &status::locked)
         .def_readonly("round", &status::round)
         .def_readonly("rounds", &status::rounds)
@@ -116,7 +120,9 @@ void bind_receiver(py::module_& blocks)
         .def_readonly("clipped_bursts", &status::clipped_bursts)
         .def_readonly("mirrored_bursts", &status::mirrored_bursts)
         .def_readonly("turns_due", &status::turns_due)
-        .def_readonly("turns_kept", &status::turns_kept);
+        .def_readonly("turns_kept", &status::turns_kept)
+        .def_readonly("settled_round", &status::settled_round)
+        .def_readonly("heard_round", &status::heard_round);
     stream_class<air_receiver>(
         blocks,
         "air_receiver",

@@ -149,7 +149,9 @@ def run(args: argparse.Namespace) -> int:
                 entry = {"started": started, "testbed": testbed.name, **monitor.summary()}
                 entry |= {key: count for job in jobs for key, count in job.summary().items()}
                 print(json.dumps(entry), file=log, flush=True)
-            if folder and saved and (sys.exc_info()[0] is None or monitor.status.rounds):
+            has_failed = sys.exc_info()[0] is not None  # its message must not be replaced
+            has_counted = boards and boards[0].tally()[0].trials and monitor.mean_snr_db()
+            if folder and saved and (has_counted or not has_failed):
                 _save_point(folder, saved, scenario, monitor, boards[0])
         for job in jobs:
             job.conclude()

@@ -60,8 +60,12 @@ def _print_bursts(flowgraph: ReplayFlowgraph) -> None:
         console.print_table(["from", "bursts", "last SNR (dB)"], rows)
     elif status.acquisitions:
         print("A header was found, but no whole slot was read.")
-    elif not status.foreign_bursts:
+    elif not status.foreign_bursts and not status.mirrored_bursts:
         print("No burst was found.")
+    if status.mirrored_bursts:
+        print(f"{status.mirrored_bursts} bursts can be read only with I and Q swapped.")
+    if status.clipped_bursts:
+        print(f"{status.clipped_bursts} bursts reach full scale, where a radio clips them.")
     if status.foreign_bursts:
         print(f"{status.foreign_bursts} bursts are of another schedule than {_schedule(recording)}")
     elif not status.acquisitions and not status.bursts and not has_setup(recording.dataset):

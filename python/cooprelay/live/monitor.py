@@ -29,8 +29,8 @@ _ADVICE = {
 _ADVANCE_TOLERANCE = 4
 # Rounds within which a node that gets answers has found its delay.
 _RANGING_ROUNDS = 8
-# A relay is seldom heard below this share of its turns. A few rounds go into locking.
-_SELDOM, _LOCKING_ROUNDS = 0.9, 2
+# A relay is seldom heard below this share of its turns.
+_SELDOM = 0.9
 
 
 class Monitor:
@@ -71,13 +71,11 @@ class Monitor:
         network, status = self._station.network, self.status
         if all(flow.destination != self._station.name for flow in network.flows):
             return {}
+        if status.settled_round is None and status.rounds < _RANGING_ROUNDS:
+            return {}
         turns = zip(network.names, status.turns_kept, status.turns_due, strict=True)
         shares = {name: kept / due for name, kept, due in turns if due}
-        return {
-            name: share
-            for name, share in shares.items()
-            if share < _SELDOM and (not share or (1 - share) * status.rounds > _LOCKING_ROUNDS)
-        }
+        return {name: share for name, share in shares.items() if share < _SELDOM}
 
     def _hints(self) -> list[str]:
         hints = [

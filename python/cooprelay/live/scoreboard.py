@@ -59,8 +59,9 @@ class Scoreboard:
         # source has been heard, and empty after that first round.
         self._open: Tally | None = None
         self._open_lost = 0
+        self._is_settled = False
 
-    def _add(self, wrong: Mapping[int, int], rounds: int = 1) -> None:
+    def _add(self, wrong: Mapping[int, int], rounds: int = 1, was_heard: bool = False) -> None:
         """Count rounds that each have these wrong units, by the unit's size."""
         sums = {
             metric.name: Sums.of(
@@ -76,7 +77,7 @@ class Scoreboard:
         self._all += tally
         for unit in self._units:
             self._errors[unit] += rounds * wrong[unit]
-        has_carried = wrong[1] <= _GUESSWORK * self.flow.bits
+        has_carried = was_heard and wrong[1] <= _GUESSWORK * self.flow.bits
         if self._open is None:
             self._open = Tally() if has_carried else None
             self._open_lost = 0
@@ -88,13 +89,13 @@ class Scoreboard:
             self._open += tally
             self._open_lost += rounds
 
-    def _skip_to(self, number: int) -> None:
+    def _skip_to(self, number: int, seconds: float) -> None:
         """A jump that the time so far has no room for is a new start, and any other an outage."""
         skipped = 0 if self._next_round is None else number - self._next_round
         self._next_round = number + 1
         if skipped == 0:
             return
-        elapsed = self._receiver.status().seconds / self._round_seconds
+        elapsed = seconds / self._round_seconds
         if not 0 < skipped <= elapsed * (1 + _CLOCK_ERROR) + _LAG_ROUNDS - self._all.trials:
             self._open = None
             return
@@ -102,13 +103,25 @@ class Scoreboard:
         for first in range(0, skipped, _ROUNDS_AT_ONCE):
             self._add(all_wrong, min(skipped - first, _ROUNDS_AT_ONCE))
 
+    def _settle(self) -> None:
+        """Take back the rounds in which the nodes were still finding each other."""
+        self._is_settled = True
+        self._kept, self._open = Tally(), Tally()
+        self.lost_rounds = self._open_lost = 0
+
     def _catch_up(self) -> None:
         numbers = self._counter.history_rounds().tolist()
         histories = [self._counter.history(index).tolist() for index in range(len(self._units))]
         self._counter.forget_history(len(numbers))
+        status = self._receiver.status()
+        settled, heard = status.settled_round, status.heard_round
         for number, *wrong in zip(numbers, *histories, strict=False):  # more may have come since
-            self._skip_to(number)
-            self._add(dict(zip(self._units, wrong, strict=True)))
+            if not self._is_settled and settled is not None and number > settled:
+                self._settle()
+            self._skip_to(number, status.seconds)
+            # Few bits may be guessed right, as when the source has stopped.
+            was_heard = heard is not None and number <= heard
+            self._add(dict(zip(self._units, wrong, strict=True)), was_heard=was_heard)
 
     def counts(self) -> tuple[int, int, int]:
         """Return the bits so far, the wrong ones, and those that came in faultless frames."""
@@ -119,8 +132,9 @@ class Scoreboard:
     def tally(self) -> tuple[Tally, int]:
         """Return the sums, and how many rounds were left out of them.
 
-        Those are the guesses before the source began and after it stopped, and the round next to
-        them, which was heard only in part. If that leaves none, all count.
+        Those are the rounds until the network has settled, the guesses after the source has
+        stopped, and the round before them, which was heard only in part. If that leaves none, all
+        count.
         """
         self._catch_up()
         kept = self._kept if self._kept.trials else self._all

@@ -8,6 +8,7 @@
 #include <gnuradio/cooprelay/air/config.h>
 #include <gnuradio/cooprelay/message_block.h>
 #include <gnuradio/sync_block.h>
+#include <optional>
 
 namespace gr::cooprelay {
 
@@ -35,6 +36,10 @@ struct air_receiver_status {
     std::uint64_t mirrored_bursts = 0;     //!< readable only with I and Q swapped
     std::vector<std::uint64_t> turns_due;  //!< by relay: those for a payload to this node
     std::vector<std::uint64_t> turns_kept; //!< of those, heard or left silent by choice
+    //! Among the first 40 heard, the first round in which all relays kept their turns and no node
+    //! sought its advance.
+    std::optional<std::uint64_t> settled_round;
+    std::optional<std::uint64_t> heard_round; //!< the latest in which a payload came
 };
 
 /*!
