@@ -187,7 +187,13 @@ def test_a_capture_gives_the_bits_of_our_own_recording(tmp_path, capsys):
 
 
 def test_the_default_is_a_testbed_at_the_captures_rate_and_frequency(tmp_path, capsys, caplog):
-    heard = record(tmp_path, seed=5, **ON_RADIOS, sample_rate=2e5, frequency=4.33e8)
+    heard = record(
+        tmp_path,
+        seed=5,
+        **ON_RADIOS | {"automatic_advance": False},
+        sample_rate=2e5,
+        frequency=4.33e8,
+    )
     meta = write_capture(tmp_path / "x", heard[55_555:], [{"frequency": 4.33e8}], sample_rate=2e5)
     (tmp_path / "source.payload").unlink()
     assert "give its --seed" in replay(capsys, meta, *DESTINATION)[1]

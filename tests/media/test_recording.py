@@ -182,7 +182,11 @@ def renumber(payload):
 @pytest.mark.parametrize(
     ("damage", "status", "causes"),
     [
-        (lambda meta: change_samples(meta, np.conj), 1, ["No burst was found", "never locked"]),
+        (
+            lambda meta: change_samples(meta, np.conj),
+            1,
+            ["No burst was found", "I and Q swapped", "never locked"],
+        ),
         (
             lambda meta: edit(meta, lambda g: g["cooprelay:air"].update(turnaround=0.0006)),
             1,

@@ -140,6 +140,10 @@ def of_the_air(case):
     cycles = (medium.doppler_hz or 0) * medium.round_seconds(case.network)
     yield cycles > 0.02, "the channel moves away from its estimate within a slot"
     yield medium.frequency < medium.sample_rate, "so low a carrier tells nothing of the clock"
+    for radio in (medium, *dict(medium.nodes).values()):
+        beta = 1 - 10 ** (-(radio.compression_db or 0) / 20)
+        distortion = sum(radio.distortions().values()) + 2 * (beta * medium.amplitude**2) ** 2
+        yield decibels(distortion) > -40, "the front end's distortion follows the signal"
     for name, fault in medium.nodes:
         weakest_db = min((gains[ends] for ends in gains if ends[1] == name), default=math.inf)
         yield decibels((fault.dc / medium.amplitude) ** 2) > weakest_db + 10, "DC drowns a sender"

@@ -50,6 +50,7 @@ def on_relay(**fault):
 
 
 SHARED = {"timing": "shared"}
+FINDING = {"automatic_advance": True, "note_bytes": 16}
 
 
 @pytest.mark.parametrize(
@@ -72,6 +73,14 @@ SHARED = {"timing": "shared"}
         ("dd-ofdm", "doppler_hz", {"doppler_hz": 1}, {"doppler_hz": 200}),
         ("two-hop", "start_delay", SHARED | {"start_delay": 0.005}, SHARED | {"start_delay": 0.03}),
         ("two-hop", "warm_up", {"warm_up": 1}, {"warm_up": 0}),
+        ("two-hop", "warm_up", FINDING | {"warm_up": 6}, FINDING),
+        ("two-hop", "image_db", {"image_db": -30}, {"image_db": -10}),
+        (
+            "two-hop",
+            "nodes.relay.phase_noise_deg",
+            on_relay(phase_noise_deg=1),
+            on_relay(phase_noise_deg=12),
+        ),
     ],
     ids=str,
 )

@@ -33,8 +33,7 @@ range_finder::range_finder(const schedule& plan,
 
 bool range_finder::is_for_reports() const
 {
-    return d_grid.slot() >= d_plan.network_slots() &&
-           note_bits(d_plan.config().note_bytes) >= timing_report::bits;
+    return d_grid.slot() >= d_plan.network_slots() && d_ranging.has_reports();
 }
 
 shared_array<bit> range_finder::report() const

@@ -30,7 +30,7 @@ ranging::ranging(const schedule& plan, int node)
 
 bool ranging::withholds_payload() const
 {
-    return !knows_advance() && d_node != d_plan.config().master &&
+    return !knows_advance() && has_reports() && d_node != d_plan.config().master &&
            d_unsettled_cycles < withholding_cycles;
 }
 

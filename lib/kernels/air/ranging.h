@@ -26,6 +26,11 @@ public:
     //! NaN until it has heard its own leakage.
     double own_delay() const { return d_own_delay; }
 
+    //! Whether a note is large enough to make room for one.
+    bool has_reports() const
+    {
+        return note_bits(d_plan.config().note_bytes) >= timing_report::bits;
+    }
     //! The second round of a cycle, in which a report takes the place of a note.
     static bool ends_cycle(std::uint64_t round) { return round % 2 == 1; }
     //! Whether it wants others to report in this cycle.

@@ -27,14 +27,17 @@ _SINUSOIDS = 8
 
 
 @dataclasses.dataclass(frozen=True)
-class NodeFaults(FrontEnd):
-    """How one node's radio is off. A fault of `FrontEnd` that is null is the medium's."""
-
+class _Offsets:
     ppm: float | None = parameter(
         None, optional(Number(-500, 500)), "Error of its carrier and sample clock; null draws it"
     )
     offset_hz: float = parameter(0.0, Number(-1e8, 1e8), "A further error of its carrier alone")
     dc: float = parameter(0.0, Number(-1, 1), "DC offset of its receiver, of full scale")
+
+
+@dataclasses.dataclass(frozen=True)
+class NodeFaults(FrontEnd, _Offsets):
+    """How one node's radio is off. A fault of `FrontEnd` that is null is the medium's."""
 
 
 @dataclasses.dataclass(frozen=True)

@@ -43,6 +43,11 @@ class FrontEnd:
             **{name: getattr(self, name) if given[name] is None else given[name] for name in names}
         )
 
+    def distortions(self) -> dict[str, float]:
+        """Return what one direction adds to a signal of unit power, by the setting that does."""
+        image = 0 if self.image_db is None else 10 ** (self.image_db / 10)
+        return {"image_db": image, "phase_noise_deg": math.radians(self.phase_noise_deg or 0) ** 2}
+
     def transmit_chain(self, seed: int) -> list[Any]:
         """Return the blocks for one antenna, in order. One `seed` is one oscillator."""
         return [

@@ -60,7 +60,7 @@ def _print_bursts(flowgraph: ReplayFlowgraph) -> None:
         console.print_table(["from", "bursts", "last SNR (dB)"], rows)
     elif status.acquisitions:
         print("A header was found, but no whole slot was read.")
-    elif not status.foreign_bursts and not status.mirrored_bursts:
+    elif not status.foreign_bursts:
         print("No burst was found.")
     if status.mirrored_bursts:
         print(f"{status.mirrored_bursts} bursts can be read only with I and Q swapped.")

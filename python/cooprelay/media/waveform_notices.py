@@ -18,6 +18,9 @@ _FAINTEST = 0.01
 """The mean SNR below which a link counts as blocked."""
 _LOUDEST = 0.3
 """A burst's peaks are about 10 dB above its RMS, and the transmitter keeps them within 0.95."""
+_MOST_DISTORTION = 0.02
+"""Of one oscillator or mixer. Two of them leave a path 14 dB, too little for 16QAM."""
+_RANGING_ROUNDS = 6
 _PILOT_SPACING = 4000
 _MOST_TURN = 0.1
 """Cycles of the Doppler shift between pilots, past which a slot's channel estimate is stale."""
@@ -142,7 +145,12 @@ def _of_the_doppler(medium: "WaveformMedium", network: Network) -> Iterator[Noti
 
 
 def _of_the_start(medium: "WaveformMedium", network: Network) -> Iterator[Notice]:
-    if medium.timing == "shared":
+    if _finds_delays(medium) and medium.warm_up < _RANGING_ROUNDS:
+        reason = f"followers hold their payload back for up to {_RANGING_ROUNDS} rounds"
+        yield ruinous(
+            "waveform.warm_up", medium.warm_up, reason + ", until they know their advance"
+        )
+    elif medium.timing == "shared":
         skipped = math.ceil(medium.start_delay / medium.round_seconds(network))
         if skipped > medium.warm_up:
             reason = f"with shared timing it skips {skipped} rounds of a batch, more than warm_up"
@@ -156,12 +164,22 @@ def _of_the_start(medium: "WaveformMedium", network: Network) -> Iterator[Notice
             yield ruinous("waveform.warm_up", 0, reason)
 
 
+def _of_the_front_ends(medium: "WaveformMedium") -> Iterator[Notice]:
+    radios = {"waveform.": medium} | {f"waveform.nodes.{name}.": own for name, own in medium.nodes}
+    for prefix, radio in radios.items():
+        for key, power in radio.distortions().items():
+            if power > _MOST_DISTORTION:
+                reason = f"its distortion is only {-10 * math.log10(power):.0f} dB below the signal"
+                yield ruinous(prefix + key, getattr(radio, key), reason)
+
+
 def notices(medium: "WaveformMedium", network: Network) -> Iterator[Notice]:
     yield from timing_notices(medium, network, dict(medium.links), "waveform.")
     yield from _of_the_start(medium, network)
     yield from _of_the_carriers(medium, network)
     yield from _of_unused_changes(medium, network)
     yield from _of_the_doppler(medium, network)
+    yield from _of_the_front_ends(medium)
     if medium.amplitude > _LOUDEST:
         reason = "bursts are scaled down so as not to clip, and the SNR is lower than stated"
         yield ruinous("waveform.amplitude", medium.amplitude, reason)
