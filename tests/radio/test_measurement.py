@@ -83,6 +83,13 @@ def test_a_node_without_leakage_learns_from_one_that_was_given_its_advance(measu
     assert found["source"] == 81
 
 
+def test_a_wrong_advance_that_no_leakage_shows_is_told_by_the_others(measure):
+    deaf = {role: f"path_db.{role}=off" for role in ("source", "relay", "destination")}
+    said = said_by(measure("dd-ofdm", 14, deaf, advances={"relay": 20})[0])
+    for role in ("source", "destination"):
+        assert f"{role}: its round trips stay 94 samples off, so another role was given" in said
+
+
 def test_a_node_that_hears_neither_itself_nor_an_answer_says_so(measure):
     one_way = {"relay": "path_db.relay=off,path_db.destination=off", "source": "path_db.relay=off"}
     monitors, _ = measure("dd-ofdm", 12, one_way)

@@ -93,7 +93,7 @@ def test_nobody_sets_the_advance(carry, tmp_path, scheme, blocked, leaks):
     network = cooprelay.network(scheme, snr_db=30)
     testbed = delayed_testbed(tmp_path / "t.yaml", network, leaks, blocked)
     said = carry(scheme, 6_000, "--testbed", testbed, "--give-up", 20)
-    assert "delay" not in said
+    assert not re.search("delay|seldom|round trips", said)
 
 
 def test_an_advance_that_is_given_wins_and_is_told_to_be_wrong(tmp_path, capsys):

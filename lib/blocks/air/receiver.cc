@@ -240,6 +240,7 @@ private:
         status->own_delay = d_range.state().own_delay();
         status->advance = d_range.state().advance();
         status->knows_advance = d_range.state().knows_advance();
+        status->round_trip_error = d_range.state().disagreement();
         status->offset_hz = d_grid.time().frequency * d_config.sample_rate;
         status->drift_ppm = d_grid.time().drift * 1e6;
     }

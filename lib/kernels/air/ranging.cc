@@ -123,6 +123,12 @@ void ranging::close_round(std::uint64_t round)
         set_advance(d_advance + *step);
         d_trust = delay_trust::round_trips;
         d_is_settled = std::abs(*step) < settled_step;
+        d_disagreement = 0;
+        for (const neighbour& other : d_neighbours) {
+            if (d_is_settled && std::abs(other.round_trip) > d_disagreement) {
+                d_disagreement = std::abs(other.round_trip);
+            }
+        }
     }
     d_unsettled_cycles = d_is_settled ? 0 : d_unsettled_cycles + 1;
     d_asks = d_trust != delay_trust::certain && !d_is_settled &&

@@ -26,6 +26,9 @@ public:
     //! NaN until it has heard its own leakage.
     double own_delay() const { return d_own_delay; }
 
+    //! Samples by which the worst round trip was still off when it last settled.
+    double disagreement() const { return d_disagreement; }
+
     //! Whether a note is large enough to make room for one.
     bool has_reports() const
     {
@@ -61,6 +64,7 @@ private:
     const int d_node;
     double d_advance;
     double d_own_delay = NAN;
+    double d_disagreement = 0;
     delay_trust d_trust;
     bool d_asks;
     bool d_was_asked = false;

@@ -118,6 +118,8 @@ class air_receiver_status:
     seconds: the stream's length so far, with its gaps
     advance: the one in use, in samples
     knows_advance: whether that was given, or has been found
+    round_trip_error: samples by which a round trip stays off, because another
+        node was given a wrong advance
     stale_rounds: rounds kept from a node that had fallen behind
     clipped_bursts: bursts heard with a sample at full scale
     mirrored_bursts: bursts readable only with I and Q swapped
@@ -177,6 +179,9 @@ class air_receiver_status:
         ...
     @property
     def round(self) -> int:
+        ...
+    @property
+    def round_trip_error(self) -> float:
         ...
     @property
     def rounds(self) -> int:

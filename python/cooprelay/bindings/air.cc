@@ -91,6 +91,8 @@ void bind_receiver(py::module_& blocks)
         "seconds: the stream's length so far, with its gaps\n"
         "advance: the one in use, in samples\n"
         "knows_advance: whether that was given, or has been found\n"
+        "round_trip_error: samples by which a round trip stays off, because another\n"
+        "    node was given a wrong advance\n"
         "stale_rounds: rounds kept from a node that had fallen behind\n"
         "clipped_bursts: bursts heard with a sample at full scale\n"
         "mirrored_bursts: bursts readable only with I and Q swapped\n"
@@ -116,6 +118,7 @@ void bind_receiver(py::module_& blocks)
         .def_readonly("seconds", &status::seconds)
         .def_readonly("advance", &status::advance)
         .def_readonly("knows_advance", &status::knows_advance)
+        .def_readonly("round_trip_error", &status::round_trip_error)
         .def_readonly("stale_rounds", &status::stale_rounds)
         .def_readonly("clipped_bursts", &status::clipped_bursts)
         .def_readonly("mirrored_bursts", &status::mirrored_bursts)

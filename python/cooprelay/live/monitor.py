@@ -71,17 +71,22 @@ class Monitor:
         network, status = self._station.network, self.status
         if all(flow.destination != self._station.name for flow in network.flows):
             return {}
-        if status.settled_round is None and status.rounds < _RANGING_ROUNDS:
-            return {}
         turns = zip(network.names, status.turns_kept, status.turns_due, strict=True)
         shares = {name: kept / due for name, kept, due in turns if due}
         return {name: share for name, share in shares.items() if share < _SELDOM}
 
     def _hints(self) -> list[str]:
+        young = self.status.settled_round is None and self.status.rounds < 2 * _RANGING_ROUNDS
         hints = [
             f"{name} was seldom heard, in {int(100 * share)}% of its turns"
             for name, share in self.seldom_heard().items()
+            if not young or (share == 0 and self.status.rounds >= _RANGING_ROUNDS)
         ]
+        if (error := self.status.round_trip_error) > self._station.air.guard / 2:
+            hints.append(
+                f"its round trips stay {error:.0f} samples off, so another role was given a wrong "
+                "advance: leave that out, and it is found"
+            )
         delay, advance = self.status.own_delay, self.status.advance
         if abs(delay - advance) > _ADVANCE_TOLERANCE:  # never while the delay is NaN
             is_found = self._station.air.automatic_advance

@@ -203,7 +203,7 @@ class Usrp:
             with self._testbed.blame(self.role, "lo_offset"):
                 raise InputError(
                     f"lo_offset is {offset:g}, and {self.role}'s radio tunes to "
-                    f"{reached / 1e6:.9g} MHz in place of {frequency / 1e6:.9g}. Either way it "
+                    f"{reached / 1e6:.9g} MHz in place of {frequency / 1e6:.9g}. Its size "
                     f"must be below {block.get_clock_rate(0) / 2:g}, half the master clock rate"
                 )
         if "lo_locked" in block.get_sensor_names(index) and not _comes_true(

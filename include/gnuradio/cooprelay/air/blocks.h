@@ -31,6 +31,7 @@ struct air_receiver_status {
     double seconds = 0;                    //!< of the stream, with its gaps
     double advance = 0;                    //!< the one in use
     bool knows_advance = false;            //!< it was given, or has been found
+    double round_trip_error = 0;           //!< samples that no advance of its own can take away
     std::uint64_t stale_rounds = 0;        //!< kept from a node that had fallen behind
     std::uint64_t clipped_bursts = 0;      //!< heard with a sample at full scale
     std::uint64_t mirrored_bursts = 0;     //!< readable only with I and Q swapped
