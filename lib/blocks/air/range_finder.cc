@@ -41,7 +41,7 @@ shared_array<bit> range_finder::report() const
     if (!is_for_reports() || !d_ranging.takes_part()) {
         return {};
     }
-    const auto body = shared_array<bit>::allocate(d_plan.slots()[d_grid.slot()].body_bits);
+    auto body = shared_array<bit>::allocate(d_plan.slots()[d_grid.slot()].body_bits);
     d_ranging.report(d_grid.round()).pack(body);
     return body;
 }
