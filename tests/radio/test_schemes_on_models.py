@@ -54,7 +54,8 @@ def test_b210s_on_a_shared_time_in_separate_processes(tmp_path, air, data, schem
     try:
         nodes.set_up(timing="shared", defaults={"clock_source": "gpsdo", "time_source": "gpsdo"})
         ends = {flow.source: ["--send", "in"], flow.destination: ["--receive", "out"]}
-        nodes.start_on_pulses(**dict.fromkeys(relays, ()), **ends)
+        nodes.start_on_pulses(**dict.fromkeys(relays, ()))  # or the file may be across before them
+        nodes.start_on_pulses(**ends)
         nodes.clock.leave()
         logs = {role: nodes.finish(role) for role in ends}
         logs |= {role: nodes.finish(role, SIGTERM) for role in relays}

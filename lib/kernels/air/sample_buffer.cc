@@ -25,7 +25,9 @@ void sample_buffer::append(span<const void* const> inputs, size_t first, size_t 
 {
     for (size_t index = 0; index < d_antennas.size(); ++index) {
         const sample* in = static_cast<const sample*>(inputs[index]) + first;
-        d_antennas[index].samples.insert(d_antennas[index].samples.end(), in, in + count);
+        std::vector<sample>& kept = d_antennas[index].samples;
+        kept.resize(kept.size() + count); // insert() would copy float by float
+        std::copy_n(in, count, kept.end() - static_cast<std::ptrdiff_t>(count));
     }
     for (; d_measured + stretch_length <= end(); d_measured += stretch_length) {
         for (antenna& one : d_antennas) {
