@@ -31,8 +31,9 @@ const pmt::pmt_t rx_time_tag = pmt::intern("rx_time");
 constexpr double time_tolerance = 1.5;
 //! A longer gap is taken for no overflow: the device's time was set. Chosen, not measured.
 constexpr double longest_gap_seconds = 30;
-//! Rounds from one look at the receiver's image to the next. Tuned: CPU time against waiting.
-constexpr std::uint64_t image_interval = 3;
+//! The receiver looks at its image in one of so many rounds, in at most so many slots. Tuned: CPU
+//! time against waiting.
+constexpr std::uint64_t image_interval = 3, image_slots = 4;
 
 io_signature::sptr inputs_of(const schedule& plan, int node)
 {
@@ -268,6 +269,7 @@ private:
         }
         d_notes.open_round();
         d_attendance.open_round();
+        d_image_looks = d_grid.round() % image_interval == 0 ? image_slots : 0;
         // A stream without a device's time may come from a file, and loses nothing by being early.
         d_is_round_stale = d_has_device_time && d_backlog.drops_round();
         reception opening;
@@ -320,7 +322,8 @@ private:
         for (const heard_turn* burst : bursts) {
             report_burst(*burst, samples, heard.at);
         }
-        if (!bursts.empty() && heard.at.round % image_interval == 0) {
+        if (!bursts.empty() && d_image_looks > 0) {
+            --d_image_looks;
             d_image.learn(samples, *bursts[0]);
         }
         if (heard.at.slot < d_plan.network_slots() && d_listener.listens_to(heard.at.slot)) {
@@ -403,10 +406,11 @@ private:
     std::optional<std::int64_t> d_last_position; //!< set after the last round
     bool d_has_device_time = false;
     bool d_is_round_stale = false;
-    long double d_origin = 0;    //!< the device's time at position 0
-    std::int64_t d_lost = 0;     //!< positions that were never in the stream
-    std::int64_t d_searched = 0; //!< where the search's next hop begins
-    std::int64_t d_promised;     //!< no plan from now on sends before this position
+    std::uint64_t d_image_looks = 0; //!< left in this round
+    long double d_origin = 0;        //!< the device's time at position 0
+    std::int64_t d_lost = 0;         //!< positions that were never in the stream
+    std::int64_t d_searched = 0;     //!< where the search's next hop begins
+    std::int64_t d_promised;         //!< no plan from now on sends before this position
     volk::vector<sample> d_window;
     std::vector<tag_t> d_tags;
 
