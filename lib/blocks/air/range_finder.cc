@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "blocks/air/range_finder.h"
+#include "blocks/air/listener.h"
 
 #include <algorithm>
 #include <utility>
@@ -94,9 +95,8 @@ void range_finder::hear(const turn_layout& turn, span<heard_turn*> on_time)
 {
     // Just outside the guard, a header may still decode, but its delay is that of a sidelobe.
     for (const heard_turn* burst : on_time) {
-        if (burst->layout.node == turn.node && burst->head &&
-            std::abs(burst->channel.delay) < d_plan.config().guard / 4.0 &&
-            burst->head->has_body == burst->has_body) {
+        if (burst->layout.node == turn.node && !listener::is_damaged(*burst) &&
+            std::abs(burst->channel.delay) < d_plan.config().guard / 4.0) {
             take(*burst, burst->channel.delay);
             return;
         }

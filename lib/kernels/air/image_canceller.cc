@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "kernels/air/image_canceller.h"
-#include "kernels/air/sequences.h"
 
 #include <algorithm>
 
@@ -21,7 +20,6 @@ constexpr double faintest = 1e-6;
 image_canceller::image_canceller(const schedule& plan, size_t antennas)
     : d_plan(plan),
       d_symbols(symbol_cells, symbol_size, plan.config().guard),
-      d_chirp(up_chirp()),
       d_antennas(antennas),
       d_conjugated(2 * plan.symbol_length()),
       d_direct(2 * symbol_cells),
@@ -40,19 +38,6 @@ void image_canceller::cancel(span<sample> samples) const
     }
 }
 
-void image_canceller::read_chirps(span<const sample> signal,
-                                  const timebase& time,
-                                  span<sample> cells)
-{
-    const float gain = 1 / d_plan.cell_amplitude();
-    d_symbols.read(signal, time, 0, {}, gain, cells.row(0, symbol_cells));
-    d_symbols.read(signal, time, d_plan.symbol_length(), {}, gain, cells.row(1, symbol_cells));
-    for (size_t cell = 0; cell < symbol_cells; ++cell) {
-        cells[cell] *= std::conj(d_chirp[cell]);
-        cells[symbol_cells + cell] *= d_chirp[cell];
-    }
-}
-
 void image_canceller::learn(const slot_samples& slot, const heard_turn& turn)
 {
     timebase time = slot.time;
@@ -61,14 +46,23 @@ void image_canceller::learn(const slot_samples& slot, const heard_turn& turn)
     time.start -= static_cast<double>(first);
     // What the sender's carrier has turned from one chirp to the next.
     const sample turn_back(std::polar(1.0, -turn.carrier.slope() * d_plan.symbol_length()));
+    const auto read = [&](span<const sample> signal, span<sample> cells) {
+        read_chirp_pair(d_plan,
+                        d_symbols,
+                        signal,
+                        time,
+                        0,
+                        cells.row(0, symbol_cells),
+                        cells.row(1, symbol_cells));
+    };
 
     for (size_t antenna = 0; antenna < d_antennas.size(); ++antenna) {
         const span<const sample> signal = slot.antenna(antenna).subspan(first, d_conjugated.size());
         std::transform(signal.begin(), signal.end(), d_conjugated.begin(), [](sample value) {
             return std::conj(value);
         });
-        read_chirps(signal, time, d_direct);
-        read_chirps(d_conjugated, time, d_mirrored);
+        read(signal, d_direct);
+        read(d_conjugated, d_mirrored);
         sample left = 0;
         float weight = 0;
         for (size_t up = 0, down = symbol_cells; up < symbol_cells; ++up, ++down) {

@@ -29,15 +29,11 @@ private:
         sample applied = 0;
     };
 
-    //! The cells of both chirps, [up, down][cell], with the chirps taken out.
-    void read_chirps(span<const sample> signal, const timebase& time, span<sample> cells);
-
     const schedule& d_plan;
     subcarriers d_symbols;
-    std::vector<sample> d_chirp;
     std::vector<estimate> d_antennas;
     std::vector<sample> d_conjugated;
-    std::vector<sample> d_direct;
+    std::vector<sample> d_direct; //!< [up, down][cell]
     std::vector<sample> d_mirrored;
 };
 

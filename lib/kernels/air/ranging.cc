@@ -23,7 +23,6 @@ ranging::ranging(const schedule& plan, int node)
       d_node(node),
       d_advance(plan.config().advance),
       d_trust(plan.config().automatic_advance ? delay_trust::none : delay_trust::certain),
-      d_asks(plan.config().automatic_advance),
       d_neighbours(plan.config().network.nodes.size())
 {
 }
@@ -34,9 +33,15 @@ bool ranging::withholds_payload() const
            d_unsettled_cycles < withholding_cycles;
 }
 
+bool ranging::asks() const
+{
+    return d_trust != delay_trust::certain && !d_is_settled &&
+           (d_unsettled_cycles < patient_cycles || d_unsettled_cycles % patient_cycles < 2);
+}
+
 timing_report ranging::report(std::uint64_t round) const
 {
-    timing_report own{ d_asks, d_trust, {} };
+    timing_report own{ asks(), d_trust, {} };
     // Where there are too many, each cycle begins with others.
     const size_t first = round / 2 * timing_report::max_entries;
     for (size_t step = 0; step < d_neighbours.size(); ++step) {
@@ -59,7 +64,6 @@ void ranging::hear_itself(double lateness)
     d_own_delay = d_advance + lateness;
     if (d_plan.config().automatic_advance) {
         d_trust = delay_trust::certain;
-        d_asks = false;
         if (std::abs(lateness) > settled_step) {
             set_advance(d_own_delay);
             spoil_cycle();
@@ -131,8 +135,6 @@ void ranging::close_round(std::uint64_t round)
         }
     }
     d_unsettled_cycles = d_is_settled ? 0 : d_unsettled_cycles + 1;
-    d_asks = d_trust != delay_trust::certain && !d_is_settled &&
-             (d_unsettled_cycles < patient_cycles || d_unsettled_cycles % patient_cycles < 2);
     d_was_asked = std::any_of(d_neighbours.begin(), d_neighbours.end(), [](const neighbour& other) {
         return other.asks;
     });

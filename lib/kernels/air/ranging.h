@@ -37,8 +37,8 @@ public:
     //! The second round of a cycle, in which a report takes the place of a note.
     static bool ends_cycle(std::uint64_t round) { return round % 2 == 1; }
     //! Whether it wants others to report in this cycle.
-    bool asks() const { return d_asks; }
-    bool takes_part() const { return d_asks || d_was_asked; }
+    bool asks() const;
+    bool takes_part() const { return asks() || d_was_asked; }
     timing_report report(std::uint64_t round) const;
 
     void hear_itself(double lateness);
@@ -66,7 +66,6 @@ private:
     double d_own_delay = NAN;
     double d_disagreement = 0;
     delay_trust d_trust;
-    bool d_asks;
     bool d_was_asked = false;
     bool d_is_settled = false;
     bool d_is_spoilt = false;

@@ -30,6 +30,24 @@ sample correlation(span<const sample> a, span<const sample> b)
 
 } // namespace
 
+void read_chirp_pair(const schedule& plan,
+                     subcarriers& symbols,
+                     span<const sample> signal,
+                     const timebase& time,
+                     size_t offset,
+                     span<sample> up,
+                     span<sample> down)
+{
+    static const std::vector<sample> chirp = up_chirp();
+    const float gain = 1 / plan.cell_amplitude();
+    symbols.read(signal, time, offset, {}, gain, up);
+    symbols.read(signal, time, offset + plan.symbol_length(), {}, gain, down);
+    for (size_t cell = 0; cell < symbol_cells; ++cell) {
+        up[cell] *= std::conj(chirp[cell]);
+        down[cell] *= chirp[cell];
+    }
+}
+
 turn_reader::turn_reader(const schedule& plan, size_t receive_antennas)
     : d_plan(plan),
       d_antennas(receive_antennas),
@@ -58,12 +76,7 @@ void turn_reader::read_chirps(const slot_samples& slot, size_t offset, size_t an
         const size_t first = offset + 2 * (pair % antennas) * step;
         const span<sample> up = span<sample>(d_up).row(pair, symbol_cells);
         const span<sample> down = span<sample>(d_down).row(pair, symbol_cells);
-        d_symbols.read(signal, slot.time, first, {}, d_gain, up);
-        d_symbols.read(signal, slot.time, first + step, {}, d_gain, down);
-        for (size_t cell = 0; cell < symbol_cells; ++cell) {
-            up[cell] *= std::conj(d_chirp[cell]);
-            down[cell] *= d_chirp[cell];
-        }
+        read_chirp_pair(d_plan, d_symbols, signal, slot.time, first, up, down);
     }
 }
 

@@ -23,6 +23,15 @@ struct slot_samples {
     }
 };
 
+//! The cells of one antenna's two chirps at \p offset of the slot, with the chirps taken out.
+void read_chirp_pair(const schedule& plan,
+                     subcarriers& symbols,
+                     span<const sample> signal,
+                     const timebase& time,
+                     size_t offset,
+                     span<sample> up,
+                     span<sample> down);
+
 //! What was found in one sender's turn. Only `noise` holds unless it was `detected`.
 struct heard_turn {
     turn_layout layout;

@@ -12,6 +12,7 @@ import gnuradio.filter as gr_filter
 from gnuradio import gr
 
 from ..base.parameters import Number, optional, parameter
+from ..schemes.network import from_db
 
 # The pole of the phase noise's filter: a time constant of 100 samples, as in the stock model.
 _PHASE_ALPHA = 0.01
@@ -45,7 +46,7 @@ class FrontEnd:
 
     def distortions(self) -> dict[str, float]:
         """Return what one direction adds to a signal of unit power, by the setting that does."""
-        image = 0 if self.image_db is None else 10 ** (self.image_db / 10)
+        image = 0 if self.image_db is None else from_db(self.image_db)
         return {"image_db": image, "phase_noise_deg": math.radians(self.phase_noise_deg or 0) ** 2}
 
     def transmit_chain(self, seed: int) -> list[Any]:
