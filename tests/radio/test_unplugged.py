@@ -5,13 +5,15 @@ whatever starts a flowgraph has a process of its own.
 
 import csv
 import itertools
+import subprocess
+import sys
 from signal import SIGINT
 
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.cli import main
 
-from ..helpers import command, start_command
+from ..helpers import ROOT, command, start_command
 from .bench import PATIENT
 from .network_of_processes import Processes, write_testbed
 
@@ -93,3 +95,36 @@ def test_a_destination_keeps_what_it_had_measured(tmp_path, air):
         rows = {row["metric"]: row for row in csv.DictReader(table)}
     assert int(rows["fer"]["trials"]) >= 8
     assert int(rows["fer"]["errors"]) == 0
+
+
+_OUTLIVES_ITS_LISTENER = """
+import gc, sys, time
+from gnuradio import blocks, cooprelay, gr
+from gnuradio.cooprelay.radio.events import RadioEvents
+from gnuradio.cooprelay.radio.usrp import Usrp
+from tests.radio.bench import burst_tags
+
+usrp = Usrp(cooprelay.load_testbed("lab.yaml"), cooprelay.network("dd-ofdm", snr_db=20).nodes[0])
+top, events, due = gr.top_block(), RadioEvents(usrp.guarded_sink), usrp.seconds() + 1
+top.connect(blocks.vector_source_c([0.1] * 99, False, 1, burst_tags(0, due, 99)), usrp.guarded_sink)
+events.attach(top)
+top.start()
+while not usrp.guarded_sink.nitems_read(0):
+    time.sleep(0.01)
+top.stop()
+top.wait()
+del top, events
+gc.collect()
+while usrp.seconds() < due + 0.5:
+    time.sleep(0.05)
+print("survived")
+"""
+
+
+def test_a_radio_may_report_a_burst_after_its_flowgraph_has_gone(write):
+    write("product=B210,patience=0")
+    script = f"import sys; sys.path.insert(0, {str(ROOT)!r})\n{_OUTLIVES_ITS_LISTENER}"
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=100, check=False
+    )
+    assert (done.returncode, done.stdout) == (0, "survived\n"), done.stderr

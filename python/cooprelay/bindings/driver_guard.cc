@@ -9,11 +9,59 @@
 #include <gnuradio/sync_block.h>
 
 #include <atomic>
+#include <map>
+#include <mutex>
 #include <optional>
 
 namespace gr::cooprelay::bindings {
 
 namespace {
+
+/*!
+ * Hands each driver's messages to its guard, while that runs. It is never destroyed.
+ *
+ * UHD publishes from a thread that lasts as long as its block, and GNU Radio aborts if a subscriber
+ * has gone. Nor may subscribers change under that thread, so a driver has only this one.
+ */
+class switchboard : public gr::block
+{
+public:
+    switchboard()
+        : gr::block("cooprelay_switchboard",
+                    gr::io_signature::make(0, 0, 0),
+                    gr::io_signature::make(0, 0, 0))
+    {
+    }
+
+    static switchboard& instance()
+    {
+        static const auto* const kept = new auto(gnuradio::make_block_sptr<switchboard>());
+        return **kept;
+    }
+
+    //! Messages for \p line go out on the \p guard's \p port, or without a guard nowhere.
+    void route(const pmt::pmt_t& line, gr::basic_block* guard, const pmt::pmt_t& port)
+    {
+        const std::lock_guard lock(d_mutex);
+        if (guard) {
+            d_routes[line] = { guard, port };
+        } else {
+            d_routes.erase(line);
+        }
+    }
+
+    void post(pmt::pmt_t line, pmt::pmt_t message) override
+    {
+        const std::lock_guard lock(d_mutex);
+        if (const auto found = d_routes.find(line); found != d_routes.end()) {
+            found->second.first->message_port_pub(found->second.second, message);
+        }
+    }
+
+private:
+    std::mutex d_mutex;
+    std::map<pmt::pmt_t, std::pair<gr::basic_block*, pmt::pmt_t>> d_routes;
+};
 
 class driver_guard : public gr::sync_block
 {
@@ -24,17 +72,15 @@ public:
     {
         for (const pmt::pmt_t& port : message_outputs()) {
             message_port_register_out(port);
+            d_driver->message_port_sub(
+                port, pmt::cons(switchboard::instance().alias_pmt(), line_of(port)));
         }
     }
 
     bool start() override
     {
         d_driver->set_detail(detail()); // its tags and counts are then those of our streams
-        for (const pmt::pmt_t& port : message_outputs()) {
-            for (auto rest = message_subscribers(port); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
-                d_driver->message_port_sub(port, pmt::car(rest));
-            }
-        }
+        route_messages(this);
         attempt([&] { d_driver->start(); });
         return true;
     }
@@ -50,6 +96,7 @@ public:
 
     bool stop() override
     {
+        route_messages(nullptr);
         attempt([&] { d_driver->stop(); });
         return true;
     }
@@ -60,6 +107,18 @@ public:
     }
 
 private:
+    pmt::pmt_t line_of(const pmt::pmt_t& port) const
+    {
+        return pmt::intern(std::to_string(unique_id()) + '/' + pmt::symbol_to_string(port));
+    }
+
+    void route_messages(gr::basic_block* guard) const
+    {
+        for (const pmt::pmt_t& port : message_outputs()) {
+            switchboard::instance().route(line_of(port), guard, port);
+        }
+    }
+
     std::vector<pmt::pmt_t> message_outputs() const
     {
         const pmt::pmt_t ports = d_driver->message_ports_out();
