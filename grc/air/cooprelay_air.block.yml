@@ -18,6 +18,16 @@ parameters:
   label: turnaround
   dtype: real
   default: '0.0005'
+- id: lanes
+  label: lanes
+  dtype: raw
+  default: None
+  hide: part
+- id: latency
+  label: latency
+  dtype: raw
+  default: None
+  hide: part
 - id: timing
   label: timing
   dtype: enum
@@ -75,7 +85,7 @@ parameters:
 value: ${ cooprelay.Air(sample_rate=sample_rate, frequency=frequency, turnaround=turnaround, timing=timing,
   guard=guard, amplitude=amplitude, tolerance_ppm=tolerance_ppm, advance=advance, header_repeats=header_repeats,
   note_bytes=note_bytes, automatic_gain=automatic_gain, start_delay=start_delay,
-  automatic_advance=automatic_advance) }
+  automatic_advance=automatic_advance, lanes=lanes, latency=latency) }
 
 asserts:
 - ${ 1000 <= sample_rate <= 1e+09 }
@@ -94,7 +104,7 @@ templates:
   var_make: self.${id} = ${id} = cooprelay.Air(sample_rate=${sample_rate}, frequency=${frequency}, turnaround=${turnaround},
     timing='${timing}', guard=${guard}, amplitude=${amplitude}, tolerance_ppm=${tolerance_ppm}, advance=${advance},
     header_repeats=${header_repeats}, note_bytes=${note_bytes}, automatic_gain=${automatic_gain}, start_delay=${start_delay},
-    automatic_advance=${automatic_advance})
+    automatic_advance=${automatic_advance}, lanes=${lanes}, latency=${latency})
 
 documentation: |
   How a network goes on the air. The Air Receiver and the Air Transmitter take this variable.
@@ -104,6 +114,10 @@ documentation: |
   frequency: The carrier, in Hz.
 
   turnaround: Seconds of silence before every slot.
+
+  lanes: Trials side by side in each round: a number, or "auto" in quotes. None is one, in the signal without lanes.
+
+  latency: With lanes "auto", the seconds that data may take, which are two rounds. None balances them against goodput.
 
   timing: Slots follow the source's bursts, or a time that all radios share.
 

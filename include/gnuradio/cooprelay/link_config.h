@@ -33,6 +33,9 @@ struct slot_config {
     std::vector<int> receivers; //!< those that listen, in the lanes where they do not transmit
     std::size_t length = 0;     //!< samples; 0 carries control values alone, over no link
     std::size_t controls = 0;   //!< the most control values that a sender attaches
+    //! A lane's control values are all 0, or else follow from channels alone. The lanes of a
+    //! segment on the air then share one set.
+    bool shares_controls = false;
 };
 
 struct network_config {

@@ -82,6 +82,8 @@ struct sender {
 struct reception : slot_signal {
     float noise = 0; //!< variance per complex sample
     std::vector<sender> senders;
+    //! From lane 0 on, so many in a row share their training, and any shared control values.
+    size_t segment_lanes = 1;
 
     //! The sender with this node number, or null.
     const sender* from(int node) const;

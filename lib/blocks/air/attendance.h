@@ -21,12 +21,12 @@ class attendance
 {
 public:
     attendance(const kernels::air::schedule& plan, const listener& ears, int node)
-        : d_plan(plan), d_due(plan.config().network.nodes.size()), d_kept(d_due.size())
+        : d_due(plan.config().network.nodes.size()), d_kept(d_due.size())
     {
         const std::vector<int>& ends = plan.config().end_nodes;
-        for (int slot = 0; slot < plan.network_slots(); ++slot) {
-            for (const kernels::air::turn_layout& turn : plan.slots()[slot].turns) {
-                d_due[turn.node] += carries_payload(slot) && ears.listens_to(slot) &&
+        for (const kernels::air::segment_layout& segment : plan.segments()) {
+            for (const kernels::air::turn_layout& turn : segment.turns) {
+                d_due[turn.node] += carries_payload(segment) && ears.listens_to(segment) &&
                                     turn.node != node && ears.has_link_from(turn.node) &&
                                     std::count(ends.begin(), ends.end(), turn.node) == 0;
             }
@@ -39,17 +39,17 @@ public:
         d_heard_anybody = false;
     }
 
-    //! A burst in a slot in which the schedule has this node listen.
+    //! A burst in a segment in which the schedule has this node listen.
     void hear(const kernels::air::heard_turn& burst,
-              const slot_position& at,
+              std::uint64_t round,
+              const kernels::air::segment_layout& segment,
               air_receiver_status& status)
     {
         const bool is_bare = burst.head && !burst.head->active;
-        if (carries_payload(at.slot) && !is_bare) {
+        if (carries_payload(segment) && !is_bare) {
             ++d_kept[burst.layout.node];
-            status.heard_round = at.round;
-        } else if (d_plan.slots()[at.slot].kind == kernels::air::slot_kind::repeated_notes &&
-                   is_bare) {
+            status.heard_round = round;
+        } else if (segment.kind == kernels::air::segment_kind::repeated_notes && is_bare) {
             d_kept[burst.layout.node] = d_due[burst.layout.node];
         }
         d_heard_anybody = true;
@@ -78,12 +78,11 @@ private:
     //! Unlike radios that do not hear themselves take about 30.
     static constexpr std::uint64_t settling_rounds = 40;
 
-    bool carries_payload(int slot) const
+    static bool carries_payload(const kernels::air::segment_layout& segment)
     {
-        return d_plan.slots()[slot].kind == kernels::air::slot_kind::payload;
+        return segment.kind == kernels::air::segment_kind::payload;
     }
 
-    const kernels::air::schedule& d_plan;
     std::vector<std::uint64_t> d_due;  //!< in each round, by node
     std::vector<std::uint64_t> d_kept; //!< in this round
     bool d_heard_anybody = false;

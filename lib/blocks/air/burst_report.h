@@ -6,6 +6,7 @@
 
 #include "blocks/air/listener.h"
 #include "blocks/air/slot_grid.h"
+#include "blocks/air/slot_plan.h"
 #include "blocks/core/metadata.h"
 
 #include <gnuradio/cooprelay/air/blocks.h>
@@ -33,15 +34,15 @@ count_burst(const kernels::air::heard_turn& burst, bool clips, air_receiver_stat
 //! Whether a converter was at its limit in the burst's turn, or in a payload that the node's own
 //! leakage is not part of.
 inline bool is_clipped(const kernels::air::heard_turn& burst,
-                       const kernels::air::slot_samples& samples,
-                       const kernels::air::slot_layout& slot,
+                       const kernels::air::segment_samples& samples,
+                       const kernels::air::segment_layout& segment,
                        size_t turn_length,
                        int node)
 {
     constexpr float full_scale = 0.98F; // less a little, for the DC that has been taken out
     const size_t length = samples.antenna(0).size();
     const size_t first = std::min(burst.layout.offset, length);
-    const size_t count = std::min(slot.turn_of(node) ? turn_length : length, length - first);
+    const size_t count = std::min(segment.turn_of(node) ? turn_length : length, length - first);
     unsigned at_limit = 0;
     for (size_t antenna = 0; antenna < samples.antennas; ++antenna) {
         for (const float part : as_const_floats(samples.antenna(antenna).subspan(first, count))) {
@@ -51,7 +52,8 @@ inline bool is_clipped(const kernels::air::heard_turn& burst,
     return at_limit > 0;
 }
 
-//! The message on `bursts`, for the grid's slot. So far, \p lost positions were not in the stream.
+//! The message on `bursts`, for the grid's segment. So far, \p lost positions were not in the
+//! stream.
 inline pmt::pmt_t describe_burst(const kernels::air::heard_turn& burst,
                                  const kernels::air::schedule& plan,
                                  const slot_grid& grid,
@@ -59,11 +61,11 @@ inline pmt::pmt_t describe_burst(const kernels::air::heard_turn& burst,
 {
     static const metadata_key snr("snr_db"), offset("offset_hz"), delay("delay"), header("header");
     static const metadata_key start("sample_start"), count("sample_count");
-    const kernels::air::slot_layout& slot = plan.slots()[grid.slot()];
+    const kernels::air::segment_layout& segment = grid.layout();
     const double frequency = grid.time().frequency + burst.carrier.slope() / (2 * M_PI);
-    const size_t length = slot.blocks.empty() ? plan.turn_length(slot, burst.layout.antennas)
-                                              : slot.length - burst.layout.offset;
-    const slot_position at{ grid.round(), grid.slot(), 1 };
+    const size_t length = segment.blocks.empty() ? plan.turn_length(segment, burst.layout.antennas)
+                                                 : segment.length - burst.layout.offset;
+    const slot_position at = position_of(plan, grid.round(), segment);
     pmt::pmt_t entry = with(at.to_metadata(), keys::node, burst.layout.node);
     entry = with(entry, snr, pmt::from_double(snr_db_of(burst)));
     entry = with(entry, offset, pmt::from_double(frequency * plan.config().sample_rate));

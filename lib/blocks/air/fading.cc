@@ -97,20 +97,21 @@ public:
             const std::uint64_t position = d_position + done;
             const size_t offset = position % d_plan.period();
             const size_t half = d_plan.config().turnaround / 2;
+            const std::vector<segment_layout>& segments = d_plan.segments();
+            const auto opens_at = [&](const segment_layout& segment) {
+                return d_plan.segments_of(segment.slot)[0].offset - half;
+            };
             const auto next = std::partition_point(
-                d_plan.slots().begin(), d_plan.slots().end(), [&](const slot_layout& slot) {
-                    return slot.offset - half <= offset;
+                segments.begin(), segments.end(), [&](const segment_layout& segment) {
+                    return opens_at(segment) <= offset;
                 });
-            const size_t until =
-                next == d_plan.slots().end() ? d_plan.period() : next->offset - half;
+            const size_t until = next == segments.end() ? d_plan.period() : opens_at(*next);
             const size_t length = std::min(until - offset, count - done);
-            const auto slot = static_cast<int>(next - d_plan.slots().begin()) - 1;
-            const std::uint64_t round = d_first_round + position / d_plan.period();
+            const bool is_before = next == segments.begin(); // the last round's draw still holds
+            const std::uint64_t round = d_first_round + position / d_plan.period() - is_before;
+            const int slot = is_before ? segments.back().slot : next[-1].slot;
             for (drawn_path& path : d_paths) {
-                path.fading.draw(slot < 0 ? round - 1 : round,
-                                 1,
-                                 slot < 0 ? static_cast<int>(d_plan.slots().size()) - 1 : slot,
-                                 0);
+                path.fading.draw(round, 1, slot, 0);
                 propagate(path, outputs, done, length);
             }
             done += length;
@@ -195,31 +196,35 @@ private:
     void add_loop(reception& heard)
     {
         require(heard.antennas == d_config.receive_antennas, "the antennas are not this node's");
-        d_fading.draw(heard.at.round - d_warm_up, heard.at.lanes, heard.at.slot, heard.length);
+        const size_t lanes = heard.at.lanes;
+        const std::uint64_t draw = heard.at.round / lanes - d_warm_up;
+        d_fading.draw(draw, 1, heard.at.slot, heard.length);
         sender& self = heard.senders.emplace_back();
         self.node = d_node;
-        self.lanes = heard.at.lanes;
+        self.lanes = lanes;
         self.antennas = d_config.transmit_antennas;
         self.bins = d_fading.bins();
-        self.channel =
-            shared_array<sample>::allocate(heard.antennas * self.antennas * self.lanes * self.bins);
-        d_fading.report(self.channel);
-        if (self.channel.size() == self.lanes) {
-            add_estimate(heard.at.round - d_warm_up, self);
+        std::vector<sample> loop(heard.antennas * self.antennas * self.bins);
+        d_fading.report(loop);
+        self.channel = in_all_lanes<sample>(loop, self.bins, lanes);
+        if (loop.size() == 1) {
+            // What least squares would make of the node's own two chirps, heard through the loop.
+            sample estimate;
+            d_errors.gaussian(draw, d_config.noise / (2 * symbol_cells), { &estimate, 1 });
+            estimate += loop[0];
+            self.control = in_all_lanes(as_const_floats({ &estimate, 1 }), 1, lanes);
         }
     }
 
-    //! What least squares would make of the node's own two chirps, heard through the loop.
-    void add_estimate(std::uint64_t trial, sender& self) const
+    //! [row][\p length] as [row][lane][\p length].
+    template <typename T>
+    static shared_array<T> in_all_lanes(span<const T> rows, size_t length, size_t lanes)
     {
-        std::vector<sample> errors(self.lanes);
-        d_errors.gaussian(trial, d_config.noise / (2 * symbol_cells), errors);
-        self.control = shared_array<float>::allocate(2 * self.lanes);
-        for (size_t lane = 0; lane < self.lanes; ++lane) {
-            const sample estimate = self.channel[lane] + errors[lane];
-            self.control[lane] = estimate.real();
-            self.control[self.lanes + lane] = estimate.imag();
+        auto spread = shared_array<T>::allocate(rows.size() * lanes);
+        for (size_t row = 0; row < spread.size() / length; ++row) {
+            std::copy_n(&rows[row / lanes * length], length, &spread[row * length]);
         }
+        return spread;
     }
 
     const int d_node;

@@ -17,11 +17,11 @@ public:
 
     void open_round() { d_notes.assign(d_plan.config().end_nodes.size(), {}); }
 
-    //! Read a burst's body in a slot for notes. \returns a PDU for each note that is new.
+    //! Read a burst's body in a segment for notes. \returns a PDU for each note that is new.
     std::vector<pmt::pmt_t> take(const kernels::air::heard_turn& burst, const slot_position& at)
     {
         using namespace kernels::air;
-        const bool is_repeated = d_plan.slots()[at.slot].kind == slot_kind::repeated_notes;
+        const bool is_repeated = at.slot > d_plan.network_slots();
         std::vector<pmt::pmt_t> pdus;
         for (size_t end = 0; end < d_notes.size(); ++end) {
             const int origin = d_plan.config().end_nodes[end];

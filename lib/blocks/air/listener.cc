@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "blocks/air/listener.h"
+#include "blocks/air/slot_plan.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace gr::cooprelay {
 
@@ -41,19 +43,20 @@ listener::listener(const schedule& plan, int node)
     }
 }
 
-bool listener::listens_to(int slot) const
+bool listener::listens_to(const segment_layout& layout) const
 {
-    if (slot >= d_plan.network_slots()) {
+    if (layout.is_for_notes()) {
         return true;
     }
-    const std::vector<int>& receivers = d_plan.config().network.slots[slot].receivers;
+    const std::vector<int>& receivers = d_plan.config().network.slots[layout.slot].receivers;
     return std::count(receivers.begin(), receivers.end(), d_node) > 0;
 }
 
-span<heard_turn*>
-listener::hear(const slot_samples& samples, const slot_position& at, double frequency_variance)
+span<heard_turn*> listener::hear(const segment_samples& samples,
+                                 std::uint64_t round,
+                                 const segment_layout& layout,
+                                 double frequency_variance)
 {
-    const slot_layout& layout = d_plan.slots()[at.slot];
     const double allowance = follower_error / d_plan.config().sample_rate;
     d_detected.clear();
     d_sending.clear();
@@ -65,10 +68,10 @@ listener::hear(const slot_samples& samples, const slot_position& at, double freq
         }
         heard_turn& turn = d_heard[place.node];
         const double share = place.node == d_plan.config().master ? master_share : 1;
-        if (read_turn(
-                samples, at, place, frequency_variance + share * allowance * allowance, turn)) {
+        const double variance = frequency_variance + share * allowance * allowance;
+        if (read_turn(samples, round, layout, place, variance, turn)) {
             d_detected.push_back(&turn);
-            if (layout.kind == slot_kind::payload && (!turn.head || turn.head->active)) {
+            if (layout.kind == segment_kind::payload && (!turn.head || turn.head->active)) {
                 d_sending.push_back(&turn);
             }
         }
@@ -84,27 +87,27 @@ listener::hear(const slot_samples& samples, const slot_position& at, double freq
     return d_detected;
 }
 
-bool listener::read_turn(const slot_samples& samples,
-                         const slot_position& at,
-                         const turn_layout& layout,
+bool listener::read_turn(const segment_samples& samples,
+                         std::uint64_t round,
+                         const segment_layout& layout,
+                         const turn_layout& place,
                          double frequency_variance,
                          heard_turn& turn)
 {
-    d_turns.read_head(samples, layout, frequency_variance, turn);
+    d_turns.read_head(samples, place, frequency_variance, turn);
     if (const std::optional<header>& head = turn.head) {
-        turn.detected = head->round == static_cast<std::uint32_t>(at.round) &&
-                        head->slot == at.slot && head->node == layout.node &&
+        turn.detected = head->round == static_cast<std::uint32_t>(round) &&
+                        head->segment == d_plan.index_of(layout) && head->node == place.node &&
                         head->network == d_plan.fingerprint();
     }
-    const slot_layout& slot = d_plan.slots()[at.slot];
-    if (!turn.detected || slot.body_bits == 0) {
+    if (!turn.detected || layout.body_symbols == 0) {
         return turn.detected;
     }
     if (!turn.head || turn.head->has_body) {
-        d_turns.read_body(samples, slot, turn);
+        d_turns.read_body(samples, layout, turn);
     }
-    if (turn.head || turn.has_body) {
-        d_had_controls[{ at.slot, layout.node }] |= !turn.head || turn.head->has_body;
+    if (!layout.is_for_notes() && (turn.head || turn.has_body)) {
+        d_had_controls[{ layout.slot, place.node }] |= !turn.head || turn.head->has_body;
     }
     return true;
 }
@@ -117,7 +120,7 @@ void listener::track_noise(float measured)
     d_noise = is_steady ? d_noise + (measured - d_noise) / d_steady_slots : measured;
 }
 
-void listener::track_level(const slot_position& at)
+void listener::track_level(std::uint64_t round)
 {
     for (const heard_turn* turn : d_sending) {
         if (const float expected = d_link_gains[turn->layout.node]; expected > 0) {
@@ -125,79 +128,127 @@ void listener::track_level(const slot_position& at)
             d_level += (level - d_level) / (d_level > 0 ? level_memory : 1);
         }
     }
-    if (d_level > 0 && d_gain_round != at.round) { // one scale for all slots of a round
+    if (d_level > 0 && d_gain_round != round) { // one scale for all slots of a round
         d_gain = 1 / std::sqrt(d_level);
-        d_gain_round = at.round;
+        d_gain_round = round;
     }
 }
 
-void listener::add_signalling(const heard_turn& turn, int slot, sender& known)
+bool listener::read_signals(const heard_turn& turn, const segment_layout& layout)
 {
     if (!turn.detected || (turn.head && !turn.head->active)) {
-        return;
+        return false;
     }
-    const slot_layout& layout = d_plan.slots()[slot];
-    if (turn.has_body) {
-        if (!unpack_controls(turn.body, layout.kind == slot_kind::signalling, d_controls)) {
-            return;
-        }
-        known.control = shared_array<float>::copy_of(d_controls);
-    } else if (turn.head) {
-        if (turn.head->has_body) {
-            return;
-        }
-    } else if (layout.body_bits > 0) {
+    if (!turn.has_body && turn.head && turn.head->has_body) {
+        return false;
+    }
+    if (!turn.has_body && !turn.head && layout.body_bits > 0) {
         // A burst too weak to read is still of use, if its sender has never had control values.
-        const auto history = d_had_controls.find({ slot, known.node });
+        const auto history = d_had_controls.find({ layout.slot, turn.layout.node });
         if (history == d_had_controls.end() || history->second) {
-            return;
+            return false;
         }
     }
-    known.active = shared_array<bit>::filled(1, 1);
+    const span<const bit> body = turn.has_body ? turn.body : span<const bit>();
+    return unpack_lanes(d_plan.config().network.slots[layout.slot], layout.lanes, body, d_signals);
 }
 
-reception listener::deliver(const slot_samples& samples, const slot_position& at)
+void listener::add_sender(const heard_turn& turn, const segment_layout& layout, sender& known)
 {
-    const slot_layout& layout = d_plan.slots()[at.slot];
-    const bool has_payload = layout.kind == slot_kind::payload;
-    reception heard;
-    heard.at = at;
-    heard.antennas = samples.antennas;
-    heard.length = d_plan.config().network.slots[at.slot].length;
-    if (has_payload) {
-        if (d_plan.config().automatic_gain) {
-            track_level(at);
-        }
-        heard.samples = shared_array<sample>::allocate(heard.antennas * heard.length);
-        d_payload.read(samples, layout, d_sending, d_gain, heard.samples);
+    if (!read_signals(turn, layout)) {
+        return;
     }
-
-    float noise = d_noise;
-    for (const turn_layout& place : layout.turns) {
-        const heard_turn& turn = d_heard[place.node];
-        if (place.node == d_node) {
-            continue;
+    const size_t values = d_signals.controls.size() / layout.lanes;
+    if (known.active.empty()) {
+        known.active = shared_array<bit>::filled(known.lanes, 0);
+        known.control = shared_array<float>::filled(values * known.lanes, 0);
+    } else if (values != known.controls()) { // no sender changes their number within a slot
+        return;
+    }
+    std::copy_n(d_signals.active.begin(), layout.lanes, &known.active[layout.first_lane]);
+    const lane_rows<float> controls(known.control, known.lanes, 1, layout);
+    for (size_t index = 0; index < values; ++index) {
+        std::copy_n(
+            &d_signals.controls[index * layout.lanes], layout.lanes, controls[index].data());
+    }
+    if (layout.kind != segment_kind::payload) {
+        return;
+    }
+    const lane_rows<sample> channel(known.channel, known.lanes, known.bins, layout);
+    d_payload.channel(turn, layout, d_gain, channel);
+    for (size_t lane = 0; lane < layout.lanes; ++lane) {
+        for (size_t pair = 0; !d_signals.active[lane] && pair < channel.rows(); ++pair) {
+            std::fill_n(&channel[pair][lane * known.bins], known.bins, sample());
         }
-        if (has_payload && !has_link_from(place.node)) {
-            // The scheme does not reckon with this sender, so what arrives of it is noise.
-            const bool interferes = std::count(d_sending.begin(), d_sending.end(), &turn) > 0;
-            noise += interferes ? turn.channel.power * static_cast<float>(place.antennas) : 0;
+    }
+}
+
+void listener::open_reception(const slot_position& at, const segment_layout& layout)
+{
+    const bool has_payload = layout.kind == segment_kind::payload;
+    reception& heard = d_reception = {};
+    d_delivered = 0;
+    heard.at = at;
+    heard.segment_lanes = d_plan.segment_lanes();
+    heard.antennas = d_plan.node(d_node).receive_antennas;
+    heard.length = d_plan.config().network.slots[at.slot].length;
+    const size_t count = heard.antennas * at.lanes * heard.length;
+    heard.samples = layout.lanes == at.lanes ? shared_array<sample>::allocate(count)
+                                             : shared_array<sample>::filled(count, 0);
+    for (const turn_layout& place : layout.turns) {
+        if (place.node == d_node || (has_payload && !has_link_from(place.node))) {
             continue;
         }
         sender& known = heard.senders.emplace_back();
         known.node = place.node;
-        add_signalling(turn, at.slot, known);
+        known.lanes = at.lanes;
         if (has_payload) {
             known.antennas = place.antennas;
             known.bins = d_plan.has_blocks() ? d_plan.block_cells() : heard.length;
-            known.channel =
-                shared_array<sample>::filled(heard.antennas * known.antennas * known.bins, 0);
-            if (known.is_active(0)) {
-                d_payload.channel(turn, layout, d_gain, known.bins, known.channel);
+            known.channel = shared_array<sample>::filled(
+                heard.antennas * known.antennas * at.lanes * known.bins, 0);
+        }
+    }
+}
+
+void listener::deliver(const segment_samples& samples,
+                       std::uint64_t round,
+                       const segment_layout& layout)
+{
+    const slot_position at = position_of(d_plan, round, layout.slot);
+    reception& heard = d_reception;
+    if (d_delivered == 0 || heard.at.round != at.round || heard.at.slot != at.slot) {
+        open_reception(at, layout);
+    }
+    float noise = d_noise;
+    if (layout.kind == segment_kind::payload) {
+        if (d_plan.config().automatic_gain && d_delivered == 0) { // once for a draw of the fading
+            track_level(round);
+        }
+        d_payload.read(
+            samples, layout, d_sending, d_gain, { heard.samples, at.lanes, heard.length, layout });
+        for (const heard_turn* turn : d_sending) {
+            // What arrives of a sender that the scheme does not reckon with is noise.
+            if (!has_link_from(turn->layout.node)) {
+                noise += turn->channel.power * static_cast<float>(turn->layout.antennas);
             }
         }
     }
-    heard.noise = std::clamp(noise * d_gain * d_gain, 1e-20F, 1e20F); // nodes divide by it
+    for (sender& known : heard.senders) {
+        add_sender(d_heard[known.node], layout, known);
+    }
+    noise = std::clamp(noise * d_gain * d_gain, 1e-20F, 1e20F); // nodes divide by it
+    heard.noise += (noise - heard.noise) / ++d_delivered;
+}
+
+reception listener::take_reception(std::uint64_t round, int slot)
+{
+    const slot_position at = position_of(d_plan, round, slot);
+    reception heard = std::exchange(d_reception, {});
+    if (std::exchange(d_delivered, 0) == 0 || heard.at.round != at.round || heard.at.slot != slot) {
+        heard = {};
+        heard.at = at;
+    }
     return heard;
 }
 

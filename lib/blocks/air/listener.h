@@ -9,23 +9,28 @@
 
 namespace gr::cooprelay {
 
-//! Decides who sent what in a slot, and puts it as a node expects it from any medium.
+//! Decides who sent what in each segment, and puts a slot as a node expects it from any medium.
 class listener
 {
 public:
     listener(const kernels::air::schedule& plan, int node);
 
-    //! Whether the schedule has this node listen in the slot.
-    bool listens_to(int slot) const;
+    //! Whether the schedule has this node listen in the segment.
+    bool listens_to(const kernels::air::segment_layout& layout) const;
     bool has_link_from(int sender) const { return d_link_gains[sender] >= 0; }
 
     //! Read the other nodes' turns. \returns those that held a burst, valid until the next call.
-    span<kernels::air::heard_turn*> hear(const kernels::air::slot_samples& samples,
-                                         const slot_position& at,
+    span<kernels::air::heard_turn*> hear(const kernels::air::segment_samples& samples,
+                                         std::uint64_t round,
+                                         const kernels::air::segment_layout& layout,
                                          double frequency_variance);
 
-    //! After hear(), for one of the network's slots.
-    reception deliver(const kernels::air::slot_samples& samples, const slot_position& at);
+    //! After hear(), for a segment of the network's: fill its lanes in the slot's reception.
+    void deliver(const kernels::air::segment_samples& samples,
+                 std::uint64_t round,
+                 const kernels::air::segment_layout& layout);
+    //! The lanes of segments that were not delivered are silent. Without any, it has no senders.
+    reception take_reception(std::uint64_t round, int slot);
 
     //! Whether a word that the burst had, or may have had, was too weak.
     static bool is_damaged(const kernels::air::heard_turn& turn)
@@ -34,15 +39,21 @@ public:
     }
 
 private:
-    bool read_turn(const kernels::air::slot_samples& samples,
-                   const slot_position& at,
-                   const kernels::air::turn_layout& layout,
+    bool read_turn(const kernels::air::segment_samples& samples,
+                   std::uint64_t round,
+                   const kernels::air::segment_layout& layout,
+                   const kernels::air::turn_layout& place,
                    double frequency_variance,
                    kernels::air::heard_turn& turn);
-    //! Marks the sender active and gives it its control values, if all that is needed arrived.
-    void add_signalling(const kernels::air::heard_turn& turn, int slot, sender& known);
+    void open_reception(const slot_position& at, const kernels::air::segment_layout& layout);
+    //! Fill d_signals. \returns false if the sender was silent, or not all that is needed arrived.
+    bool read_signals(const kernels::air::heard_turn& turn,
+                      const kernels::air::segment_layout& layout);
+    void add_sender(const kernels::air::heard_turn& turn,
+                    const kernels::air::segment_layout& layout,
+                    sender& known);
     void track_noise(float measured);
-    void track_level(const slot_position& at);
+    void track_level(std::uint64_t round);
 
     const kernels::air::schedule& d_plan;
     const int d_node;
@@ -54,7 +65,9 @@ private:
     std::vector<kernels::air::heard_turn*> d_detected;
     std::vector<kernels::air::heard_turn*> d_sending;   //!< those of them with a payload
     std::map<std::pair<int, int>, bool> d_had_controls; //!< ever, by slot and sender
-    std::vector<float> d_controls;
+    kernels::air::lane_signals d_signals;
+    reception d_reception;
+    float d_delivered = 0; //!< its segments so far
     float d_noise = 0;
     float d_steady_slots = 0; //!< those that d_noise is the mean of
     float d_level = 0;        //!< the mean of measured over expected link gains

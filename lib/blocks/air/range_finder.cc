@@ -32,43 +32,47 @@ range_finder::range_finder(const schedule& plan,
 {
 }
 
-bool range_finder::is_for_reports() const
+bool range_finder::is_for_reports(const segment_layout& segment) const
 {
-    return d_grid.slot() >= d_plan.network_slots() && d_ranging.has_reports();
+    return segment.is_for_notes() && d_ranging.has_reports();
 }
 
-shared_array<bit> range_finder::report() const
+shared_array<bit> range_finder::report(const segment_layout& segment) const
 {
-    if (!is_for_reports() || !d_ranging.takes_part()) {
+    if (!is_for_reports(segment) || !d_ranging.takes_part()) {
         return {};
     }
-    auto body = shared_array<bit>::allocate(d_plan.slots()[d_grid.slot()].body_bits);
+    auto body = shared_array<bit>::allocate(segment.body_bits);
     d_ranging.report(d_grid.round()).pack(body);
     return body;
 }
 
-void range_finder::close_slot(span<heard_turn*> on_time)
+void range_finder::close_segment(span<heard_turn*> on_time)
 {
     if (std::exchange(d_acquisitions, d_grid.acquisitions()) != d_grid.acquisitions()) {
         spoil_cycle();
     }
     const double before = d_ranging.advance();
-    const slot_layout& slot = d_plan.slots()[d_grid.slot()];
+    const segment_layout& segment = d_grid.layout();
     // Whoever asks sends a report as a cycle ends, so the other round need not be searched for it.
-    if (is_for_reports() && (d_ranging.takes_part() || ranging::ends_cycle(d_grid.round()))) {
-        for (const turn_layout& turn : slot.turns) {
+    if (is_for_reports(segment) &&
+        (d_ranging.takes_part() || ranging::ends_cycle(d_grid.round()))) {
+        for (const turn_layout& turn : segment.turns) {
             if (turn.node != d_node) {
                 hear(turn, on_time);
             }
         }
     }
-    const turn_layout* own = slot.turn_of(d_node);
-    if (own && (d_ranging.asks() || d_grid.round() % echo_interval == 0)) {
+    const turn_layout* own = segment.turn_of(d_node);
+    // All bursts of a slot have one advance, so the first that is found says it all.
+    const std::pair slot(d_grid.round(), segment.slot);
+    if (own && d_echo_slot != slot && (d_ranging.asks() || d_grid.round() % echo_interval == 0)) {
         if (const std::optional<found_burst> leakage = find(*own)) {
             d_ranging.hear_itself(lateness_of(*leakage));
+            d_echo_slot = slot;
         }
     }
-    if (&slot == &d_plan.slots().back()) {
+    if (&segment == &d_plan.segments().back()) {
         d_ranging.close_round(d_grid.round());
     }
     d_grid.allow_for_advance(d_ranging.advance() - before);
@@ -78,7 +82,7 @@ std::optional<found_burst> range_finder::find(const turn_layout& turn)
 {
     const auto from = d_grid.begin() + static_cast<std::int64_t>(turn.offset) - d_search.hop() / 2;
     for (const found_burst& found : d_search.search(d_buffer, from)) {
-        if (found.head.node == turn.node && found.head.slot == d_grid.slot() &&
+        if (found.head.node == turn.node && found.head.segment == d_grid.segment() &&
             found.head.round == static_cast<std::uint32_t>(d_grid.round())) {
             return found;
         }
@@ -88,7 +92,7 @@ std::optional<found_burst> range_finder::find(const turn_layout& turn)
 
 double range_finder::lateness_of(const found_burst& found) const
 {
-    return found.slot_start - d_grid.time().start;
+    return found.segment_start - d_grid.time().start;
 }
 
 void range_finder::hear(const turn_layout& turn, span<heard_turn*> on_time)
@@ -105,16 +109,16 @@ void range_finder::hear(const turn_layout& turn, span<heard_turn*> on_time)
     if (!found) {
         return;
     }
-    const slot_layout& slot = d_plan.slots()[d_grid.slot()];
+    const segment_layout& segment = d_grid.layout();
     const size_t antennas = d_plan.node(d_node).receive_antennas;
-    const double first = std::floor(found->slot_start);
-    d_window.resize(antennas * slot.length);
+    const double first = std::floor(found->segment_start);
+    d_window.resize(antennas * segment.length);
     d_buffer.copy(static_cast<std::int64_t>(first), d_window); // a late end is yet to come
-    const timebase time{ found->slot_start - first, 0, found->frequency };
-    const slot_samples samples{ d_window, antennas, time };
+    const timebase time{ found->segment_start - first, 0, found->frequency };
+    const segment_samples samples{ d_window, antennas, time };
     d_reader.read_head(samples, turn, found->frequency_variance, d_stray);
     if (d_stray.detected && found->head.has_body) {
-        d_reader.read_body(samples, slot, d_stray);
+        d_reader.read_body(samples, segment, d_stray);
     }
     take(d_stray, lateness_of(*found));
 }

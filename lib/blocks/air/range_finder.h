@@ -21,15 +21,15 @@ public:
 
     const kernels::air::ranging& state() const { return d_ranging; }
 
-    //! At the end of the grid's slot, in which the bursts \p on_time were heard.
-    void close_slot(span<kernels::air::heard_turn*> on_time);
+    //! At the end of the grid's segment, in which the bursts \p on_time were heard.
+    void close_segment(span<kernels::air::heard_turn*> on_time);
     //! The grid has jumped, or samples were lost.
     void spoil_cycle() { d_ranging.spoil_cycle(); }
-    //! The body of a report for the grid's slot. Empty if none is due.
-    shared_array<bit> report() const;
+    //! The body of a report for a segment of the grid's round. Empty if none is due.
+    shared_array<bit> report(const kernels::air::segment_layout& segment) const;
 
 private:
-    bool is_for_reports() const;
+    bool is_for_reports(const kernels::air::segment_layout& segment) const;
     //! The burst of this turn, within half a hop of the search.
     std::optional<kernels::air::found_burst> find(const kernels::air::turn_layout& turn);
     double lateness_of(const kernels::air::found_burst& found) const;
@@ -46,6 +46,8 @@ private:
     kernels::air::heard_turn d_stray;
     volk::vector<sample> d_window;
     std::uint64_t d_acquisitions = 0;
+    std::optional<std::pair<std::uint64_t, int>>
+        d_echo_slot; //!< the last that leaked, and its round
 };
 
 } // namespace gr::cooprelay

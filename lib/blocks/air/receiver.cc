@@ -44,8 +44,8 @@ io_signature::sptr inputs_of(const schedule& plan, int node)
 /*!
  * Turns the stream into events, and events into receptions and plans: see docs/protocols.md.
  *
- * An event is the end of a slot, or of a hop of the search. Its position follows from the samples,
- * never from their slicing.
+ * An event is the end of a segment, or of a hop of the search. Its position follows from the
+ * samples, never from their slicing.
  */
 class air_receiver_impl : public air_receiver
 {
@@ -71,8 +71,8 @@ public:
         for (const pmt::pmt_t& port : { rx_port, timing_port, bursts_port, notes_port }) {
             message_port_register_out(port);
         }
-        for (const slot_layout& slot : d_plan.slots()) {
-            const size_t last_turn = slot.turns.empty() ? 0 : slot.turns.back().offset;
+        for (const segment_layout& segment : d_plan.segments()) {
+            const size_t last_turn = segment.turns.empty() ? 0 : segment.turns.back().offset;
             d_history =
                 std::max(d_history, static_cast<std::int64_t>(last_turn) + d_search.reach());
         }
@@ -215,7 +215,7 @@ private:
     void handle_event()
     {
         if (d_grid.is_locked() && d_buffer.end() >= d_grid.end()) {
-            close_slot();
+            close_segment();
         } else {
             search();
         }
@@ -269,36 +269,37 @@ private:
         }
         d_notes.open_round();
         d_attendance.open_round();
-        d_image_looks = d_grid.round() % image_interval == 0 ? image_slots : 0;
+        d_image_looks = d_grid.round() % image_interval == 0
+                            ? image_slots * (d_plan.lanes() / d_plan.segment_lanes())
+                            : 0;
         // A stream without a device's time may come from a file, and loses nothing by being early.
         d_is_round_stale = d_has_device_time && d_backlog.drops_round();
-        reception opening;
-        opening.at.round = d_grid.round();
-        pass_to_node(opening);
+        pass_to_node(d_grid.round(), opening_slot);
         auto status = d_status.synchronize();
         status->round = d_grid.round();
         ++status->rounds;
         status->stale_rounds += d_is_round_stale;
     }
 
-    void close_slot()
+    void close_segment()
     {
-        reception heard;
-        heard.at = { d_grid.round(), d_grid.slot(), 1 };
-        const bool listens = d_listener.listens_to(heard.at.slot) || d_grid.overhears();
-        const span<heard_turn*> bursts = listens ? listen(heard) : span<heard_turn*>();
-        d_range.close_slot(bursts);
+        const std::uint64_t round = d_grid.round();
+        const segment_layout& layout = d_grid.layout();
+        const bool listens = d_listener.listens_to(layout) || d_grid.overhears();
+        const span<heard_turn*> bursts = listens ? listen(layout) : span<heard_turn*>();
+        d_range.close_segment(bursts);
         d_grid.follow(bursts);
         d_grid.advance();
-        const bool ends_round = d_grid.slot() == 0;
-        if (heard.at.slot < d_plan.network_slots()) {
-            pass_to_node(heard);
+        const bool ends_round = d_grid.segment() == 0;
+        if (!ends_round && d_grid.layout().slot == layout.slot) {
+            return;
+        }
+        if (layout.slot < d_plan.network_slots()) {
+            pass_to_node(round, layout.slot);
         } else if (!ends_round) {
             // Even without notes: a node that hears only this relay locks to its header.
-            const shared_array<bit> notes = d_notes.to_body();
-            const shared_array<bit> report = d_range.report();
-            publish(plan_for(purpose::repeat_notes, d_grid.round(), d_grid.slot()),
-                    is_report_sent(report, !notes.empty(), d_grid.round()) ? report : notes);
+            publish(plan_for(purpose::repeat_notes, round, layout.slot + 1),
+                    notes_for(layout.slot + 1));
         }
         if (ends_round) {
             d_attendance.close_round(d_range.state().takes_part(), *d_status.synchronize());
@@ -306,8 +307,8 @@ private:
         }
     }
 
-    //! \returns the bursts in the grid's slot. If it is for the node, \p heard gets its content.
-    span<heard_turn*> listen(reception& heard)
+    //! \returns the bursts in the grid's segment. If it is for the node, they are delivered.
+    span<heard_turn*> listen(const segment_layout& layout)
     {
         d_window.resize(d_antennas * (d_grid.end() - d_grid.begin()));
         if (!d_buffer.copy(d_grid.begin(), d_window)) {
@@ -315,37 +316,39 @@ private:
             return {};
         }
         d_image.cancel(d_window);
-        slot_samples samples{ d_window, d_antennas, d_grid.time() };
+        segment_samples samples{ d_window, d_antennas, d_grid.time() };
         samples.time.start -= static_cast<double>(d_grid.begin());
         const span<heard_turn*> bursts =
-            d_listener.hear(samples, heard.at, d_grid.frequency_variance());
+            d_listener.hear(samples, d_grid.round(), layout, d_grid.frequency_variance());
         for (const heard_turn* burst : bursts) {
-            report_burst(*burst, samples, heard.at);
+            report_burst(*burst, samples, layout);
         }
         if (!bursts.empty() && d_image_looks > 0) {
             --d_image_looks;
             d_image.learn(samples, *bursts[0]);
         }
-        if (heard.at.slot < d_plan.network_slots() && d_listener.listens_to(heard.at.slot)) {
-            heard = d_listener.deliver(samples, heard.at);
+        if (!layout.is_for_notes() && d_listener.listens_to(layout)) {
+            d_listener.deliver(samples, d_grid.round(), layout);
         }
         return bursts;
     }
 
-    void report_burst(const heard_turn& burst, const slot_samples& samples, const slot_position& at)
+    void report_burst(const heard_turn& burst,
+                      const segment_samples& samples,
+                      const segment_layout& layout)
     {
         if (!pmt::is_null(message_subscribers(bursts_port))) {
             message_port_pub(bursts_port, describe_burst(burst, d_plan, d_grid, d_lost));
         }
-        const slot_layout& slot = d_plan.slots()[at.slot];
-        const size_t turn_length = d_plan.turn_length(slot, burst.layout.antennas);
-        const bool clips = is_clipped(burst, samples, slot, turn_length, d_node);
+        const size_t turn_length = d_plan.turn_length(layout, burst.layout.antennas);
+        const bool clips = is_clipped(burst, samples, layout, turn_length, d_node);
         count_burst(burst, clips, *d_status.synchronize());
-        if (d_listener.listens_to(at.slot)) {
-            d_attendance.hear(burst, at, *d_status.synchronize());
+        if (d_listener.listens_to(layout)) {
+            d_attendance.hear(burst, d_grid.round(), layout, *d_status.synchronize());
         }
-        if (at.slot >= d_plan.network_slots() && burst.has_body) {
-            for (const pmt::pmt_t& pdu : d_notes.take(burst, at)) {
+        if (layout.is_for_notes() && burst.has_body) {
+            for (const pmt::pmt_t& pdu :
+                 d_notes.take(burst, position_of(d_plan, d_grid.round(), layout))) {
                 message_port_pub(notes_port, pdu);
             }
         }
@@ -354,12 +357,29 @@ private:
     // Plans
 
     //! The plan goes first, so that the transmitter has it when the node answers.
-    void pass_to_node(const reception& heard)
+    void pass_to_node(std::uint64_t round, int slot)
     {
+        const reception heard = d_listener.take_reception(round, slot);
         if (!d_is_round_stale) {
-            publish(plan_for(purpose::answer, heard.at.round, heard.at.slot + 1), d_range.report());
+            publish(plan_for(purpose::answer, round, slot + 1), notes_for(slot + 1));
             message_port_pub(rx_port, heard.to_pdu());
         }
+    }
+
+    //! What the receiver has for a slot that ends in notes: those to repeat, or a timing report.
+    shared_array<bit> notes_for(int slot) const
+    {
+        const span<const segment_layout> segments = d_plan.segments_of(slot);
+        if (segments.empty()) {
+            return {};
+        }
+        const segment_layout& last = segments[segments.size() - 1];
+        shared_array<bit> report = d_range.report(last);
+        if (last.kind != segment_kind::repeated_notes) {
+            return report;
+        }
+        const shared_array<bit> notes = d_notes.to_body();
+        return is_report_sent(report, !notes.empty(), d_grid.round()) ? report : notes;
     }
 
     slot_plan plan_for(purpose kind, std::uint64_t round = 0, int slot = 0) const
@@ -376,8 +396,8 @@ private:
         plan.heard_until = d_buffer.end();
         plan.quiet_until = d_promised;
         // The grid is at another slot if the round was joined late, or has ended.
-        plan.may_send =
-            slot == d_grid.slot() && std::round(plan.time.start) - burst_padding >= d_promised;
+        plan.may_send = &d_grid.layout() == d_plan.segments_of(slot).data() &&
+                        std::round(plan.time.start) - burst_padding >= d_promised;
         return plan;
     }
 
@@ -400,7 +420,7 @@ private:
     attendance d_attendance;
     backlog_limit d_backlog;
     const std::int64_t d_lookahead;
-    std::int64_t d_history = 0; //!< from a found burst back to its slot's start, at most
+    std::int64_t d_history = 0; //!< from a found burst back to its segment's start, at most
 
     bool d_started = false;                      //!< whether this stream has had its first sample
     std::optional<std::int64_t> d_last_position; //!< set after the last round

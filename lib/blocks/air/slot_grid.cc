@@ -29,17 +29,14 @@ slot_grid::slot_grid(const schedule& plan, int node)
 
 std::int64_t slot_grid::begin() const { return std::llround(time().start); }
 
-std::int64_t slot_grid::end() const
-{
-    return std::llround(time().at(d_plan.slots()[d_slot].length));
-}
+std::int64_t slot_grid::end() const { return std::llround(time().at(layout().length)); }
 
 void slot_grid::restart(std::int64_t position, long double seconds)
 {
     const air_config& config = d_plan.config();
     d_round += d_locked;
     d_locked = !follows();
-    d_slot = 0;
+    d_segment = 0;
     d_age = d_is_master ? 0 : 1;
     long double wait = config.start_delay;
     if (config.shared_time) {
@@ -66,9 +63,9 @@ bool slot_grid::adopt(const found_burst& found)
         return false;
     }
     const auto rounds_later = static_cast<std::int32_t>(head.round - d_round);
-    const double distance = distance_to(rounds_later, head.slot);
-    const double error = found.slot_start - time().at(distance);
-    // Slots are a turnaround apart, so within half of it no other slot can be meant.
+    const double distance = distance_to(rounds_later, head.segment);
+    const double error = found.segment_start - time().at(distance);
+    // Slots are a turnaround apart, so within half of it no other grid can be meant.
     const bool is_own_grid = d_locked && std::abs(error) < d_plan.config().turnaround / 2.0;
     d_age = head.age + 1;
     // Tracking sees half a guard either way. Half of that is left for the paths.
@@ -80,14 +77,14 @@ bool slot_grid::adopt(const found_burst& found)
         return false;
     }
     ++d_acquisitions;
-    d_clock.anchor(found.slot_start, found.frequency, found.frequency_variance);
-    if (is_own_grid) { // the slots since that burst have been played already
+    d_clock.anchor(found.segment_start, found.frequency, found.frequency_variance);
+    if (is_own_grid) { // the segments since that burst have been played already
         d_clock.advance(-distance);
         return false;
     }
     d_locked = true;
     d_round = head.round;
-    d_slot = head.slot;
+    d_segment = head.segment;
     return true;
 }
 
@@ -123,17 +120,17 @@ void slot_grid::allow_for_advance(double samples)
     }
 }
 
-double slot_grid::distance_to(std::int64_t rounds_later, int slot) const
+double slot_grid::distance_to(std::int64_t rounds_later, int segment) const
 {
-    return static_cast<double>(rounds_later) * d_plan.period() + d_plan.slots()[slot].offset -
-           d_plan.slots()[d_slot].offset;
+    return static_cast<double>(rounds_later) * d_plan.period() + d_plan.segments()[segment].offset -
+           layout().offset;
 }
 
-void slot_grid::move(std::int64_t rounds_later, int slot)
+void slot_grid::move(std::int64_t rounds_later, int segment)
 {
-    d_clock.advance(distance_to(rounds_later, slot));
+    d_clock.advance(distance_to(rounds_later, segment));
     d_round += rounds_later;
-    d_slot = slot;
+    d_segment = segment;
     if (follows()) {
         d_locked = d_age + rounds_later <= header::max_age;
         d_age = d_locked ? d_age + static_cast<int>(rounds_later) : header::max_age;
@@ -142,8 +139,8 @@ void slot_grid::move(std::int64_t rounds_later, int slot)
 
 void slot_grid::advance()
 {
-    const bool is_last = static_cast<size_t>(d_slot) + 1 == d_plan.slots().size();
-    move(is_last ? 1 : 0, is_last ? 0 : d_slot + 1);
+    const bool is_last = static_cast<size_t>(d_segment) + 1 == d_plan.segments().size();
+    move(is_last ? 1 : 0, is_last ? 0 : d_segment + 1);
 }
 
 bool slot_grid::skip_to(std::int64_t position)

@@ -6,7 +6,7 @@
 
 namespace gr::cooprelay {
 
-//! Which slot of which round comes next for one node, when it does, and whose word that is on.
+//! Which segment of which round comes next for one node, when it does, and whose word that is on.
 class slot_grid
 {
 public:
@@ -15,17 +15,18 @@ public:
     bool is_locked() const { return d_locked; }
     //! Whether it takes its time from other nodes' bursts.
     bool follows() const { return !d_is_master && !d_plan.config().shared_time; }
-    //! A follower that has not heard the master for a while also reads slots meant for others,
+    //! A follower that has not heard the master for a while also reads segments meant for others,
     bool overhears() const { return follows() && d_age >= overhearing_age; }
     //! and after a while longer, searches the whole stream.
     bool searches() const { return follows() && (!d_locked || d_age >= searching_age); }
 
     std::uint64_t round() const { return d_round; }
-    int slot() const { return d_slot; }
+    int segment() const { return d_segment; }
+    const kernels::air::segment_layout& layout() const { return d_plan.segments()[d_segment]; }
     int age() const { return d_age; }
     kernels::air::timebase time() const { return d_clock.now(); }
     double frequency_variance() const { return d_is_master ? 0 : d_clock.frequency_variance(); }
-    //! The first position of this slot, and the one after its last.
+    //! The first position of this segment, and the one after its last.
     std::int64_t begin() const;
     std::int64_t end() const;
 
@@ -33,14 +34,14 @@ public:
     void restart(std::int64_t position, long double seconds);
     //! Forget the grid. The next restart() counts rounds from \p first_round.
     void reset(std::uint64_t first_round);
-    //! \returns true if the grid is now at another slot.
+    //! \returns true if the grid is now at another segment.
     bool adopt(const kernels::air::found_burst& found);
-    //! Correct the grid by the burst of this slot whose sender is closest to the master.
+    //! Correct the grid by the burst of this segment whose sender is closest to the master.
     void follow(span<kernels::air::heard_turn*> bursts);
     //! The node's advance has grown. A master listens later instead, so as not to lose its
     //! followers.
     void allow_for_advance(double samples);
-    //! On to the next slot. A follower lets go if nobody has renewed its time for too long.
+    //! On to the next segment. A follower lets go if nobody has renewed its time for too long.
     void advance();
     //! Leave out the rounds that end before \p position. \returns whether there were any.
     bool skip_to(std::int64_t position);
@@ -52,9 +53,9 @@ private:
     //! Tuned: lower ages find the master again sooner, but cost CPU time in every short fade.
     static constexpr int overhearing_age = 3, searching_age = 5;
 
-    //! From the start of this slot to that of another, in the master's samples.
-    double distance_to(std::int64_t rounds_later, int slot) const;
-    void move(std::int64_t rounds_later, int slot);
+    //! From the start of this segment to that of another, in the master's samples.
+    double distance_to(std::int64_t rounds_later, int segment) const;
+    void move(std::int64_t rounds_later, int segment);
 
     const kernels::air::schedule& d_plan;
     const bool d_is_master;
@@ -62,7 +63,7 @@ private:
     bool d_locked = false;
     std::uint64_t d_first_round;
     std::uint64_t d_round;
-    int d_slot = 0;
+    int d_segment = 0;
     int d_age = 0;
     std::uint64_t d_acquisitions = 0;
 };

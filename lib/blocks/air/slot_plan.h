@@ -8,7 +8,7 @@
 #include "kernels/air/subcarriers.h"
 #include "kernels/require.h"
 
-#include <gnuradio/cooprelay/shared_array.h>
+#include <gnuradio/cooprelay/slot.h>
 
 #include <cmath>
 #include <cstring>
@@ -16,6 +16,22 @@
 namespace gr::cooprelay {
 
 inline const pmt::pmt_t timing_port = pmt::intern("timing");
+
+//! Nodes number a round of the air by its first trial.
+inline slot_position position_of(const kernels::air::schedule& plan, std::uint64_t round, int slot)
+{
+    return { round * plan.lanes(), slot, plan.lanes() };
+}
+
+//! A segment's own lanes. Notes count on from the network's slots, wherever they lie.
+inline slot_position position_of(const kernels::air::schedule& plan,
+                                 std::uint64_t round,
+                                 const kernels::air::segment_layout& segment)
+{
+    const bool is_repeated = segment.kind == kernels::air::segment_kind::repeated_notes;
+    const int slot = segment.is_for_notes() ? plan.network_slots() + is_repeated : segment.slot;
+    return { round * plan.lanes() + segment.first_lane, slot, segment.lanes };
+}
 
 //! A timing report fills an idle turn, but displaces notes only as its cycle ends.
 inline bool is_report_sent(span<const bit> report, bool has_notes, std::uint64_t round)
@@ -38,12 +54,12 @@ struct slot_plan {
     int may_send = 0;          //!< 0 if the slot's time has passed, or it is none of the schedule's
     int withholds_payload = 0; //!< a bare header goes in its place
     int age = 0;
-    kernels::air::timebase time;
+    kernels::air::timebase time;  //!< of the slot's first segment
     long double origin = 0;       //!< the device's time at position 0, in seconds
     std::int64_t heard_until = 0; //!< the receiver's position
     std::int64_t quiet_until = 0; //!< the promise: no later plan has a burst before this position
 
-    //! \p notes is a body for a slot of notes: those to repeat, or a timing report.
+    //! \p notes is a body for the slot's notes: those to repeat, or a timing report.
     pmt::pmt_t to_message(const shared_array<bit>& notes = {}) const
     {
         return pmt::cons(pmt::make_blob(this, sizeof(*this)), notes.to_pmt());

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "blocks/air/burst_queue.h"
 #include "blocks/air/slot_plan.h"
-#include "blocks/air/time_tag.h"
 #include "blocks/core/drain.h"
 #include "blocks/core/log_limit.h"
 #include "blocks/core/metadata.h"
-#include "kernels/air/modulator.h"
+#include "kernels/vector_math.h"
 
 #include <gnuradio/cooprelay/air/blocks.h>
 #include <gnuradio/cooprelay/slot.h>
@@ -23,7 +23,6 @@ using namespace kernels::air;
 const pmt::pmt_t tx_port = pmt::intern("tx");
 const pmt::pmt_t note_port = pmt::intern("note"), request_port = pmt::intern("note_request");
 const pmt::pmt_t system_port = pmt::intern("system");
-const pmt::pmt_t tx_time_tag = pmt::intern("tx_time"), length_tag = pmt::intern("packet_len");
 
 io_signature::sptr outputs_of(const schedule& plan, int node)
 {
@@ -31,6 +30,7 @@ io_signature::sptr outputs_of(const schedule& plan, int node)
     return io_signature::make(antennas, antennas, sizeof(sample));
 }
 
+//! Turns plans, the node's answers and notes into bursts: see docs/protocols.md.
 class air_transmitter_impl : public air_transmitter
 {
 public:
@@ -41,7 +41,7 @@ public:
           d_antennas(plan.node(node).transmit_antennas),
           d_continuous(continuous),
           d_record(record),
-          d_modulator(d_plan),
+          d_queue(d_plan, node, continuous),
           d_quiet_until(static_cast<std::int64_t>(plan.lookahead()))
     {
         message_port_register_out(request_port);
@@ -79,14 +79,14 @@ public:
                 catch_up_on(port);
             }
         }
-        std::int64_t made = 0;
-        while (made < room) {
-            const std::int64_t count = write_some(outputs, made, room - made);
-            if (count == 0) {
-                break;
+        const std::int64_t made = d_queue.write(outputs, room, horizon(), d_tags);
+        for (tag_t& tag : d_tags) {
+            tag.offset += nitems_written(0);
+            for (unsigned antenna = 0; antenna < d_antennas; ++antenna) {
+                add_item_tag(antenna, tag);
             }
-            made += count;
         }
+        update_status();
         const bool is_over = d_finished_upstream >= (d_pending.empty() ? 1 : 2);
         return made == 0 && is_over ? WORK_DONE : static_cast<int>(made);
     }
@@ -95,15 +95,8 @@ private:
     //! A plan whose burst is not yet known. Each holds back the horizon().
     struct pending_slot {
         slot_plan plan;
-        shared_array<bit> report;
+        shared_array<bit> notes;  //!< from the receiver, for the slot's last segment
         bool awaits_note = false; //!< and no longer the node
-    };
-
-    struct waveform {
-        extent where;
-        long double origin;
-        shared_array<sample> samples; //!< [antenna][at least where.length]
-        size_t written = 0;
     };
 
     void catch_up_on(const pmt::pmt_t& port)
@@ -125,18 +118,19 @@ private:
                 take_note(message);
             }
         } catch (const std::exception& error) {
-            if (is_logged(count(d_status.rejected))) {
+            if (is_logged(++d_rejected)) {
                 d_logger->warn("rejected a message: {:s}", error.what());
             }
         }
-        const std::lock_guard lock(d_mutex);
-        d_status.unanswered = d_continuous ? 0 : d_pending.size();
+        update_status();
     }
 
-    std::uint64_t count(std::uint64_t& counter)
+    void update_status()
     {
         const std::lock_guard lock(d_mutex);
-        return ++counter;
+        d_status = d_queue.counts();
+        d_status.rejected = d_rejected;
+        d_status.unanswered = d_continuous ? 0 : d_pending.size();
     }
 
     void take_plan(const pmt::pmt_t& message)
@@ -144,15 +138,13 @@ private:
         shared_array<bit> notes;
         const slot_plan plan = slot_plan::from_message(message, notes);
         d_quiet_until = std::max(d_quiet_until, plan.quiet_until);
-        d_heard_until = plan.heard_until;
-        drop_overdue();
+        d_queue.hear_until(plan.heard_until);
         switch (plan.kind) {
         case slot_plan::purpose::promise:
             break;
         case slot_plan::purpose::new_stream:
-            d_position = plan.heard_until;
             d_quiet_until = plan.quiet_until;
-            d_ready.clear();
+            d_queue.restart(plan.heard_until);
             for (pending_slot& slot : d_pending) {
                 slot.plan.may_send = 0; // the node will still answer it
             }
@@ -161,7 +153,7 @@ private:
             d_pending.push_back({ plan, notes });
             break;
         case slot_plan::purpose::repeat_notes:
-            send(plan, !chose_silence(plan.round), notes, {});
+            repeat_notes({ plan, notes });
         }
     }
 
@@ -172,19 +164,6 @@ private:
             !d_pending.empty() && (d_pending.front().plan.round != round ||
                                    d_pending.front().plan.slot < d_plan.network_slots());
         return d_silent_round == round && d_late_round != round && !is_behind;
-    }
-
-    //! Bursts that a stalled sink has not taken in time would pile up.
-    void drop_overdue()
-    {
-        const auto is_overdue = [this](const waveform& burst) {
-            return !d_continuous && burst.written == 0 && burst.where.first < d_heard_until;
-        };
-        const auto first = std::remove_if(d_ready.begin(), d_ready.end(), is_overdue);
-        const std::lock_guard lock(d_mutex);
-        d_status.late += d_ready.end() - first;
-        d_status.bursts -= d_ready.end() - first;
-        d_ready.erase(first, d_ready.end());
     }
 
     void take_answer(const pmt::pmt_t& pdu)
@@ -200,23 +179,26 @@ private:
             throw;
         }
         const auto answered = std::find_if(open, d_pending.end(), [&](const pending_slot& slot) {
-            return slot.plan.round == sent.at.round && slot.plan.slot == sent.at.slot;
+            return slot.plan.round * d_plan.lanes() == sent.at.round && !slot.awaits_note &&
+                   slot.plan.slot == sent.at.slot;
         });
         require(answered != d_pending.end(), "the node answered a slot that is not open");
         pending_slot slot = *answered;
         const slot_plan& plan = slot.plan;
         open = d_pending.erase(open, answered + 1); // those that the node passed over are silent
-        if (plan.slot < d_plan.network_slots()) {
-            send_burst(plan, sent);
-        } else if (has_turn(plan)) { // the node has closed its round, and a note follows
-            if (pmt::is_null(message_subscribers(request_port))) {
-                send_note(slot);
-            } else {
-                slot.awaits_note = true;
-                d_pending.insert(open, slot);
-                message_port_pub(request_port, sent.at.to_metadata());
-            }
+        // The node has closed the round before this slot, so a note can tell of that.
+        const bool asks_for_note = !pmt::is_null(message_subscribers(request_port));
+        if (turn_for(segment_kind::notes, plan) && asks_for_note) {
+            slot.awaits_note = true;
+            d_pending.insert(open, slot);
+            message_port_pub(request_port, sent.at.to_metadata());
+        } else {
+            send_note(slot);
         }
+        if (plan.slot < d_plan.network_slots()) {
+            send_lanes(plan, sent);
+        }
+        repeat_notes(slot);
     }
 
     void take_note(const pmt::pmt_t& pdu)
@@ -234,98 +216,135 @@ private:
         }
     }
 
-    bool has_turn(const slot_plan& plan) const
+    //! The slot's last segment, if it is of this kind and the node has a turn in it.
+    const segment_layout* turn_for(segment_kind kind, const slot_plan& plan) const
     {
-        return static_cast<size_t>(plan.slot) < d_plan.slots().size() &&
-               d_plan.slots()[plan.slot].turn_of(d_node);
+        const span<const segment_layout> segments = d_plan.segments_of(plan.slot);
+        const segment_layout* last = segments.empty() ? nullptr : segments.end() - 1;
+        return last && last->kind == kind && last->turn_of(d_node) ? last : nullptr;
     }
 
     void send_note(const pending_slot& slot)
     {
-        const slot_plan& plan = slot.plan;
-        if (is_report_sent(slot.report, !d_note.empty(), plan.round)) {
-            send(plan, true, slot.report, {});
-        } else if (!d_note.empty()) {
-            d_body.resize(d_plan.slots()[plan.slot].body_bits);
+        const segment_layout* segment = turn_for(segment_kind::notes, slot.plan);
+        if (segment && is_report_sent(slot.notes, !d_note.empty(), slot.plan.round)) {
+            send_notes(slot.plan, *segment, true, slot.notes);
+        } else if (segment && !d_note.empty()) {
+            d_body.resize(segment->body_bits);
             pack_note(d_note, d_body);
-            send(plan, true, d_body, {});
+            send_notes(slot.plan, *segment, true, d_body);
         }
     }
 
-    void send_burst(const slot_plan& plan, const burst& sent)
+    void repeat_notes(const pending_slot& slot)
     {
-        require(sent.at.lanes == 1, "a burst on the air has one lane");
-        if (sent.active.empty() || !sent.active[0]) {
-            if (has_turn(plan) && d_plan.slots()[plan.slot].kind == slot_kind::payload) {
-                d_silent_round = plan.round;
-            }
-            if (d_node == d_plan.config().master && !has_turn_before(plan.slot)) {
-                send(plan, false, {}, {}); // the others still need their beacon
-            }
-            return;
+        if (const auto* segment = turn_for(segment_kind::repeated_notes, slot.plan)) {
+            send_notes(slot.plan, *segment, !chose_silence(slot.plan.round), slot.notes);
         }
-        const slot_layout& slot = d_plan.slots()[plan.slot];
-        require(has_turn(plan), "the node transmitted out of its turn");
+    }
+
+    void send_notes(const slot_plan& plan,
+                    const segment_layout& segment,
+                    bool active,
+                    span<const bit> body)
+    {
+        require(body.empty() || body.size() == segment.body_bits,
+                "the notes are not of this schedule");
+        send(plan, segment, active, body, {});
+    }
+
+    void check(const slot_plan& plan, const burst& sent) const
+    {
+        require(d_plan.segments_of(plan.slot)[0].turn_of(d_node),
+                "the node transmitted out of its turn");
         require(sent.length == d_plan.config().network.slots[plan.slot].length,
                 "the burst's length is not the slot's");
         require(sent.length == 0 || sent.antennas == d_antennas,
                 "the burst's antennas are not the node's");
-        if (plan.withholds_payload && slot.kind == slot_kind::payload) {
+        require(std::isfinite(kernels::energy(sent.samples)), "the burst's samples must be finite");
+    }
+
+    static bool is_any(span<const bit> flags)
+    {
+        return std::any_of(flags.begin(), flags.end(), [](bit flag) { return flag != 0; });
+    }
+
+    void send_lanes(const slot_plan& plan, const burst& sent)
+    {
+        require(sent.at.lanes == d_plan.lanes(), "the burst's lanes are not those of the air");
+        if (is_any(sent.active)) {
+            check(plan, sent);
+        }
+        for (const segment_layout& segment : d_plan.segments_of(plan.slot)) {
+            if (!segment.is_for_notes() && segment.turn_of(d_node)) {
+                send_segment(plan, segment, sent);
+            }
+        }
+    }
+
+    void send_segment(const slot_plan& plan, const segment_layout& segment, const burst& sent)
+    {
+        const bool is_payload = segment.kind == segment_kind::payload;
+        const span<const bit> active =
+            sent.active.empty() ? span<bit>()
+                                : sent.active.view().subspan(segment.first_lane, segment.lanes);
+        if (!is_any(active)) {
+            d_silent_round = is_payload ? plan.round : d_silent_round;
+            if (d_node == d_plan.config().master && is_first_turn(segment)) {
+                send(plan, segment, false, {}, {}); // the others still need their beacon
+            }
+        } else if (plan.withholds_payload && is_payload) {
             d_late_round = plan.round;
-            send(plan, false, {}, {});
-            return;
+            send(plan, segment, false, {}, {});
+        } else {
+            const slot_config& slot = d_plan.config().network.slots[plan.slot];
+            pack_lanes(slot, active, { sent.control, sent.at.lanes, 1, segment }, d_body);
+            if (send(plan, segment, true, d_body, sent.samples) && d_record && is_payload) {
+                record(sent, segment);
+            }
         }
-        d_body.resize(sent.control.empty() ? 0 : slot.body_bits);
-        if (!sent.control.empty()) {
-            pack_controls(sent.control, slot.kind == slot_kind::signalling, d_body);
-        }
-        send(plan, true, d_body, sent.samples);
     }
 
-    bool has_turn_before(int slot) const
+    bool is_first_turn(const segment_layout& segment) const
     {
-        return std::any_of(d_plan.slots().begin(),
-                           d_plan.slots().begin() + slot,
-                           [this](const slot_layout& earlier) { return earlier.turn_of(d_node); });
+        return std::none_of(d_plan.segments().data(), &segment, [this](const auto& earlier) {
+            return !earlier.is_for_notes() && earlier.turn_of(d_node);
+        });
     }
 
-    void send(const slot_plan& plan, bool active, span<const bit> body, span<const sample> payload)
+    //! \returns whether the burst is on its way.
+    bool send(const slot_plan& plan,
+              const segment_layout& segment,
+              bool active,
+              span<const bit> body,
+              const shared_array<sample>& samples)
     {
-        if (!plan.may_send || !has_turn(plan)) {
-            return;
+        if (!plan.may_send) {
+            return false;
         }
-        require(body.empty() || body.size() == d_plan.slots()[plan.slot].body_bits,
-                "the notes are not of this schedule");
         const header head{ static_cast<std::uint32_t>(plan.round),
-                           plan.slot,
+                           d_plan.index_of(segment),
                            d_node,
                            plan.age,
                            active,
                            !body.empty(),
                            d_plan.fingerprint() };
-        const burst_content content{ head, body, payload };
-        const extent signal = d_modulator.extent_of(content, plan.time);
-        const extent where{ signal.first, signal.length + (d_continuous ? 0 : flush_padding) };
-        // Drift changes a burst's length by a sample now and then; the pool wants one size.
-        const size_t capacity = (where.length / 64 + 2) * 64;
-        waveform made{ where, plan.origin, shared_array<sample>::allocate(d_antennas * capacity) };
-        if (where.first < (d_continuous ? d_position : d_heard_until)) {
-            count(d_status.late);
-            d_late_round = plan.round;
-            return;
-        }
-        const float factor = d_modulator.modulate(
-            content, plan.time, where.length, made.samples.view().first(d_antennas * where.length));
-        const auto later = std::find_if(d_ready.begin(), d_ready.end(), [&](const waveform& other) {
-            return other.written == 0 && other.where.first > where.first;
-        });
-        d_ready.insert(later, std::move(made));
+        timebase time = plan.time;
+        time.start = time.at(segment.offset - d_plan.segments_of(plan.slot)[0].offset);
+        const bool is_in_time =
+            d_queue.add({ head, { body.begin(), body.end() }, samples, time, plan.origin });
+        d_late_round = is_in_time ? d_late_round : plan.round;
+        return is_in_time;
+    }
 
+    void record(const burst& sent, const segment_layout& segment)
+    {
         const std::lock_guard lock(d_mutex);
-        ++d_status.bursts;
-        d_status.limited += factor < 1;
-        if (d_record && !payload.empty()) {
-            d_used_slots.push_back(plan.round * d_plan.network_slots() + plan.slot);
+        for (size_t lane = segment.first_lane; lane < segment.first_lane + segment.lanes; ++lane) {
+            if (sent.active[lane]) {
+                d_used_slots.push_back((sent.at.round + lane) * d_plan.network_slots() +
+                                       segment.slot);
+            }
         }
     }
 
@@ -340,77 +359,22 @@ private:
         return until;
     }
 
-    //! Write one stretch of a burst or of silence. \returns its length.
-    std::int64_t write_some(gr_vector_void_star& outputs, std::int64_t offset, std::int64_t room)
-    {
-        const auto output = [&](size_t antenna) {
-            return static_cast<sample*>(outputs[antenna]) + offset;
-        };
-        if (d_continuous && (d_ready.empty() || d_position < d_ready.front().where.first)) {
-            const std::int64_t until =
-                d_ready.empty() ? horizon() : std::min(horizon(), d_ready.front().where.first);
-            const std::int64_t count = std::clamp(until - d_position, std::int64_t{ 0 }, room);
-            for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
-                std::fill_n(output(antenna), count, sample());
-            }
-            d_position += count;
-            return count;
-        }
-        if (d_ready.empty()) {
-            return 0;
-        }
-        waveform& next = d_ready.front();
-        if (next.written == 0) {
-            add_tags(next, nitems_written(0) + offset);
-        }
-        const size_t count = std::min<size_t>(room, next.where.length - next.written);
-        for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
-            std::copy_n(
-                &next.samples[antenna * next.where.length + next.written], count, output(antenna));
-        }
-        next.written += count;
-        d_position += static_cast<std::int64_t>(count);
-        if (next.written == next.where.length) {
-            d_ready.pop_front();
-        }
-        // Only a new grid makes bursts overlap. Sending the second late would shift all time.
-        while (d_continuous && !d_ready.empty() && d_ready.front().written == 0 &&
-               d_ready.front().where.first < d_position) {
-            d_ready.pop_front();
-            this->count(d_status.late);
-        }
-        return static_cast<std::int64_t>(count);
-    }
-
-    void add_tags(const waveform& burst, std::uint64_t item)
-    {
-        const pmt::pmt_t stamp =
-            tag_of_seconds(burst.origin + static_cast<long double>(burst.where.first) /
-                                              d_plan.config().sample_rate);
-        for (unsigned antenna = 0; antenna < d_antennas; ++antenna) {
-            add_item_tag(antenna, item, tx_time_tag, stamp);
-            add_item_tag(
-                antenna, item, length_tag, pmt::from_long(static_cast<long>(burst.where.length)));
-        }
-    }
-
     const schedule d_plan;
     const int d_node;
     const size_t d_antennas;
     const bool d_continuous;
     const bool d_record;
-    modulator d_modulator;
+    burst_queue d_queue;
 
     std::deque<pending_slot> d_pending;
-    std::deque<waveform> d_ready; //!< by position
-    std::int64_t d_position = 0;  //!< of the next sample, if continuous
-    std::int64_t d_quiet_until;   //!< the receiver's promise
-    std::int64_t d_heard_until = 0;
+    std::int64_t d_quiet_until; //!< the receiver's promise
+    std::uint64_t d_rejected = 0;
     int d_finished_upstream = 0;
     std::optional<std::uint64_t> d_silent_round; //!< the latest in which the node chose silence
     std::optional<std::uint64_t> d_late_round;   //!< the latest in which its burst was kept back
     note d_note;
     std::vector<bit> d_body;
+    std::vector<tag_t> d_tags;
 
     mutable std::mutex d_mutex;
     air_transmitter_status d_status;

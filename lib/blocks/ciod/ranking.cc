@@ -50,6 +50,13 @@ void relay_turns::measure(const reception& first)
     } else {
         std::fill_n(d_report.control.data(), first.at.lanes, 0.0F);
     }
+    // The air carries one report for a segment, and all relays must rank by the same numbers.
+    const size_t lanes = first.at.lanes;
+    for (size_t lane = 0; first.segment_lanes > 1 && lane < lanes; lane += first.segment_lanes) {
+        const span<float> gains =
+            d_report.control.view().subspan(lane, std::min(first.segment_lanes, lanes - lane));
+        std::fill(gains.begin(), gains.end(), float{ gains[gains.size() / 2] });
+    }
 }
 
 void relay_turns::rank(const reception& reports)

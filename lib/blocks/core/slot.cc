@@ -167,6 +167,9 @@ pmt::pmt_t reception::to_pdu() const
         }
         metadata = plus(plus(metadata, keys::senders, list), keys::noise, pmt::from_double(noise));
     }
+    if (segment_lanes > 1) {
+        metadata = plus(metadata, keys::segment_lanes, segment_lanes);
+    }
     return pmt::cons(metadata, samples.to_pmt());
 }
 
@@ -184,6 +187,9 @@ reception reception::from_pdu(const pmt::pmt_t& pdu)
         const double noise = read_number(parts.entries, keys::noise);
         require(noise >= 1e-30 && noise <= 1e30, "'noise' must be a variance from 1e-30 to 1e30");
         heard.noise = static_cast<float>(noise);
+    }
+    if (has(parts.entries, keys::segment_lanes)) {
+        heard.segment_lanes = read_integer(parts.entries, keys::segment_lanes, 1, max_lanes);
     }
     return heard;
 }

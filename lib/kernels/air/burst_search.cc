@@ -112,7 +112,7 @@ span<const found_burst> burst_search::search(const sample_buffer& buffer, std::i
         // Each antenna's chirps lead to the same header.
         const auto is_same = [](const found_burst& one, const found_burst& other) {
             return one.head.node == other.head.node &&
-                   std::abs(one.slot_start - other.slot_start) < symbol_size;
+                   std::abs(one.segment_start - other.segment_start) < symbol_size;
         };
         d_mirrored += std::unique(d_found.begin(), d_found.end(), is_same) - d_found.begin();
         d_found.clear();
@@ -166,14 +166,14 @@ std::int64_t burst_search::partner_distance(std::int64_t peak) const
 
 void burst_search::try_header(double chirp_start, double frequency, std::int64_t origin)
 {
-    slot_samples slot{ d_samples, d_antennas, { chirp_start, 0, frequency } };
-    slot.time.frequency += d_reader.chirp_slope(slot, 0) / (2 * M_PI);
+    segment_samples segment{ d_samples, d_antennas, { chirp_start, 0, frequency } };
+    segment.time.frequency += d_reader.chirp_slope(segment, 0) / (2 * M_PI);
     // The chirps may be any antenna's, of any sender.
     for (const size_t antennas : d_sender_antennas) {
         for (size_t antenna = 0; antenna < antennas; ++antenna) {
-            slot.time.start = chirp_start - 2.0 * antenna * d_plan.symbol_length();
-            d_reader.read_head(slot, { 0, antennas, 0, 0 }, coarse_frequency_variance, d_heard);
-            if (d_heard.head && accept(slot.time, origin)) {
+            segment.time.start = chirp_start - 2.0 * antenna * d_plan.symbol_length();
+            d_reader.read_head(segment, { 0, antennas, 0, 0 }, coarse_frequency_variance, d_heard);
+            if (d_heard.head && accept(segment.time, origin)) {
                 return;
             }
         }
@@ -187,8 +187,8 @@ bool burst_search::accept(const timebase& time, std::int64_t origin)
         ++d_foreign;
         return true;
     }
-    const turn_layout* turn = static_cast<size_t>(head.slot) < d_plan.slots().size()
-                                  ? d_plan.slots()[head.slot].turn_of(head.node)
+    const turn_layout* turn = static_cast<size_t>(head.segment) < d_plan.segments().size()
+                                  ? d_plan.segments()[head.segment].turn_of(head.node)
                                   : nullptr;
     if (!turn || turn->antennas != d_heard.layout.antennas) {
         return false;

@@ -10,7 +10,7 @@ namespace gr::cooprelay::kernels::air {
 //! A burst whose header was decoded, and the grid that follows from it.
 struct found_burst {
     header head;
-    double slot_start = 0;
+    double segment_start = 0;
     double frequency = 0; //!< cycles per sample
     double frequency_variance = 0;
 };

@@ -46,7 +46,7 @@ void header::pack(span<bit> out) const
 {
     field_writer writer(out);
     writer.put(round, 32);
-    writer.put(slot, 12);
+    writer.put(segment, 12);
     writer.put(node, 6);
     writer.put(age, 4);
     writer.put(active, 1);
@@ -59,7 +59,7 @@ header header::unpack(span<const bit> in)
     field_reader reader(in);
     header read;
     read.round = reader.take(32);
-    read.slot = static_cast<int>(reader.take(12));
+    read.segment = static_cast<int>(reader.take(12));
     read.node = static_cast<int>(reader.take(6));
     read.age = static_cast<int>(reader.take(4));
     read.active = reader.take(1);

@@ -13,12 +13,12 @@ namespace gr::cooprelay::kernels::air {
 
 struct header {
     static constexpr size_t bits = 64;
-    static constexpr size_t max_slots = 1 << 12;
+    static constexpr size_t max_segments = 1 << 12;
     static constexpr size_t max_nodes = 1 << 6;
     static constexpr int max_age = 15;
 
     std::uint32_t round = 0;
-    int slot = 0;
+    int segment = 0;
     int node = 0;
     //! 0 from the master. Else the hops and rounds that lie between the sender's clock and it.
     int age = 0;

@@ -38,9 +38,9 @@ void image_canceller::cancel(span<sample> samples) const
     }
 }
 
-void image_canceller::learn(const slot_samples& slot, const heard_turn& turn)
+void image_canceller::learn(const segment_samples& segment, const heard_turn& turn)
 {
-    timebase time = slot.time;
+    timebase time = segment.time;
     time.start = time.at(turn.layout.offset);
     const auto first = static_cast<size_t>(std::max(time.start, 0.0));
     time.start -= static_cast<double>(first);
@@ -57,7 +57,8 @@ void image_canceller::learn(const slot_samples& slot, const heard_turn& turn)
     };
 
     for (size_t antenna = 0; antenna < d_antennas.size(); ++antenna) {
-        const span<const sample> signal = slot.antenna(antenna).subspan(first, d_conjugated.size());
+        const span<const sample> signal =
+            segment.antenna(antenna).subspan(first, d_conjugated.size());
         std::transform(signal.begin(), signal.end(), d_conjugated.begin(), [](sample value) {
             return std::conj(value);
         });

@@ -20,7 +20,7 @@ public:
     //! \p samples is [antenna][length]. They stay as they are until an image is beyond doubt.
     void cancel(span<sample> samples) const;
     //! From a turn in samples that have been through cancel(), with no learning since.
-    void learn(const slot_samples& slot, const heard_turn& turn);
+    void learn(const segment_samples& segment, const heard_turn& turn);
 
 private:
     struct estimate {

@@ -31,13 +31,13 @@ modulator::modulator(const schedule& plan)
 
 extent modulator::extent_of(const burst_content& content, const timebase& time) const
 {
-    const slot_layout& slot = d_plan.slots().at(content.head.slot);
-    const turn_layout* turn = slot.turn_of(content.head.node);
+    const segment_layout& segment = d_plan.segments().at(content.head.segment);
+    const turn_layout* turn = segment.turn_of(content.head.node);
     require(turn != nullptr, "the node transmitted out of its turn");
-    const size_t body = content.head.has_body ? slot.body_symbols * d_plan.symbol_length() : 0;
+    const size_t body = content.head.has_body ? segment.body_symbols * d_plan.symbol_length() : 0;
     const size_t end = content.payload.empty()
                            ? turn->offset + d_plan.head_length(turn->antennas) + body
-                           : slot.length;
+                           : segment.length;
     const double first = std::round(time.at(turn->offset)) - burst_padding;
     return { static_cast<std::int64_t>(first),
              static_cast<size_t>(std::round(time.at(end)) + burst_padding - first) };
@@ -61,13 +61,9 @@ float modulator::modulate(const burst_content& content,
     }
 
     float peak_power = 0;
-    bool is_finite = true;
     for (const sample value : signal) {
-        const float power = std::norm(value);
-        peak_power = std::max(peak_power, power);
-        is_finite &= std::isfinite(power);
+        peak_power = std::max(peak_power, std::norm(value));
     }
-    require(is_finite, "the burst's samples must be finite");
     const float factor = std::min(1.0F, peak_limit / std::sqrt(peak_power));
     if (factor < 1) {
         scale(signal, factor, signal);
@@ -80,8 +76,8 @@ void modulator::write_antenna(const burst_content& content,
                               size_t antenna,
                               span<sample> signal)
 {
-    const slot_layout& slot = d_plan.slots()[content.head.slot];
-    const turn_layout& turn = *slot.turn_of(content.head.node);
+    const segment_layout& segment = d_plan.segments()[content.head.segment];
+    const turn_layout& turn = *segment.turn_of(content.head.node);
     const size_t step = d_plan.symbol_length();
     d_symbols.write(d_up, time, turn.offset + 2 * antenna * step, d_gain, signal);
     d_symbols.write(d_down, time, turn.offset + (2 * antenna + 1) * step, d_gain, signal);
@@ -98,18 +94,18 @@ void modulator::write_antenna(const burst_content& content,
     content.head.pack(head);
     write_word(d_codecs.for_header(), head);
     if (content.head.has_body) {
-        write_word(d_codecs.for_body(slot), content.body);
+        write_word(d_codecs.for_body(segment, content.body.size()), content.body);
     }
 
     if (content.payload.empty()) {
         return;
     }
-    for (size_t block = 0; block < slot.blocks.size(); ++block) {
-        load_block(content.payload.row(antenna, content.payload.size() / turn.antennas), block);
-        d_blocks.write(d_block, time, slot.blocks[block], d_gain, signal);
+    for (size_t block = 0; block < segment.blocks.size(); ++block) {
+        load_block(content.payload[antenna], block);
+        d_blocks.write(d_block, time, segment.blocks[block], d_gain, signal);
     }
-    for (const size_t pilot : slot.pilots) {
-        write_comb(d_up, turn.first_stream + antenna, slot.streams, time, pilot, signal);
+    for (const size_t pilot : segment.pilots) {
+        write_comb(d_up, turn.first_stream + antenna, segment.streams, time, pilot, signal);
     }
 }
 

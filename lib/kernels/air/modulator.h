@@ -3,16 +3,17 @@
 #pragma once
 
 #include "kernels/air/fields.h"
+#include "kernels/air/lanes.h"
 #include "kernels/air/subcarriers.h"
 #include "kernels/air/word_codec.h"
 
 namespace gr::cooprelay::kernels::air {
 
-//! What one node sends in one slot.
+//! What one node sends in one segment.
 struct burst_content {
     header head;
-    span<const bit> body;       //!< if head.has_body
-    span<const sample> payload; //!< [antenna][the slot's length], or empty
+    span<const bit> body;            //!< if head.has_body
+    lane_rows<const sample> payload; //!< by antenna, or empty
 };
 
 //! Samples [first, first + length) of a node's clock.
@@ -36,7 +37,7 @@ public:
      * \p signal is [antenna][\p length]. Beyond extent_of().length, it gets zeros.
      *
      * \returns the factor below 1 that kept the peak in range, or 1. It scales the training too, so
-     * a receiver sees only a weaker channel. \throws std::invalid_argument on a NaN or infinity.
+     * a receiver sees only a weaker channel. The payload must be finite.
      */
     float modulate(const burst_content& content,
                    const timebase& time,

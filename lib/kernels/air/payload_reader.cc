@@ -19,12 +19,12 @@ payload_reader::payload_reader(const schedule& plan, const turn_reader& turns)
 {
 }
 
-double payload_reader::time_of(const slot_layout& layout, size_t block) const
+double payload_reader::time_of(const segment_layout& layout, size_t block) const
 {
     return layout.blocks[block] + d_blocks.centre();
 }
 
-void payload_reader::find_common(const slot_layout& layout, span<heard_turn*> senders)
+void payload_reader::find_common(const segment_layout& layout, span<heard_turn*> senders)
 {
     d_common.assign(layout.blocks.size(), {});
     if (senders.empty()) {
@@ -55,22 +55,22 @@ void payload_reader::find_common(const slot_layout& layout, span<heard_turn*> se
     }
 }
 
-void payload_reader::read(const slot_samples& slot,
-                          const slot_layout& layout,
+void payload_reader::read(const segment_samples& segment,
+                          const segment_layout& layout,
                           span<heard_turn*> senders,
                           float gain,
-                          span<sample> samples)
+                          const lane_rows<sample>& samples)
 {
     find_common(layout, senders);
-    for (size_t antenna = 0; antenna < slot.antennas; ++antenna) {
+    for (size_t antenna = 0; antenna < segment.antennas; ++antenna) {
         for (size_t block = 0; block < layout.blocks.size(); ++block) {
-            d_blocks.read(slot.antenna(antenna),
-                          slot.time,
+            d_blocks.read(segment.antenna(antenna),
+                          segment.time,
                           layout.blocks[block],
                           d_common[block],
                           gain / d_plan.cell_amplitude(),
                           d_cells);
-            store_block(block, samples.row(antenna, samples.size() / slot.antennas));
+            store_block(block, samples[antenna]);
         }
     }
 }
@@ -92,39 +92,42 @@ void payload_reader::store_block(size_t block, span<sample> samples)
     }
 }
 
-void payload_reader::channel(
-    const heard_turn& sender, const slot_layout& layout, float gain, size_t bins, span<sample> out)
+void payload_reader::channel(const heard_turn& sender,
+                             const segment_layout& layout,
+                             float gain,
+                             const lane_rows<sample>& out)
 {
     const size_t blocks = layout.blocks.size();
+    const size_t cells = d_cells.size();
+    // A lane's blocks share one channel, whereas plain symbols get one for each symbol of the air.
+    const size_t sharing = d_plan.has_blocks() ? blocks / layout.lanes : 1;
     const span<sample> response = d_cells;
-    std::fill(out.begin(), out.end(), sample());
-    for (size_t pair = 0; pair < out.size() / bins; ++pair) {
+    for (size_t pair = 0; pair < out.rows(); ++pair) {
         const double measured = d_turns.training_time(sender.layout, pair % sender.layout.antennas);
-        const auto delay_in = [&](size_t block) {
-            return sender.carrier.drift() * (time_of(layout, block) - measured) -
-                   d_common[block].delay;
+        const auto delay_in = [&](size_t first, size_t count) {
+            const auto of = [&](size_t block) {
+                return sender.carrier.drift() * (time_of(layout, block) - measured) -
+                       d_common[block].delay;
+            };
+            return (of(first) + of(first + count - 1)) / 2;
         };
-        const double delay = (delay_in(0) + delay_in(blocks - 1)) / 2;
+        const double delay = delay_in(0, blocks);
         sender.channel.response(pair, -delay, d_blocks, d_scratch, response);
-        const auto gain_in = [&](size_t block) {
-            return sender.carrier.gain(time_of(layout, block), measured) *
-                   std::polar(gain, static_cast<float>(-d_common[block].phase));
-        };
-        const span<sample> row = out.row(pair, bins);
-        if (d_plan.has_blocks()) {
-            sample mean = 0; // all blocks share one channel
-            for (size_t block = 0; block < blocks; ++block) {
-                mean += gain_in(block) / static_cast<float>(blocks);
+        for (size_t first = 0; first < blocks; first += sharing) {
+            sample mean = 0;
+            for (size_t block = first; block < first + sharing; ++block) {
+                mean += sender.carrier.gain(time_of(layout, block), measured) *
+                        std::polar(gain, static_cast<float>(-d_common[block].phase)) /
+                        static_cast<float>(sharing);
             }
-            add_scaled(response, mean, row);
-            continue;
-        }
-        for (size_t block = 0; block < blocks; ++block) {
-            const size_t count = std::min(symbol_cells, bins - block * symbol_cells);
-            delay_cells(response, delay_in(block) - delay, d_scratch);
-            add_scaled(span<const sample>(d_scratch).first(count),
-                       gain_in(block),
-                       row.subspan(block * symbol_cells, count));
+            span<const sample> delayed = response;
+            if (sharing < blocks) {
+                delay_cells(response, delay_in(first, sharing) - delay, d_scratch);
+                delayed = d_scratch;
+            }
+            const span<sample> rest = out[pair].subspan(first / sharing * cells);
+            const size_t count = std::min(cells, rest.size());
+            add_scaled(delayed.first(count), mean, rest.first(count));
         }
     }
 }

@@ -2,12 +2,13 @@
 
 #pragma once
 
+#include "kernels/air/lanes.h"
 #include "kernels/air/turn_reader.h"
 
 namespace gr::cooprelay::kernels::air {
 
 /*!
- * Turns a slot's payload back into the node's samples, and gives the channel that they went
+ * Turns a segment's payload back into the node's samples, and gives the channel that they went
  * through.
  *
  * The senders' common delay, drift and rotation are taken out of both, so a flat channel comes out
@@ -18,24 +19,24 @@ class payload_reader
 public:
     payload_reader(const schedule& plan, const turn_reader& turns);
 
-    //! \p senders are those that sent a payload. \p samples is [receive antenna][length].
-    void read(const slot_samples& slot,
-              const slot_layout& layout,
+    //! \p senders are those that sent a payload. \p samples has a row per receive antenna.
+    void read(const segment_samples& segment,
+              const segment_layout& layout,
               span<heard_turn*> senders,
               float gain,
-              span<sample> samples);
+              const lane_rows<sample>& samples);
 
-    //! After read(): [receive][transmit][bins], with a bin per symbol or per bin of the blocks.
+    //! After read(): \p out has a row for each pair, [receive][transmit], and is zero so far. A
+    //! lane has a value per symbol, or per bin of its blocks.
     void channel(const heard_turn& sender,
-                 const slot_layout& layout,
+                 const segment_layout& layout,
                  float gain,
-                 size_t bins,
-                 span<sample> out);
+                 const lane_rows<sample>& out);
 
 private:
-    void find_common(const slot_layout& layout, span<heard_turn*> senders);
+    void find_common(const segment_layout& layout, span<heard_turn*> senders);
     void store_block(size_t block, span<sample> samples);
-    double time_of(const slot_layout& layout, size_t block) const;
+    double time_of(const segment_layout& layout, size_t block) const;
 
     const schedule& d_plan;
     const turn_reader& d_turns;

@@ -4,6 +4,7 @@
 
 // Where every symbol of a round lies. Offsets are in the master's samples, to a symbol's guard.
 
+#include <algorithm>
 #include <cmath>
 #include <gnuradio/cooprelay/air/config.h>
 #include <gnuradio/cooprelay/span.h>
@@ -20,32 +21,43 @@ constexpr size_t burst_padding = 8;
 //! 17 in a USRP's. The shortest turnaround has room for them.
 constexpr size_t flush_padding = 32;
 
-//! The stretch of a slot that one sender has to itself: training, header and body.
+constexpr size_t max_air_lanes = 4096;
+
+//! The stretch of a segment that one sender has to itself: training, header and body.
 struct turn_layout {
     int node = 0;
     size_t antennas = 1;
-    size_t offset = 0;       //!< from the slot's start
+    size_t offset = 0;       //!< from the segment's start
     size_t first_stream = 0; //!< its first antenna's comb in the pilot symbols
 };
 
-enum class slot_kind { payload, signalling, notes, repeated_notes };
+enum class segment_kind { payload, signalling, notes, repeated_notes };
 
-struct slot_layout {
-    slot_kind kind = slot_kind::payload;
+//! The part of a slot that is read as one, and in which each sender has one burst.
+struct segment_layout {
+    segment_kind kind = segment_kind::payload;
+    int slot = 0; //!< those for notes alone count on from the network's
+    size_t first_lane = 0;
+    size_t lanes = 1;
     size_t offset = 0; //!< from the round's start
     size_t length = 0;
     std::vector<turn_layout> turns;
-    size_t body_bits = 0; //!< control values or notes; 0 if the turns have no body
+    size_t body_bits = 0;  //!< notes, or control values that hold for all lanes; 0 if none
+    size_t mixed_bits = 0; //!< a body for lanes that differ; 0 if there is only one
     size_t body_symbols = 0;
     size_t streams = 0;         //!< antennas of all senders
-    std::vector<size_t> blocks; //!< the payload's symbols, from the slot's start
+    std::vector<size_t> blocks; //!< the payload's symbols, from the segment's start
     std::vector<size_t> pilots;
 
+    bool is_for_notes() const
+    {
+        return kind == segment_kind::notes || kind == segment_kind::repeated_notes;
+    }
     //! The turn of this node, or null.
     const turn_layout* turn_of(int node) const;
 };
 
-//! The network's slots, then those for notes.
+//! The network's slots as segments, and those for notes.
 class schedule
 {
 public:
@@ -53,7 +65,20 @@ public:
     explicit schedule(air_config config);
 
     const air_config& config() const { return d_config; }
-    const std::vector<slot_layout>& slots() const { return d_slots; }
+    const std::vector<segment_layout>& segments() const { return d_segments; }
+    //! Those of one slot, which follow each other without a turnaround. None if there is no such.
+    span<const segment_layout> segments_of(int slot) const;
+    int index_of(const segment_layout& segment) const
+    {
+        return static_cast<int>(&segment - d_segments.data());
+    }
+    size_t lanes() const { return std::max<size_t>(d_config.lanes, 1); }
+    //! In each segment of a slot but the last.
+    size_t segment_lanes() const { return d_segments.front().lanes; }
+    //! The most that a segment of this network holds.
+    size_t most_segment_lanes() const;
+    //! The most that a round of it holds, within the limits of a header and of the nodes' messages.
+    size_t most_lanes() const;
     int network_slots() const { return static_cast<int>(d_config.network.slots.size()); }
     size_t period() const { return d_period; }
     //! Tells bursts from those of a network with another schedule.
@@ -69,14 +94,15 @@ public:
     {
         return (2 * antennas + header_symbols()) * symbol_length();
     }
-    size_t turn_length(const slot_layout& slot, size_t antennas) const
+    size_t turn_length(const segment_layout& segment, size_t antennas) const
     {
-        return head_length(antennas) + slot.body_symbols * symbol_length();
+        return head_length(antennas) + segment.body_symbols * symbol_length();
     }
     //! Whether the nodes send blocks behind a prefix, and not plain symbols.
     bool has_blocks() const { return d_config.network.dft_size > 0; }
     //! Subcarriers in a symbol of the payload.
     size_t block_cells() const { return has_blocks() ? d_config.network.dft_size : symbol_cells; }
+    size_t block_samples() const { return oversampling * block_cells() + d_config.guard; }
     //! What a cell of size 1 is on its bin of the unitary DFT.
     float cell_amplitude() const { return d_config.amplitude * std::sqrt(float{ oversampling }); }
     //! No burst starts sooner than this after the last sample that had a bearing on it.
@@ -85,11 +111,16 @@ public:
     double most_advance() const;
 
 private:
-    void add_slot(slot_kind kind, const std::vector<int>& senders, size_t body_bits, size_t length);
-    void add_payload(size_t length, slot_layout& slot) const;
+    void add_slot(int number);
+    void add_notes(segment_kind kind, int slot);
+    //! Place \p segment, whose kind, slot, lanes and bodies are given, behind all others.
+    void add_segment(segment_layout segment, const std::vector<int>& senders, size_t length);
+    void add_payload(size_t length, segment_layout& segment) const;
+    size_t body_symbols(size_t bits) const;
+    size_t block_length() const { return block_cells() + (has_blocks() ? d_config.prefix : 0); }
 
     air_config d_config;
-    std::vector<slot_layout> d_slots;
+    std::vector<segment_layout> d_segments;
     size_t d_period = 0;
     std::uint8_t d_fingerprint = 0;
 };

@@ -7,9 +7,9 @@
 
 namespace gr::cooprelay::kernels::air {
 
-//! How a node's clock and carrier see the master's during one slot.
+//! How a node's clock and carrier see the master's during one segment.
 struct timebase {
-    double start = 0;     //!< the slot's first sample
+    double start = 0;     //!< the segment's first sample
     double drift = 0;     //!< own samples per master's sample, less 1
     double frequency = 0; //!< the master's carrier, in cycles per sample
 
@@ -43,7 +43,7 @@ public:
     //! The cells of one period of a signal, made earlier by \p delay.
     void analyse(span<const sample> period, double delay, float gain, span<sample> cells);
 
-    //! Write a symbol and its guard at \p offset of the slot. The carrier is left to the caller.
+    //! Write a symbol and its guard at \p offset of the segment. The carrier is left to the caller.
     void write(span<const sample> cells,
                const timebase& time,
                size_t offset,

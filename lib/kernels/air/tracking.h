@@ -22,7 +22,8 @@ struct line_filter {
     void advance(double distance);
 };
 
-//! One sender through a slot: lines for its phase and delay, a level, and what pilots show beyond.
+//! One sender through a segment: lines for its phase and delay, a level, and what pilots show
+//! beyond.
 class carrier_fit
 {
 public:
@@ -81,7 +82,7 @@ private:
 };
 
 /*!
- * The master's slot grid and carrier, as this node's clock sees them.
+ * The master's segment grid and carrier, as this node's clock sees them.
  *
  * A radio derives carrier and sample clock from one reference, so the carrier offset gives most of
  * the drift at once. The bursts' arrival times give the rest.
@@ -91,15 +92,16 @@ class clock_tracker
 public:
     explicit clock_tracker(const air_config& config);
 
-    //! Start again, with a slot at \p start.
+    //! Start again, with a segment at \p start.
     void anchor(double start, double frequency, double frequency_variance);
-    //! On to the slot that starts this many of the master's samples later.
+    //! On to the segment that starts this many of the master's samples later.
     void advance(double samples);
 
     timebase now() const { return { d_grid.value, drift(), d_frequency }; }
     double frequency_variance() const { return d_frequency_variance; }
 
-    //! A burst at \p offset of this slot came late by \p delay, with this \p spread of its paths.
+    //! A burst at \p offset of this segment came late by \p delay, with this \p spread of its
+    //! paths.
     void observe_delay(double offset, double delay, double spread, float snr);
     void observe_frequency(double error, double variance);
 
@@ -108,7 +110,7 @@ private:
 
     double d_sample_rate;
     double d_drift_per_frequency;
-    line_filter d_grid; //!< the slot's start, and the drift that the carrier does not explain
+    line_filter d_grid; //!< the segment's start, and the drift that the carrier does not explain
     double d_frequency = 0;
     double d_frequency_variance = 0;
     double d_spread = 0;

@@ -66,23 +66,23 @@ double turn_reader::training_time(const turn_layout& turn, size_t antenna) const
     return turn.offset + (2 * antenna + 0.5) * d_plan.symbol_length() + d_symbols.centre();
 }
 
-void turn_reader::read_chirps(const slot_samples& slot, size_t offset, size_t antennas)
+void turn_reader::read_chirps(const segment_samples& segment, size_t offset, size_t antennas)
 {
     const size_t step = d_plan.symbol_length();
     d_up.resize(d_antennas * antennas * symbol_cells);
     d_down.resize(d_up.size());
     for (size_t pair = 0; pair < d_antennas * antennas; ++pair) {
-        const span<const sample> signal = slot.antenna(pair / antennas);
+        const span<const sample> signal = segment.antenna(pair / antennas);
         const size_t first = offset + 2 * (pair % antennas) * step;
         const span<sample> up = span<sample>(d_up).row(pair, symbol_cells);
         const span<sample> down = span<sample>(d_down).row(pair, symbol_cells);
-        read_chirp_pair(d_plan, d_symbols, signal, slot.time, first, up, down);
+        read_chirp_pair(d_plan, d_symbols, signal, segment.time, first, up, down);
     }
 }
 
-double turn_reader::chirp_slope(const slot_samples& slot, size_t offset)
+double turn_reader::chirp_slope(const segment_samples& segment, size_t offset)
 {
-    read_chirps(slot, offset, 1);
+    read_chirps(segment, offset, 1);
     return std::arg(correlation(d_up, d_down)) / static_cast<double>(d_plan.symbol_length());
 }
 
@@ -129,7 +129,7 @@ void turn_reader::start_carrier(double frequency_variance, heard_turn& heard) co
         4 * M_PI * M_PI * frequency_variance);
 }
 
-void turn_reader::read_head(const slot_samples& slot,
+void turn_reader::read_head(const segment_samples& segment,
                             const turn_layout& turn,
                             double frequency_variance,
                             heard_turn& heard)
@@ -137,7 +137,7 @@ void turn_reader::read_head(const slot_samples& slot,
     heard.layout = turn;
     heard.head.reset();
     heard.has_body = false;
-    read_chirps(slot, turn.offset, turn.antennas);
+    read_chirps(segment, turn.offset, turn.antennas);
     heard.noise = merge_chirps();
     heard.detected = d_estimator.estimate(d_raw, heard.noise / 2, heard.channel);
     if (!heard.detected) {
@@ -152,20 +152,31 @@ void turn_reader::read_head(const slot_samples& slot,
 
     std::array<bit, header::bits> word{};
     const size_t offset = turn.offset + 2 * turn.antennas * d_plan.symbol_length();
-    if (read_word(slot, offset, d_codecs.for_header(), heard, word)) {
+    if (read_word(segment, offset, d_codecs.for_header(), heard, word)) {
         heard.head = header::unpack(word);
     }
 }
 
-void turn_reader::read_body(const slot_samples& slot, const slot_layout& layout, heard_turn& heard)
+void turn_reader::read_body(const segment_samples& segment,
+                            const segment_layout& layout,
+                            heard_turn& heard)
 {
     const size_t offset = heard.layout.offset + d_plan.head_length(heard.layout.antennas);
-    heard.body.resize(layout.body_bits);
-    heard.has_body = read_word(slot, offset, d_codecs.for_body(layout), heard, heard.body);
+    heard.has_body = false;
+    for (const size_t bits : { layout.body_bits, layout.mixed_bits }) { // only the CRC tells which
+        if (bits > 0 && !heard.has_body) {
+            heard.body.resize(bits);
+            heard.has_body =
+                read_word(segment, offset, d_codecs.for_body(layout, bits), heard, heard.body);
+        }
+    }
 }
 
-bool turn_reader::read_word(
-    const slot_samples& slot, size_t offset, word_codec& codec, heard_turn& heard, span<bit> word)
+bool turn_reader::read_word(const segment_samples& segment,
+                            size_t offset,
+                            word_codec& codec,
+                            heard_turn& heard,
+                            span<bit> word)
 {
     const size_t antennas = heard.layout.antennas;
     const auto offset_of = [&](size_t symbol) { return offset + symbol * d_plan.symbol_length(); };
@@ -176,7 +187,8 @@ bool turn_reader::read_word(
     for (size_t symbol = 0; symbol < codec.symbols(); ++symbol) {
         const span<sample> matched = span<sample>(d_matched).row(symbol, symbol_cells);
         for (size_t rx = 0; rx < d_antennas; ++rx) {
-            d_symbols.read(slot.antenna(rx), slot.time, offset_of(symbol), {}, d_gain, d_cells);
+            d_symbols.read(
+                segment.antenna(rx), segment.time, offset_of(symbol), {}, d_gain, d_cells);
             for (size_t tx = 0; tx < antennas; ++tx) {
                 const sample* response = &heard.responses[(rx * antennas + tx) * symbol_cells];
                 const sample turn =
@@ -209,7 +221,7 @@ bool turn_reader::read_word(
 }
 
 turn_reader::match
-turn_reader::match_pilots(const heard_turn& heard, const slot_layout& layout, size_t pilot)
+turn_reader::match_pilots(const heard_turn& heard, const segment_layout& layout, size_t pilot)
 {
     const turn_layout& turn = heard.layout;
     const double time = layout.pilots[pilot] + d_symbols.centre();
@@ -250,15 +262,15 @@ turn_reader::match_pilots(const heard_turn& heard, const slot_layout& layout, si
              heard.noise / (2 * std::norm(gain) * spread) };
 }
 
-void turn_reader::read_pilots(const slot_samples& slot,
-                              const slot_layout& layout,
+void turn_reader::read_pilots(const segment_samples& segment,
+                              const segment_layout& layout,
                               span<heard_turn*> turns)
 {
     const size_t pilots = layout.pilots.size();
     d_pilots.resize(pilots * d_antennas * symbol_cells);
     for (size_t row = 0; row < pilots * d_antennas; ++row) {
-        d_symbols.read(slot.antenna(row % d_antennas),
-                       slot.time,
+        d_symbols.read(segment.antenna(row % d_antennas),
+                       segment.time,
                        layout.pilots[row / d_antennas],
                        {},
                        d_gain,

@@ -11,8 +11,8 @@
 
 namespace gr::cooprelay::kernels::air {
 
-//! A stretch of received samples, and where a slot lies in it.
-struct slot_samples {
+//! A stretch of received samples, and where a segment lies in it.
+struct segment_samples {
     span<const sample> samples; //!< [antenna][length]
     size_t antennas = 1;
     timebase time;
@@ -23,7 +23,7 @@ struct slot_samples {
     }
 };
 
-//! The cells of one antenna's two chirps at \p offset of the slot, with the chirps taken out.
+//! The cells of one antenna's two chirps at \p offset of the segment, with the chirps taken out.
 void read_chirp_pair(const schedule& plan,
                      subcarriers& symbols,
                      span<const sample> signal,
@@ -48,28 +48,30 @@ struct heard_turn {
     float snr() const { return channel.power / noise; }
 };
 
-//! Reads the training, header and body that a sender has a slot's time to itself for.
+//! Reads the training, header and body that a sender has a segment's time to itself for.
 class turn_reader
 {
 public:
     turn_reader(const schedule& plan, size_t receive_antennas);
 
     //! Training and header. The carrier may be off by \p frequency_variance, in (cycles/sample)².
-    void read_head(const slot_samples& slot,
+    void read_head(const segment_samples& segment,
                    const turn_layout& turn,
                    double frequency_variance,
                    heard_turn& heard);
 
-    void read_body(const slot_samples& slot, const slot_layout& layout, heard_turn& heard);
+    void read_body(const segment_samples& segment, const segment_layout& layout, heard_turn& heard);
 
     //! Refine each turn's carrier and drift by its combs in the pilot symbols.
-    void read_pilots(const slot_samples& slot, const slot_layout& layout, span<heard_turn*> turns);
+    void read_pilots(const segment_samples& segment,
+                     const segment_layout& layout,
+                     span<heard_turn*> turns);
 
     //! The time at which the channel of this transmit antenna was measured.
     double training_time(const turn_layout& turn, size_t antenna) const;
 
     //! The radians per sample between the two chirps at \p offset, however strong the paths.
-    double chirp_slope(const slot_samples& slot, size_t offset);
+    double chirp_slope(const segment_samples& segment, size_t offset);
 
 private:
     //! Known cells against the model.
@@ -80,16 +82,16 @@ private:
         double lag_variance;
     };
 
-    void read_chirps(const slot_samples& slot, size_t offset, size_t antennas);
+    void read_chirps(const segment_samples& segment, size_t offset, size_t antennas);
     //! Average the two chirps into d_raw. \returns the noise that their difference shows.
     float merge_chirps();
     void start_carrier(double frequency_variance, heard_turn& heard) const;
-    bool read_word(const slot_samples& slot,
+    bool read_word(const segment_samples& segment,
                    size_t offset,
                    word_codec& codec,
                    heard_turn& heard,
                    span<bit> word);
-    match match_pilots(const heard_turn& heard, const slot_layout& layout, size_t pilot);
+    match match_pilots(const heard_turn& heard, const segment_layout& layout, size_t pilot);
 
     const schedule& d_plan;
     const size_t d_antennas;

@@ -74,9 +74,11 @@ bool word_codec::decode(span<const sample> matched, span<bit> word)
 
 word_codecs::word_codecs(const schedule& plan) : d_header(header::bits, plan.header_symbols())
 {
-    for (const slot_layout& slot : plan.slots()) {
-        if (slot.body_bits > 0) {
-            d_bodies.try_emplace(slot.body_bits, slot.body_bits, slot.body_symbols);
+    for (const segment_layout& segment : plan.segments()) {
+        for (const size_t bits : { segment.body_bits, segment.mixed_bits }) {
+            if (bits > 0) {
+                d_bodies.try_emplace({ bits, segment.body_symbols }, bits, segment.body_symbols);
+            }
         }
     }
 }

@@ -47,11 +47,15 @@ public:
     explicit word_codecs(const schedule& plan);
 
     word_codec& for_header() { return d_header; }
-    word_codec& for_body(const slot_layout& slot) { return d_bodies.at(slot.body_bits); }
+    //! \p bits is the segment's `body_bits` or its `mixed_bits`.
+    word_codec& for_body(const segment_layout& segment, size_t bits)
+    {
+        return d_bodies.at({ bits, segment.body_symbols });
+    }
 
 private:
     word_codec d_header;
-    std::map<size_t, word_codec> d_bodies;
+    std::map<std::pair<size_t, size_t>, word_codec> d_bodies; //!< by bits and symbols
 };
 
 } // namespace gr::cooprelay::kernels::air

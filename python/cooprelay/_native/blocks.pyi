@@ -42,6 +42,8 @@ class air_config:
     first_round: the first round's number
     rounds: how many to play; 0 plays until the flowgraph stops
     automatic_advance: find the radio's delay, starting from `advance`
+    lanes: trials side by side in each round; 0 is one, in a signal whose notes have
+        slots of their own
     """
     advance: float
     amplitude: float
@@ -52,6 +54,7 @@ class air_config:
     frequency: float
     guard: int
     header_repeats: int
+    lanes: int
     master: int
     network: network_config
     note_bytes: int
@@ -64,6 +67,20 @@ class air_config:
     turnaround: int
     def __init__(self, **fields: typing.Any) -> None:
         ...
+    def air_time(self) -> air_time:
+        """
+        What those samples are spent on.
+        """
+    def ample_lanes(self, longest_round: int, longest_slot: int) -> int:
+        """
+        The fewest lanes that carry 5/6 of what any number could.
+        
+        Fewer are taken, but one at least, if a round or a slot would have more samples.
+        """
+    def fullest_lanes(self, longest_round: int) -> int:
+        """
+        The lanes that carry most in rounds of at most so many samples; 0 if none fit.
+        """
     def round_samples(self) -> int:
         """
         Samples from the start of one round to the next.
@@ -204,13 +221,38 @@ class air_receiver_status:
     @property
     def turns_kept(self) -> list[int]:
         ...
+class air_time:
+    """
+    The samples of a round, by what they are spent on.
+    
+    payload: with its cyclic prefixes
+    training: chirps, headers and pilots
+    controls: the schemes' control values, and which lanes are silent
+    notes: the end nodes' notes, and their repeats
+    waiting: turnarounds, and the gaps between segments
+    """
+    @property
+    def controls(self) -> int:
+        ...
+    @property
+    def notes(self) -> int:
+        ...
+    @property
+    def payload(self) -> int:
+        ...
+    @property
+    def training(self) -> int:
+        ...
+    @property
+    def waiting(self) -> int:
+        ...
 class air_transmitter(gnuradio.gr.gr_python.sync_block, gnuradio.gr.gr_python.block, gnuradio.gr.gr_python.basic_block):
     """
     Puts the bursts of node number `node` on the air.
     
     tx (in): the node's bursts, [antenna][lane][sample]
     timing (in): when to send, from the node's `air_receiver`
-    note_request (out), note (in): with notes, it asks after each round, and waits
+    note_request (out), note (in): with notes, it asks once a round, and waits
         for the answer if `note` is connected
     Outputs: a complex stream per transmit antenna; a burst's first sample has the
         tags `tx_time` and `packet_len`
@@ -226,7 +268,7 @@ class air_transmitter(gnuradio.gr.gr_python.sync_block, gnuradio.gr.gr_python.bl
         """
     def used_slots(self) -> numpy.typing.NDArray[numpy.uint64]:
         """
-        round·slots + slot of each burst with a payload. Needs `record`.
+        trial·slots + slot of each lane in which a payload was sent. Needs `record`.
         """
 class air_transmitter_status:
     """
@@ -363,7 +405,7 @@ class block_fading(gnuradio.gr.gr_python.sync_block, gnuradio.gr.gr_python.block
     Inputs: a complex stream for each transmit antenna of all nodes, in order
     Outputs: the same for their receive antennas, on the master's clock
     
-    Round r has the link medium's draws for round r - `warm_up`.
+    All lanes of round r have the link medium's draws for trial r - `warm_up`.
     """
     def __init__(self, config: air_config, paths: list[air_path], seed: int, warm_up: int = 0) -> None:
         ...
@@ -1147,7 +1189,7 @@ class loop_channel(message_block):
     in: the receptions of node number `node`
     out: the same, with its link to itself added as a sender
     
-    Round r has the link medium's draws for round r - `warm_up`.
+    All lanes of round r have the link medium's draws for trial r - `warm_up`.
     """
     def __init__(self, network: network_config, node: int, seed: int, warm_up: int = 0) -> None:
         ...
@@ -1498,11 +1540,14 @@ class slot_config:
     receivers: those that listen, in the lanes where they do not transmit
     length: in samples; 0 carries control values alone, over no link
     controls: the most control values that a sender attaches
+    shares_controls: a lane's control values are all 0, or follow from channels alone,
+        so that the lanes of a segment on the air share one set
     """
     controls: int
     length: int
     receivers: list[int]
     senders: list[int]
+    shares_controls: bool
     def __init__(self, **fields: typing.Any) -> None:
         ...
 class soft_demapper(stage):

@@ -19,7 +19,7 @@ from .stream_log import DATA as DATA
 from .stream_log import META as META
 from .stream_log import StreamLog
 
-FORMAT = "1.1.0"
+FORMAT = "1.2.0"
 PAYLOAD = ".payload"
 
 
@@ -32,7 +32,7 @@ def import_sigmf() -> Any:
 
 
 def payload_record(bits: int) -> np.dtype[Any]:
-    """Return the layout of one round in a payload file."""
+    """Return the layout of one trial in a payload file."""
     return np.dtype([("round", "<u8"), ("bytes", "u1", (-(-bits // 8),))])
 
 
@@ -46,8 +46,11 @@ class _PayloadLog:
 
     def _write(self, message: Any) -> None:
         metadata, bits = pmt.to_python(pmt.car(message)), pmt.to_python(pmt.cdr(message))
-        record = np.array((metadata["round"], np.packbits(bits)), payload_record(len(bits)))
-        self._file.write(record.tobytes())
+        lanes = bits.reshape(metadata["lanes"], -1)
+        records = np.empty(len(lanes), payload_record(lanes.shape[1]))
+        records["round"] = metadata["round"] + np.arange(len(lanes))
+        records["bytes"] = np.packbits(lanes, axis=1)
+        self._file.write(records.tobytes())
         self._file.flush()  # a run may be killed
 
     def close(self) -> None:

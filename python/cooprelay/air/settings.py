@@ -2,11 +2,21 @@
 """The settings of the air interface."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 from .._native import blocks
 from ..base.errors import InputError
-from ..base.parameters import Choice, Flag, Integer, Number, as_text, parameter
+from ..base.parameters import (
+    Choice,
+    Either,
+    Flag,
+    Integer,
+    Number,
+    as_text,
+    optional,
+    parameter,
+    read_value,
+)
 from ..schemes.network import Network
 from ..schemes.wiring import link_network
 
@@ -19,6 +29,14 @@ NOTE_BYTES = 16
 
 # Samples that the turnaround needs beyond the guard and the advance.
 _TURNAROUND_MARGIN = 72
+
+LATENCY_ROUNDS = 2
+"""Data may just miss a round, and then arrives at the end of the next."""
+# Where no latency is stated, `auto` keeps within these. A node must compute a whole slot within a
+# turnaround, and the slowest shipped ones take about 8 Msample/s on one core.
+_LONGEST_LATENCY = 5.0
+_HOST_SAMPLES_PER_SECOND = 8e6
+_SHORT_SLOT_SAMPLES = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -57,8 +75,26 @@ class Air:
     automatic_advance: bool = parameter(
         False, Flag(), "Find the radio's delay and send that much early, starting from advance"
     )
+    lanes: int | str | None = parameter(
+        None,
+        Either(Choice(None, "auto"), Integer(1, 4096)),
+        "Trials side by side in each round; null is one, in the signal without lanes",
+    )
+    latency: float | None = parameter(
+        None,
+        optional(Number(1e-4, 120)),
+        "With lanes: auto, the seconds that data may take, which are two rounds; null balances "
+        "them against goodput",
+    )
 
     def __post_init__(self) -> None:
+        if self.latency is not None and self.lanes != "auto":
+            raise InputError(
+                f"latency is {as_text(self.latency)}, so lanes must be auto, "
+                f"not {as_text(self.lanes)}"
+            )
+        if self.lanes != "auto":  # GRC and Python give any value
+            read_value(Air, "lanes", self.lanes)
         if self.guard % 4:
             raise InputError(f"guard is {self.guard}, but must be a multiple of 4")
         least = self.guard + abs(self.advance) + _TURNAROUND_MARGIN + 1
@@ -77,7 +113,7 @@ class Air:
     def config(self, network: Network, rounds: range | None = None) -> blocks.air_config:
         """Describe the network as the air blocks take it."""
         ends = {name for flow in network.flows for name in (flow.source, flow.destination)}
-        return blocks.air_config(
+        config = blocks.air_config(
             network=link_network(network),
             prefix=network.prefix,
             master=network.index(timing_master(network)),
@@ -98,6 +134,30 @@ class Air:
             first_round=rounds.start if rounds else 0,
             rounds=len(rounds or ()),
         )
+        config.lanes = self._choose_lanes(config) if self.lanes == "auto" else int(self.lanes or 0)
+        return config
+
+    def _choose_lanes(self, config: blocks.air_config) -> int:
+        longest = int((self.latency or _LONGEST_LATENCY) / LATENCY_ROUNDS * self.sample_rate)
+        if self.latency is None:
+            slot = max(int(_HOST_SAMPLES_PER_SECOND * self.turnaround), _SHORT_SLOT_SAMPLES)
+            return config.ample_lanes(longest, slot)
+        if lanes := config.fullest_lanes(longest):
+            return lanes
+        config.lanes = 1
+        least = math.ceil(1e3 * LATENCY_ROUNDS * config.round_samples() / self.sample_rate) / 1e3
+        raise InputError(
+            f"latency is {as_text(self.latency)}, but must be at least {least:g} seconds for this "
+            "scheme, sample_rate and turnaround"
+        )
+
+    def lanes_of(self, network: Network) -> int:
+        """Return the trials in each round."""
+        return max(self.config(network).lanes, 1)
+
+    def settled(self, network: Network) -> "Air":
+        """Return these settings with the number that `lanes: auto` means for this network."""
+        return replace(self, lanes=self.config(network).lanes or None, latency=None)
 
     def check(self, network: Network) -> None:
         """Raise InputError if the network cannot go on the air."""
@@ -108,6 +168,8 @@ class Air:
             )
         try:
             self.config(network).round_samples()
+        except InputError:
+            raise
         except ValueError as error:
             raise InputError(f"these parameters cannot go on the air: {error}") from None
 

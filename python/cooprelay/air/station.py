@@ -12,7 +12,8 @@ class Station:
     """One node on the air: air receiver, node block and air transmitter, connected.
 
     Connect a stream to each input of `receiver` and from each output of `transmitter`. Every node
-    needs both, because the received stream is its only clock.
+    needs both, because the received stream is its only clock. Each round has `lanes` trials, and
+    the node numbers it by the first of them.
 
     Args:
         rounds: End after these. By default it runs until the flowgraph stops.
@@ -34,8 +35,10 @@ class Station:
         between: Any = None,
     ) -> None:
         air.check(network)
+        air = air.settled(network)
         self.name, self.network, self.air, self.rounds = name, network, air, rounds
         config, index = air.config(network, rounds), network.index(name)
+        self.lanes = max(config.lanes, 1)
         self.node = block or network.block(name)
         self.receiver = blocks.air_receiver(config, index)
         self.transmitter = blocks.air_transmitter(config, index, continuous, rounds is not None)

@@ -14,6 +14,19 @@ using stream_class =
 
 void bind_air_config(py::module_& blocks)
 {
+    py::class_<air_time>(blocks,
+                         "air_time",
+                         "The samples of a round, by what they are spent on.\n\n"
+                         "payload: with its cyclic prefixes\n"
+                         "training: chirps, headers and pilots\n"
+                         "controls: the schemes' control values, and which lanes are silent\n"
+                         "notes: the end nodes' notes, and their repeats\n"
+                         "waiting: turnarounds, and the gaps between segments")
+        .def_readonly("payload", &air_time::payload)
+        .def_readonly("training", &air_time::training)
+        .def_readonly("controls", &air_time::controls)
+        .def_readonly("notes", &air_time::notes)
+        .def_readonly("waiting", &air_time::waiting);
     config_class<air_config>(
         blocks,
         "air_config",
@@ -37,7 +50,9 @@ void bind_air_config(py::module_& blocks)
         "start_delay: samples from the first one received to the first round\n"
         "first_round: the first round's number\n"
         "rounds: how many to play; 0 plays until the flowgraph stops\n"
-        "automatic_advance: find the radio's delay, starting from `advance`")
+        "automatic_advance: find the radio's delay, starting from `advance`\n"
+        "lanes: trials side by side in each round; 0 is one, in a signal whose notes have\n"
+        "    slots of their own")
         .def_readwrite("network", &air_config::network)
         .def_readwrite("prefix", &air_config::prefix)
         .def_readwrite("master", &air_config::master)
@@ -57,7 +72,19 @@ void bind_air_config(py::module_& blocks)
         .def_readwrite("first_round", &air_config::first_round)
         .def_readwrite("rounds", &air_config::rounds)
         .def_readwrite("automatic_advance", &air_config::automatic_advance)
-        .def("round_samples", &round_samples, "Samples from the start of one round to the next.");
+        .def_readwrite("lanes", &air_config::lanes)
+        .def("round_samples", &round_samples, "Samples from the start of one round to the next.")
+        .def("air_time", &air_time_of, "What those samples are spent on.")
+        .def("fullest_lanes",
+             &fullest_lanes,
+             "longest_round"_a,
+             "The lanes that carry most in rounds of at most so many samples; 0 if none fit.")
+        .def("ample_lanes",
+             &ample_lanes,
+             "longest_round"_a,
+             "longest_slot"_a,
+             "The fewest lanes that carry 5/6 of what any number could.\n\n"
+             "Fewer are taken, but one at least, if a round or a slot would have more samples.");
     config_class<air_path>(blocks,
                            "air_path",
                            "One direction between two nodes, for `block_fading`.\n\n"
@@ -163,7 +190,7 @@ void bind_transmitter(py::module_& blocks)
         "Puts the bursts of node number `node` on the air.\n\n"
         "tx (in): the node's bursts, [antenna][lane][sample]\n"
         "timing (in): when to send, from the node's `air_receiver`\n"
-        "note_request (out), note (in): with notes, it asks after each round, and waits\n"
+        "note_request (out), note (in): with notes, it asks once a round, and waits\n"
         "    for the answer if `note` is connected\n"
         "Outputs: a complex stream per transmit antenna; a burst's first sample has the\n"
         "    tags `tx_time` and `packet_len`\n\n"
@@ -178,7 +205,7 @@ void bind_transmitter(py::module_& blocks)
         .def(
             "used_slots",
             [](const air_transmitter& transmitter) { return to_array(transmitter.used_slots()); },
-            "round·slots + slot of each burst with a payload. Needs `record`.");
+            "trial·slots + slot of each lane in which a payload was sent. Needs `record`.");
 }
 
 const binder air_bindings(tier::shared, [](py::module_& blocks, py::module_& /*kernels*/) {
@@ -191,7 +218,7 @@ const binder air_bindings(tier::shared, [](py::module_& blocks, py::module_& /*k
         "Rayleigh fading along `paths` that holds for a round or a slot.\n\n"
         "Inputs: a complex stream for each transmit antenna of all nodes, in order\n"
         "Outputs: the same for their receive antennas, on the master's clock\n\n"
-        "Round r has the link medium's draws for round r - `warm_up`.")
+        "All lanes of round r have the link medium's draws for trial r - `warm_up`.")
         .def(py::init(&block_fading::make), "config"_a, "paths"_a, "seed"_a, "warm_up"_a = 0);
     block_class<loop_channel, message_block>(
         blocks,
@@ -199,7 +226,7 @@ const binder air_bindings(tier::shared, [](py::module_& blocks, py::module_& /*k
         "Reports the loop of a full-duplex node, which the node then plays itself.\n\n"
         "in: the receptions of node number `node`\n"
         "out: the same, with its link to itself added as a sender\n\n"
-        "Round r has the link medium's draws for round r - `warm_up`.")
+        "All lanes of round r have the link medium's draws for trial r - `warm_up`.")
         .def(py::init(&loop_channel::make), "network"_a, "node"_a, "seed"_a, "warm_up"_a = 0);
 });
 

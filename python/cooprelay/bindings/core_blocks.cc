@@ -84,11 +84,14 @@ void bind_network(py::module_& blocks)
         "senders: numbers of the nodes that may transmit\n"
         "receivers: those that listen, in the lanes where they do not transmit\n"
         "length: in samples; 0 carries control values alone, over no link\n"
-        "controls: the most control values that a sender attaches")
+        "controls: the most control values that a sender attaches\n"
+        "shares_controls: a lane's control values are all 0, or follow from channels alone,\n"
+        "    so that the lanes of a segment on the air share one set")
         .def_readwrite("senders", &slot_config::senders)
         .def_readwrite("receivers", &slot_config::receivers)
         .def_readwrite("length", &slot_config::length)
-        .def_readwrite("controls", &slot_config::controls);
+        .def_readwrite("controls", &slot_config::controls)
+        .def_readwrite("shares_controls", &slot_config::shares_controls);
     config_class<network_config>(blocks,
                                  "network_config",
                                  "A network as a medium plays it.\n\n"

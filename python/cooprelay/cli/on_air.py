@@ -86,6 +86,8 @@ def one_point(args: argparse.Namespace, medium: str) -> tuple[Scenario, Point]:
             listed = read_axis("snr_db", given.get("snr_db", DEFAULT_SNR_DB), schemes.SNR_DB)
         snr_db = listed[0] if len(listed) == 1 else DEFAULT_SNR_DB
     given.update(snr_db=snr_db, medium=medium)
+    if medium == "waveform":
+        given.section("waveform").setdefault("lanes", "auto")
     scenario = read_scenario(name, given)
     if isinstance(scenario.medium, WaveformMedium):
         scenario = dataclasses.replace(scenario, medium=_for_a_transfer(scenario.medium))
@@ -103,7 +105,7 @@ def open_testbed(source: str, point: Point, private: bool = False) -> Testbed:
     if source != virtual.NAME:
         return load_testbed(Path(source))
     own_air: dict[str, Any] = {"air": secrets.token_hex(8), "speed": 1000} if private else {}
-    testbed = virtual.virtual_testbed(point.network(), point.seed, **own_air)
+    testbed = virtual.virtual_testbed(point.network(), point.seed, lanes="auto", **own_air)
     for notice in holding(timing_notices(testbed.air, point.network(), {}), "air"):
         tell(notice.text)
     return testbed

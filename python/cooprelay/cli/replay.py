@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--file", metavar="OUT", type=Path, help="write the file that a recorded transfer carried"
     )
     parser.add_argument(
-        "--bits", metavar="OUT", type=Path, help="write the decided bits, each round in whole bytes"
+        "--bits", metavar="OUT", type=Path, help="write the decided bits, each trial in whole bytes"
     )
     replay_setup.add_arguments(parser)
 
@@ -88,7 +88,8 @@ def _print_errors(recording: Recording, decoded: Decoded) -> None:
         if metric.is_error_rate and not metric.tap:
             wrong, units = decoded.errors(sent, metric.unit_bits)
             rates += [f"{metric.name} {wrong / units:.3e} ({wrong} of {units})"] if units else []
-    print(f"{len(decoded.bits)} rounds decoded" + (f": {', '.join(rates)}" if rates else "."))
+    unit = "trials" if recording.air.lanes else "rounds"
+    print(f"{len(decoded.bits)} {unit} decoded" + (f": {', '.join(rates)}" if rates else "."))
     if guessed := {n: sent[n] for n in decoded.bits.keys() - decoded.heard if n in sent}:
         print(
             f"In {len(guessed)} of them no burst was heard, "

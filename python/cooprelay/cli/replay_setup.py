@@ -22,7 +22,7 @@ from . import on_air, options
 
 _CHANNELS = ListOf(Integer(0, 2**31), 1, 64)
 _SEED = optional(Integer(0, 2**63 - 1))
-_SHARED = ("turnaround", "note_bytes", "guard", "header_repeats")
+_SHARED = ("turnaround", "note_bytes", "guard", "header_repeats", "lanes")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -198,7 +198,7 @@ def assumed_schedule(capture: Recording) -> str:
     return (
         f"that of {capture.scheme.name} with {settings}. Give the run's --scenario and --set, and "
         "its --testbed FILE, --testbed virtual or --medium waveform. For a simulated transfer, add "
-        f"--set waveform.note_bytes={NOTE_BYTES}."
+        f"--set waveform.note_bytes={NOTE_BYTES} --set waveform.lanes=auto."
     )
 
 

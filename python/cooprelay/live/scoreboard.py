@@ -9,13 +9,14 @@ import numpy as np
 from .._native.blocks import error_counter, random_payload
 from ..air import Station
 from ..experiment.statistics import Sums, Tally
+from ..schemes.metrics import Counts
 from ..schemes.network import Flow
 
 # With more wrong bits than this share, the decisions are guesses.
 _GUESSWORK = 0.35
 # Clocks differ by less than this share, and the receiver's status lags by less than two rounds.
 _CLOCK_ERROR, _LAG_ROUNDS = 1e-3, 2
-_ROUNDS_AT_ONCE = 10_000
+_TRIALS_AT_ONCE = 10_000
 
 
 def _payload(station: Station, flow: Flow, seed: int) -> random_payload:
@@ -31,7 +32,7 @@ def send_test_bits(top: Any, station: Station, flow: Flow, seed: int) -> None:
 class Scoreboard:
     """Counts a destination's errors. A round that it skipped counts as all wrong.
 
-    It keeps only sums, as long as `counts` or `tally` is called now and then.
+    The lanes of a round count as one draw of the fading. It keeps only sums, as long as `counts` or `tally` is called now and then.
     """
 
     def __init__(self, top: Any, station: Station, flow: Flow, seed: int) -> None:
@@ -42,6 +43,7 @@ class Scoreboard:
         ]
         self.lost_rounds = 0
         """Those in the tally that were skipped or guessed."""
+        self.lanes = station.lanes
         self._receiver = station.receiver
         self._round_seconds = station.air.round_seconds(station.network)
         self._frame_bits = station.network.frame_bits(flow)
@@ -61,23 +63,25 @@ class Scoreboard:
         self._open_lost = 0
         self._is_settled = False
 
-    def _add(self, wrong: Mapping[int, int], rounds: int = 1, was_heard: bool = False) -> None:
-        """Count rounds that each have these wrong units, by the unit's size."""
+    def _add(self, wrong: Mapping[int, Counts], rounds: int = 1, was_heard: bool = False) -> None:
+        """Count rounds that each have these wrong units in their lanes, by the unit's size."""
+        trials = rounds * self.lanes
         sums = {
             metric.name: Sums.of(
                 metric.outcomes(
-                    np.full(rounds, wrong[metric.unit_bits]),
+                    np.tile(wrong[metric.unit_bits], rounds),
                     self.flow.bits // metric.unit_bits,
-                    np.ones(rounds),
-                )
+                    np.ones(trials),
+                ),
+                per_draw=self.lanes,
             )
             for metric in self.metrics
         }
-        tally = Tally(rounds, metrics=sums)
+        tally = Tally(trials, metrics=sums)
         self._all += tally
         for unit in self._units:
-            self._errors[unit] += rounds * wrong[unit]
-        has_carried = was_heard and wrong[1] <= _GUESSWORK * self.flow.bits
+            self._errors[unit] += rounds * int(wrong[unit].sum())
+        has_carried = was_heard and wrong[1].mean() <= _GUESSWORK * self.flow.bits
         if self._open is None:
             self._open = Tally() if has_carried else None
             self._open_lost = 0
@@ -96,12 +100,14 @@ class Scoreboard:
         if skipped == 0:
             return
         elapsed = seconds / self._round_seconds
-        if not 0 < skipped <= elapsed * (1 + _CLOCK_ERROR) + _LAG_ROUNDS - self._all.trials:
+        counted = self._all.trials // self.lanes
+        if not 0 < skipped <= elapsed * (1 + _CLOCK_ERROR) + _LAG_ROUNDS - counted:
             self._open = None
             return
-        all_wrong = {unit: self.flow.bits // unit for unit in self._units}
-        for first in range(0, skipped, _ROUNDS_AT_ONCE):
-            self._add(all_wrong, min(skipped - first, _ROUNDS_AT_ONCE))
+        all_wrong = {unit: np.full(self.lanes, self.flow.bits // unit) for unit in self._units}
+        at_once = _TRIALS_AT_ONCE // self.lanes
+        for first in range(0, skipped, at_once):
+            self._add(all_wrong, min(skipped - first, at_once))
 
     def _settle(self) -> None:
         """Take back the rounds in which the nodes were still finding each other."""
@@ -110,12 +116,17 @@ class Scoreboard:
         self.lost_rounds = self._open_lost = 0
 
     def _catch_up(self) -> None:
-        numbers = self._counter.history_rounds().tolist()
-        histories = [self._counter.history(index).tolist() for index in range(len(self._units))]
-        self._counter.forget_history(len(numbers))
+        trials = self._counter.history_rounds()
+        count = len(trials) - len(trials) % self.lanes  # more may come while these are read
+        numbers = (trials[: count : self.lanes] // self.lanes).tolist()
+        histories = [
+            self._counter.history(index)[:count].reshape(-1, self.lanes)
+            for index in range(len(self._units))
+        ]
+        self._counter.forget_history(count)
         status = self._receiver.status()
         settled, heard = status.settled_round, status.heard_round
-        for number, *wrong in zip(numbers, *histories, strict=False):  # more may have come since
+        for number, *wrong in zip(numbers, *histories, strict=True):
             if not self._is_settled and settled is not None and number > settled:
                 self._settle()
             self._skip_to(number, status.seconds)
@@ -138,4 +149,4 @@ class Scoreboard:
         """
         self._catch_up()
         kept = self._kept if self._kept.trials else self._all
-        return kept, self._all.trials - kept.trials
+        return kept, (self._all.trials - kept.trials) // self.lanes

@@ -20,6 +20,10 @@ from .sigmf_files import find_recordings
 __all__ = ["Bits", "Decoded", "Recording", "ReplayFlowgraph", "Setup", "find_recordings"]
 
 
+def _trials_of(position: dict[str, Any]) -> range:
+    return range(position["round"], position["round"] + position["lanes"])
+
+
 class _Player(gr.sync_block):
     """Gives a sample for each one of the station's transmitter, so as not to outrun the node."""
 
@@ -57,9 +61,9 @@ class Decoded:
 
     flow: Flow
     bits: dict[int, Bits] = dataclasses.field(default_factory=dict)
-    """Packed, by round."""
+    """Packed, by trial: without lanes, that is by round."""
     heard: set[int] = dataclasses.field(default_factory=set)
-    """The rounds in which a burst came, notes aside. The bits of the others are guesses."""
+    """The trials in which a burst came, notes aside. The bits of the others are guesses."""
 
     def errors(self, sent: dict[int, Bits], unit_bits: int) -> tuple[int, int]:
         """Return the wrong units, and all."""
@@ -110,21 +114,23 @@ class ReplayFlowgraph:
         self._listeners[-1].listen_to(self.top, block, port)
 
     def _answer(self, request: Any) -> None:
-        number = pmt.to_python(request)["round"]
-        packed = self.recording.sent(self._own_flow, [number]).get(number, np.zeros(1, np.uint8))
-        bits = pmt.to_pmt(np.unpackbits(packed, count=self._own_flow.bits))
-        self.station.node._post(pmt.intern("payload"), pmt.cons(request, bits))
+        trials, flow = _trials_of(pmt.to_python(request)), self._own_flow
+        sent, unknown = self.recording.sent(flow, trials), np.zeros(1, np.uint8)
+        bits = [np.unpackbits(sent.get(number, unknown), count=flow.bits) for number in trials]
+        payload = pmt.cons(request, pmt.to_pmt(np.concatenate(bits)))
+        self.station.node._post(pmt.intern("payload"), payload)
 
     def _keep(self, message: Any) -> None:
         assert self.decoded
-        number = pmt.to_python(pmt.car(message))["round"]
-        self.decoded.bits[number] = np.packbits(pmt.to_python(pmt.cdr(message)))
+        trials = _trials_of(pmt.to_python(pmt.car(message)))
+        lanes = pmt.to_python(pmt.cdr(message)).reshape(len(trials), -1)
+        self.decoded.bits.update(zip(trials, np.packbits(lanes, axis=1), strict=True))
 
     def _mark(self, message: Any) -> None:
         assert self.decoded
         burst = pmt.to_python(message)
         if burst["slot"] < len(self.recording.network.slots):
-            self.decoded.heard.add(burst["round"])
+            self.decoded.heard.update(_trials_of(burst))
 
     def run(self) -> None:
         run_to_end(self.top)

@@ -114,14 +114,21 @@ class WaveformMedium(Medium, FrontEnd, Air):
 
     def batch(self, network: Network) -> int:
         fewest, most = _ROUNDS_PER_BATCH
-        return min(max(_SAMPLES_PER_BATCH // self.config(network).round_samples(), fewest), most)
+        rounds = min(max(_SAMPLES_PER_BATCH // self.config(network).round_samples(), fewest), most)
+        return rounds * self.lanes_of(network)
 
     def trials_per_draw(self, network: Network) -> int:
-        """Those of one Doppler period: the first zero of Jakes's correlation is at 0.38 of it."""
-        if self.doppler_hz is None or all(link.fading == "none" for link in network.links):
+        """Those of a round, or of the rounds in one Doppler period.
+
+        The first zero of Jakes's correlation is at 0.38 of that period.
+        """
+        if all(link.fading == "none" for link in network.links):
             return 1
-        cycles_per_trial = self.doppler_hz * self.round_seconds(network)
-        return math.ceil(1 / max(cycles_per_trial, 1 / self.batch(network)))
+        lanes = self.lanes_of(network)
+        if self.doppler_hz is None:
+            return lanes
+        cycles_per_round = self.doppler_hz * self.round_seconds(network)
+        return lanes * math.ceil(1 / max(cycles_per_round, lanes / self.batch(network)))
 
     def play(self, network: Network, seed: int, trials: range) -> dict[str, Outcomes]:
         return WaveformFlowgraph(network, seed, trials, self, quiet=True).run()
@@ -130,8 +137,9 @@ class WaveformMedium(Medium, FrontEnd, Air):
 class WaveformFlowgraph(RecordedFlowgraph):
     """A network's stations around channel models, with seeded payload and error counters.
 
-    Trial t is round t + `warm_up`, and has the fading of trial t on the link medium. With `trials`
-    None it runs from `start` to `stop`. Without `traffic`, connect your own blocks to the ports of
+    With K lanes, trial t is a lane of round t // K + `warm_up`, and has the fading of trial t // K
+    on the link medium. With `trials` None it runs from `start` to `stop`.
+    Without `traffic`, connect your own blocks to the ports of
     `nodes` and `stations`. `replace` puts blocks of your own in place of the nodes that it names.
     `run` and `stop` raise any exception of a Python block. `quiet` leaves out the notices.
     """
@@ -155,7 +163,10 @@ class WaveformFlowgraph(RecordedFlowgraph):
         if not quiet:
             tell_once(medium.notices(network))
         self._network, self._seed, self._trials, self._recorder = network, seed, trials, recorder
-        self._rounds = None if trials is None else range(trials.start, trials.stop + medium.warm_up)
+        self._lanes = lanes = medium.lanes_of(network)
+        self._rounds = None
+        if trials is not None:
+            self._rounds = range(trials.start // lanes, -(-trials.stop // lanes) + medium.warm_up)
         if self._rounds and self._rounds.stop > _LAST_ROUND:
             raise InputError(f"rounds on the air are numbered up to {_LAST_ROUND}")
         self._random = np.random.default_rng([seed, trials.start if trials else 0])
@@ -297,12 +308,12 @@ class WaveformFlowgraph(RecordedFlowgraph):
         for name, station in self.stations.items():
             if rejected := station.transmitter.status().rejected:
                 raise RunError(f"{name}'s transmitter rejected {rejected} messages; see the log")
-        warm_up = self._medium.warm_up
+        warm_up = self._medium.warm_up * self._lanes
         scored = range(self._trials.start + warm_up, self._trials.stop + warm_up)
         return self.traffic.outcomes(self._slots_used(scored), scored) if self.traffic else {}
 
-    def _slots_used(self, rounds: range) -> Counts:
+    def _slots_used(self, trials: range) -> Counts:
         used = [station.transmitter.used_slots() for station in self.stations.values()]
         places = np.unique(np.concatenate(used)).astype(np.int64) // len(self._network.slots)
-        places = places[(places >= rounds.start) & (places < rounds.stop)] - rounds.start
-        return np.bincount(places, minlength=len(rounds))
+        places = places[(places >= trials.start) & (places < trials.stop)] - trials.start
+        return np.bincount(places, minlength=len(trials))

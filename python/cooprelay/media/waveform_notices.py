@@ -136,8 +136,8 @@ def _of_the_doppler(medium: "WaveformMedium", network: Network) -> Iterator[Noti
     if all(link.fading == "none" for link in network.links):
         yield from idle(medium, "doppler_hz", because="no link fades", prefix="waveform.")
         return
-    seconds = medium.round_seconds(network) / len(network.slots) - medium.turnaround
-    slot = seconds * medium.sample_rate
+    config = medium.config(network)
+    slot = (config.round_samples() - config.air_time().waiting) / len(network.slots)
     unmeasured = max(min(slot, _PILOT_SPACING), SAMPLES_PER_SYMBOL * network.dft_size)
     if (turn := medium.doppler_hz * unmeasured / medium.sample_rate) > _MOST_TURN:
         reason = f"the channel turns by {turn:.2g} cycles between two measurements"

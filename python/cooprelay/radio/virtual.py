@@ -2,6 +2,7 @@
 """The testbed that needs no file: a virtual USRP for each node, and the scheme's links between."""
 
 import math
+from dataclasses import replace
 
 from ..air import Air
 from ..air.channels import paths_of
@@ -41,16 +42,23 @@ def _device(network: Network, index: int, shared: dict[str, object]) -> str:
     return ",".join(f"{key}={value}" for key, value in arguments.items())
 
 
-def virtual_testbed(network: Network, seed: int, air: str = "default", speed: float = 1) -> Testbed:
+def virtual_testbed(
+    network: Network,
+    seed: int,
+    air: str = "default",
+    speed: float = 1,
+    lanes: int | str | None = None,
+) -> Testbed:
     """Return B210s with clocks of their own, and with the network's mean SNR on every link.
 
     Args:
         air: Radios hear those with the same name, in any process.
         speed: The most seconds of the air for one of the wall.
+        lanes: As in `Air`.
     """
     shared = {"air": air, "seed": seed % 10**15, "speed": speed, "step": _STEP, "patience": 30}
     radios = {
         node.name: Radio(_device(network, index, shared), tx_gain=0, rx_gain=0)
         for index, node in enumerate(network.nodes)
     }
-    return Testbed(NAME, _AIR, radios)
+    return Testbed(NAME, replace(_AIR, lanes=lanes), radios)

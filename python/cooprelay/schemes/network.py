@@ -84,6 +84,11 @@ class Slot:
     """Samples per antenna. 0 makes a signalling slot, for reports and acknowledgements."""
     controls: int = 0
     """The most control values that a sender attaches."""
+    shares_controls: bool = False
+    """Whether a lane's control values are all 0, or else follow from channels alone.
+
+    The lanes of a segment on the air then share one set.
+    """
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ def link_network(network: Network) -> blocks.network_config:
                 receivers=[network.index(name) for name in slot.receivers],
                 length=slot.length,
                 controls=slot.controls,
+                shares_controls=slot.shares_controls,
             )
             for slot in network.slots
         ],

@@ -75,7 +75,7 @@ struct air_transmitter_status {
  * Puts the node's answers on `tx` on the air, at the times that its air_receiver gives on `timing`.
  *
  * It has one output per transmit antenna. A burst's first sample has the tags `tx_time` and
- * `packet_len`. With notes, it publishes `note_request` after each round, and waits for an answer
+ * `packet_len`. With notes, it publishes `note_request` once a round, and waits for an answer
  * on `note` if that port is connected.
  */
 class air_transmitter : public gr::sync_block
@@ -91,7 +91,7 @@ public:
     make(const air_config& config, int node, bool continuous = false, bool record = false);
 
     virtual air_transmitter_status status() const = 0;
-    //! round·slots + slot of each burst with a payload.
+    //! trial·slots + slot of each lane in which a payload was sent.
     virtual std::vector<std::uint64_t> used_slots() const = 0;
 
 protected:
@@ -108,7 +108,8 @@ struct air_path {
  * Rayleigh fading that holds for a round or a slot, which the stock fading models cannot give.
  *
  * Its inputs are the transmit antennas of all nodes in order, and its outputs their receive
- * antennas, on the master's clock. Round r has the link medium's draws for round r - \p warm_up.
+ * antennas, on the master's clock. All lanes of round r have the link medium's draws for trial
+ * r - \p warm_up.
  */
 class block_fading : public gr::sync_block
 {

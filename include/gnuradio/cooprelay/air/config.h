@@ -31,9 +31,31 @@ struct air_config {
     std::uint64_t rounds = 0; //!< 0 plays until the flowgraph stops
 
     bool automatic_advance = false; //!< find the radio's delay, starting from `advance`
+    //! Trials side by side in each round. 0 is one, in a signal whose notes have slots of their
+    //! own.
+    std::size_t lanes = 0;
 };
 
 //! Samples from the start of one round to the next. \throws std::invalid_argument if there is none.
 std::size_t round_samples(const air_config& config);
+
+//! What a round's samples are spent on.
+struct air_time {
+    std::size_t payload = 0;  //!< with its cyclic prefixes
+    std::size_t training = 0; //!< chirps, headers and pilots
+    std::size_t controls = 0; //!< the schemes' control values, and which lanes are silent
+    std::size_t notes = 0;
+    std::size_t waiting = 0; //!< turnarounds, and the gaps between segments
+};
+air_time air_time_of(const air_config& config);
+
+//! The lanes that carry most in rounds of at most \p longest_round samples, or 0 if none fit.
+std::size_t fullest_lanes(const air_config& config, std::size_t longest_round);
+/*!
+ * The fewest lanes that carry 5/6 of what any number could. Fewer are taken, but one at least, if a
+ * round would pass \p longest_round samples, or a slot \p longest_slot.
+ */
+std::size_t
+ample_lanes(const air_config& config, std::size_t longest_round, std::size_t longest_slot);
 
 } // namespace gr::cooprelay

@@ -38,7 +38,7 @@ def _slots(params: Parameters) -> tuple[Slot, ...]:
     shared_with_source = Slot(("source", *relays), listeners, length)
     return (
         Slot(("source",), relays, length),
-        Slot(relays, listeners, length=0, controls=1),
+        Slot(relays, listeners, length=0, controls=1, shares_controls=True),
         *(from_strongest, shared_with_source) * (params.relays - 2),
         from_strongest,
         Slot(relays, ("destination",), length),

@@ -64,9 +64,10 @@ def _slots(params: Parameters, relays: tuple[str, ...], controls: int) -> tuple[
     length = params.cp + params.block_length
     slots = [Slot(("source",), ("destination", *relays), length)]
     for index, mode in enumerate(params.relays):
+        values = 0 if mode == "df" else controls
         slots += [
-            Slot(("destination",), relays[index:], 0, controls=1),
-            Slot((relays[index],), ("destination",), length, 0 if mode == "df" else controls),
+            Slot(("destination",), relays[index:], 0, controls=1, shares_controls=True),
+            Slot((relays[index],), ("destination",), length, values, shares_controls=True),
         ]
     return tuple(slots)
 
