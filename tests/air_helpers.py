@@ -19,29 +19,38 @@ def symbols_of(name, round_number, antennas, length):
     return np.exp(0.5j * np.pi * (rng.integers(4, size=(antennas, length)) + 0.5)).astype("c8")
 
 
-class Scripted(Listener):
-    """A node that sends in each of its turns, and keeps what it hears."""
+def lanes_of(name, at, antennas, length):
+    """The same for all lanes of a message, [antenna][lane][length]."""
+    trials = range(at["round"], at["round"] + at["lanes"])
+    return np.stack([symbols_of(name, trial, antennas, length) for trial in trials], axis=1)
 
-    def __init__(self, network, name, controls=(), change=lambda samples: samples):
+
+class Scripted(Listener):
+    """A node that sends in each of its turns, and keeps what it hears.
+
+    `controls` is [value] or [value][lane], and `active` a flag or one for each lane.
+    """
+
+    def __init__(self, network, name, controls=(), change=lambda samples: samples, active=1):
         super().__init__(self._answer)
         self.message_port_register_in(pmt.intern("rx"))
         self.set_msg_handler(pmt.intern("rx"), self.handle)
         self.message_port_register_out(pmt.intern("tx"))
         self._network, self._name, self._controls, self._change = network, name, controls, change
-        self.heard = []
+        self._active, self.heard = active, []
 
     def _answer(self, message):
         metadata, _ = reception = from_pdu(message)
         self.heard += [reception] * ("senders" in metadata)
-        at = {"round": metadata["round"], "slot": metadata["slot"] + 1, "lanes": 1}
+        at = {"round": metadata["round"], "slot": metadata["slot"] + 1, "lanes": metadata["lanes"]}
         slot = (*self._network.slots, Slot((), (), 0))[at["slot"]]
         antennas = self._network.nodes[self._network.index(self._name)].transmit_antennas
-        samples = symbols_of(self._name, at["round"], antennas, slot.length)
+        active = np.full(at["lanes"], self._active, "u1")
+        samples = lanes_of(self._name, at, antennas, slot.length) * active[:, None]
+        samples = samples.reshape(antennas, -1)
         if self._name in slot.senders:
-            at |= {
-                "active": np.ones(1, "u1"),
-                "control": np.float32(self._controls[: slot.controls]),
-            }
+            rows = [np.full(at["lanes"], row) for row in self._controls[: slot.controls]]
+            at |= {"active": active, "control": np.float32(rows)}
         answer = pdu(self._change(samples), antennas=antennas, length=slot.length, **at)
         self.message_port_pub(pmt.intern("tx"), answer)
 
@@ -52,8 +61,8 @@ def make_network(names, links, slots, noise=1e-3, antennas=(1, 1), **blocks_of):
     return Network(nodes, tuple(links), tuple(slots), flows, (), None, 1, 1, **blocks_of)
 
 
-def pair(length=300, controls=0, **options):
-    slot = Slot(("a",), ("b",), length, controls)
+def pair(length=300, controls=0, shares_controls=False, **options):
+    slot = Slot(("a",), ("b",), length, controls, shares_controls)
     return make_network(("a", "b"), [Link("a", "b", fading="none")], [slot], **options)
 
 
@@ -106,21 +115,25 @@ class Heard:
         self.bursts.append(pmt.to_python(message))
 
 
-def model_error(network, reception):
-    """Return the mean power in a reception that its senders' symbols and channels leave open."""
+def lane_errors(network, reception):
+    """Return the mean power in each lane that its senders' symbols and channels leave open."""
     metadata, data = reception
-    size = network.dft_size
+    size, lanes = network.dft_size, metadata["lanes"]
 
     def cells(samples):
         if not size:
             return samples
-        periods = samples.reshape(len(samples), -1, network.prefix + size)[..., network.prefix :]
-        return np.fft.fft(periods, norm="ortho").reshape(len(samples), -1)
+        blocks = samples.reshape(len(samples), lanes, -1, network.prefix + size)
+        return np.fft.fft(blocks[..., network.prefix :], norm="ortho").reshape(len(samples), lanes, -1)
 
-    left = cells(data.reshape(metadata["antennas"], -1)).astype(complex)
+    left = cells(data.reshape(metadata["antennas"], lanes, -1)).astype(complex)
     for sender in metadata["senders"]:
         name, antennas = network.names[sender["node"]], sender["antennas"]
-        sent = cells(symbols_of(name, metadata["round"], antennas, metadata["length"]))
-        channel = sender["channel"].reshape(len(left), antennas, -1)
-        left -= (np.tile(channel, sent.shape[1] // sender["bins"]) * sent).sum(axis=1)
-    return np.mean(np.abs(left) ** 2)
+        sent = cells(lanes_of(name, metadata, antennas, metadata["length"]))
+        channel = sender["channel"].reshape(len(left), antennas, lanes, -1)
+        left -= (np.tile(channel, sent.shape[2] // sender["bins"]) * sent).sum(axis=1)
+    return np.mean(np.abs(left) ** 2, axis=(0, 2))
+
+
+def model_error(network, reception):
+    return lane_errors(network, reception).mean()

@@ -3,6 +3,7 @@
 # frequency: 2.45e9
 sample_rate: 1e6
 turnaround: 0.02
+lanes: auto           # fills the air; add latency: SECONDS to trade goodput for it
 
 defaults:
   tx_gain: 0          # the least; raise it until the nodes show the SNR that you want

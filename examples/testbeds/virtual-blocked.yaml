@@ -2,6 +2,7 @@
 # docs/virtual-usrp.md lists the device arguments.
 frequency: 2.4e9
 turnaround: 0.005
+lanes: auto
 
 defaults: {tx_gain: 10, rx_gain: 0}
 

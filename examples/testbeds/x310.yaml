@@ -3,6 +3,7 @@
 # frequency: 2.45e9
 sample_rate: 2e6      # the 200 MHz master clock over an even number
 turnaround: 0.02
+lanes: auto           # fills the air; add latency: SECONDS to trade goodput for it
 timing: shared
 
 defaults:

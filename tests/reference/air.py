@@ -64,14 +64,27 @@ def fingerprint(slot_ends):
     return check
 
 
+def control_bits(controls):
+    return bits_of((len(controls), 10), *((short_float(value), 16) for value in controls))
+
+
 def burst(round_number, controls, payload, turnaround):
     """Return [antenna][sample] of node 0, the only sender in a round of one short, plain slot."""
+    network = fingerprint([turnaround + segment_length(payload, 6)])
+    return segment(round_number, 0, network, control_bits(controls), 6, payload)
+
+
+def segment_length(payload, body_symbols):
     antennas, length = payload.shape
     blocks = -(-length // CELLS)
-    slot_length = (2 * antennas + 2 + 6 + blocks + 1) * (2 * CELLS + GUARD)
-    network = fingerprint([turnaround + slot_length])
-    header = bits_of((round_number, 32), (0, 12), (0, 6), (0, 4), (1, 1), (1, 1), (network, 8))
-    body = bits_of((len(controls), 10), *((short_float(value), 16) for value in controls))
+    return (2 * antennas + 2 + body_symbols + blocks + -(-blocks // 14)) * (2 * CELLS + GUARD)
+
+
+def segment(round_number, number, network, body, body_symbols, payload):
+    """Return [antenna][sample] of node 0 as the only sender of plain symbols."""
+    antennas, length = payload.shape
+    blocks = -(-length // CELLS)
+    fields = (round_number, 32), (number, 12), (0, 6), (0, 4), (1, 1), (bool(body), 1), (network, 8)
     k = subcarriers(CELLS)
     chirp = np.exp(-1j * np.pi * k * (k / CELLS + 1))
 
@@ -80,7 +93,10 @@ def burst(round_number, controls, payload, turnaround):
         training[2 * antenna : 2 * antenna + 2] = chirp, chirp.conj()
         comb = math.sqrt(antennas) * (np.arange(CELLS) % antennas == antenna)
         data = np.pad(payload[antenna], (0, -length % CELLS)).reshape(blocks, CELLS)
-        words = comb * np.concatenate([word(header, 2), word(body, 6)])
-        return [*training, *words, *(data * scrambler(CELLS)), comb * chirp]
+        rest = word(body, body_symbols) if body else np.zeros((body_symbols, CELLS))
+        cells = [*training, *(comb * np.concatenate([word(bits_of(*fields), 2), rest]))]
+        for first in range(0, blocks, 14):  # the fewest symbols that make 4000 samples
+            cells += [*(data[first : first + 14] * scrambler(CELLS)), comb * chirp]
+        return cells
 
     return np.array([np.concatenate(list(map(symbol, cells_of(a)))) for a in range(antennas)])

@@ -14,6 +14,7 @@ from ..base.errors import InputError, RunError
 from ..base.parameters import Integer, Number, optional
 from ..experiment import measured, store
 from ..experiment.scenario import Scenario
+from ..live.budget import describe_round
 from ..live.datagrams import DatagramReceiver, DatagramSender, Inlet, Outlet, queue_bytes
 from ..live.jobs import Delivering, Job, Measuring, Receiving, Sending, Taking
 from ..live.monitor import Monitor
@@ -236,6 +237,7 @@ def run(args: argparse.Namespace) -> int:
         flowgraph = UhdFlowgraph(point.network(), testbed, [args.role], recorder, quiet=True)
         monitor = Monitor(flowgraph, args.role)
         station = flowgraph.stations[args.role]
+        print(f"{args.role}'s air: {describe_round(station.network, station.air)}.", file=sys.stderr, flush=True)
         if inlet or outlet:
             jobs = _attach_datagrams(flowgraph.top, station, inlet, outlet, queue)
         else:

@@ -13,6 +13,7 @@ from ..media.recorded import has_setup
 from ..media.replay import Decoded, Recording, ReplayFlowgraph
 from ..media.sigmf_files import ARCHIVES, Stored
 from ..transfer.files import FileReceiver, Output
+from ..transfer.packets import packet_format
 from . import console, replay_setup
 
 NAME = "replay"
@@ -111,8 +112,7 @@ def _replay(recording: Recording, file: Output | None, bits: Output | None) -> b
     if file and decoded:
         # Not attach_receiver: the transmitter, which asks for acknowledgements, ends before the
         # node does, and its end would cost the packets of the last round.
-        flow = decoded.flow
-        packets = packet_receiver(flow.bits, recording.network.frame_bits(flow))
+        packets = packet_receiver(**packet_format(recording.network, recording.air, decoded.flow))
         flowgraph.top.msg_connect(flowgraph.station.node, "decided", packets, "decided")
         receiver = FileReceiver(flowgraph.top, file, packets)
     flowgraph.run()

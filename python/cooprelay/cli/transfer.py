@@ -3,6 +3,7 @@
 
 import argparse
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -103,9 +104,12 @@ def run(args: argparse.Namespace) -> int:
         receiver = FileReceiver(top, output, attach_receiver(top, stations[flow.destination], flow))
         for idle in others:
             attach_sender(top, stations[idle.source], idle)
-        give_up = give_up or _GIVE_UP_ROUNDS * max(1, _SMALLEST_PACKET_BITS // flow.bits)
+        round_bits = flow.bits * stations[flow.source].lanes
+        give_up = give_up or _GIVE_UP_ROUNDS * max(1, _SMALLEST_PACKET_BITS // round_bits)
+        started = time.monotonic()
         with on_air.running(flowgraph) as ticks:
             reason = _carry(ticks, flowgraph, sender, receiver, give_up)
+            elapsed = time.monotonic() - started
         if isinstance(flowgraph, UhdFlowgraph):
             for role in stations:
                 for line in Monitor(flowgraph, role).explanations():
@@ -116,10 +120,11 @@ def run(args: argparse.Namespace) -> int:
 
     sent = sender.packets.status()
     seconds = sent.busy_rounds * stations[flow.source].air.round_seconds(network)
+    by_clock = f"; {elapsed:.2f} s by the clock" if isinstance(flowgraph, UhdFlowgraph) else ""
     print(
         f"Wrote {args.output}: {sender.size} bytes, SHA-256 verified. {sent.busy_rounds} rounds, "
         f"{seconds:.2f} s on the air, {as_rate(8 * sender.size, seconds)}; "
-        f"{sent.retransmissions} of {sent.packets} packets sent again.",
+        f"{sent.retransmissions} of {sent.packets} packets sent again{by_clock}.",
         file=sys.stderr if output.is_device else sys.stdout,
     )
     return 0

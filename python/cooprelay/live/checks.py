@@ -19,6 +19,7 @@ from ..radio.shared_time import await_pulse, set_shared_time
 from ..radio.testbed import Testbed
 from ..radio.usrp import Usrp
 from ..schemes.network import Network, Node
+from .budget import describe_round
 
 # Seconds to allow for samples to reach the host and a burst to reach the radio.
 TRANSPORT = 0.01
@@ -27,10 +28,10 @@ _ROUNDS = 7
 _HOPELESS_NOISE = 100.0
 
 
-def answer_times(network: Network) -> dict[str, float]:
+def answer_times(network: Network, lanes: int = 1) -> dict[str, float]:
     """Return the seconds that each node takes here over its slowest slot."""
-    one_lane = dataclasses.replace(network, lanes=1)
-    flowgraph = LinkFlowgraph(one_lane, seed=1, trials=range(_ROUNDS), quiet=True)
+    side_by_side = dataclasses.replace(network, lanes=lanes)
+    flowgraph = LinkFlowgraph(side_by_side, seed=1, trials=range(_ROUNDS * lanes), quiet=True)
     flowgraph.medium.set_noise([_HOPELESS_NOISE] * len(network.nodes))
     stamps: dict[tuple[str, str], list[float]] = defaultdict(list)
     listeners = []
@@ -87,8 +88,7 @@ def _radio(testbed: Testbed, node: Node, for_other_hosts: bool) -> str:
 
 
 def _turnaround(testbed: Testbed, network: Network, roles: Sequence[str]) -> str:
-    testbed.air.check(network)
-    times = answer_times(network)
+    times = answer_times(network, testbed.air.lanes_of(network))
     role = max(roles, key=times.__getitem__)
     packet = packet_samples(testbed.air) / testbed.air.sample_rate
     have, need = testbed.air.turnaround, times[role] + packet + TRANSPORT
@@ -121,4 +121,6 @@ def checks_of(
         node = network.nodes[network.index(role)] if network else _any_node(testbed, role)
         yield partial(_radio, testbed, node, for_other_hosts)
     if network:
+        testbed.air.check(network)
+        yield partial(describe_round, network, testbed.air)
         yield partial(_turnaround, testbed, network, roles)

@@ -14,6 +14,7 @@ from ..air import Station
 from ..base.errors import RunError
 from ..base.listener import Listener
 from ..schemes.network import Flow
+from ..transfer.packets import bytes_per_round
 
 LARGEST_DATAGRAM = 1 << 16
 
@@ -49,9 +50,8 @@ class Outlet(End, Protocol):
 
 def queue_bytes(station: Station, flow: Flow, seconds: float) -> int:
     """Return what may wait at a source: what is under way, and `seconds` at the link's rate."""
-    bits_per_round = flow.bits
     rounds = _ROUNDS_UNDER_WAY + seconds / station.air.round_seconds(station.network)
-    return min(max(int(rounds * bits_per_round / 8), 1), _LARGEST_QUEUE_BYTES)
+    return min(max(int(rounds * bytes_per_round(station.network, station.air, flow)), 1), _LARGEST_QUEUE_BYTES)
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,26 @@
 
 from typing import Any
 
-from .._native.blocks import packet_receiver, packet_sender
-from ..air import Station
-from ..schemes.network import Flow
+from .._native.blocks import packet_bytes_per_round, packet_receiver, packet_sender
+from ..air import Air, Station
+from ..schemes.network import Flow, Network
+
+
+def packet_format(network: Network, air: Air, flow: Flow) -> dict[str, int]:
+    """Return the arguments on which a flow's two packet blocks must agree."""
+    lanes = air.config(network).lanes
+    return {"bits": flow.bits, "frame_bits": network.frame_bits(flow), "lanes": lanes}
+
+
+def bytes_per_round(network: Network, air: Air, flow: Flow) -> float:
+    """Return what a flow carries of a long PDU, when nothing is lost."""
+    return packet_bytes_per_round(**packet_format(network, air, flow))
 
 
 def attach_sender(top: Any, station: Station, flow: Flow) -> packet_sender:
     """Make a station send the PDUs that reach the returned block's port `in`."""
-    network = station.network
-    sender = packet_sender(flow.bits, network.frame_bits(flow), network.index(flow.destination))
+    peer = station.network.index(flow.destination)
+    sender = packet_sender(peer=peer, **packet_format(station.network, station.air, flow))
     top.msg_connect(station.node, "request", sender, "request")
     top.msg_connect(sender, "payload", station.node, "payload")
     top.msg_connect(station.receiver, "notes", sender, "ack")
@@ -20,7 +31,7 @@ def attach_sender(top: Any, station: Station, flow: Flow) -> packet_sender:
 
 def attach_receiver(top: Any, station: Station, flow: Flow) -> packet_receiver:
     """Return the block whose port `out` gives the PDUs that a station receives."""
-    receiver = packet_receiver(flow.bits, station.network.frame_bits(flow))
+    receiver = packet_receiver(**packet_format(station.network, station.air, flow))
     top.msg_connect(station.node, "decided", receiver, "decided")
     top.msg_connect(station.transmitter, "note_request", receiver, "ack_request")
     top.msg_connect(receiver, "ack", station.transmitter, "note")
