@@ -13,6 +13,10 @@ parameters:
   label: Flow
   dtype: int
   default: '0'
+- id: lanes
+  label: Lanes
+  dtype: int
+  default: '0'
 
 inputs:
 - domain: message
@@ -29,14 +33,16 @@ outputs:
 
 asserts:
 - ${ 0 <= flow < len(network.flows) }
+- ${ lanes >= 0 }
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.packet_receiver(${network}.flows[${flow}].bits, ${network}.frame_bits(${network}.flows[${flow}]))
+  make: cooprelay.packet_receiver(${network}.flows[${flow}].bits, ${network}.frame_bits(${network}.flows[${flow}]),
+    lanes=${lanes})
 
 documentation: |
   Reads a destination node's decided bits, and gives the Packet Sender's PDUs on out, whole and in
-  order.
+  order. Lanes must be the Packet Sender's.
 
   Each message on ack_request is answered on ack. On the air, connect them to the Air
   Transmitter's note_request and note. On the link medium, connect decided to ack_request too, and

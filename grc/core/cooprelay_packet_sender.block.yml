@@ -13,6 +13,10 @@ parameters:
   label: Flow
   dtype: int
   default: '0'
+- id: lanes
+  label: Lanes
+  dtype: int
+  default: '0'
 
 inputs:
 - domain: message
@@ -30,11 +34,12 @@ outputs:
 
 asserts:
 - ${ 0 <= flow < len(network.flows) }
+- ${ lanes >= 0 }
 
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.packet_sender(${network}.flows[${flow}].bits, ${network}.frame_bits(${network}.flows[${flow}]),
-    ${network}.index(${network}.flows[${flow}].destination))
+    ${network}.index(${network}.flows[${flow}].destination), lanes=${lanes})
 
 documentation: |
   Cuts the byte PDUs on in into packets with a sequence number and a CRC, and repeats each until
@@ -43,5 +48,8 @@ documentation: |
   Connect request and payload to the source node. On the air, ack comes from the Air Receiver's
   notes, which need note_bytes of 16 or more; on the link medium, straight from the Packet
   Receiver.
+
+  Lanes is 0, or the number that a round of the air carries side by side. Then packets span lanes
+  and bundle small PDUs. The Packet Receiver needs the same.
 
 file_format: 1

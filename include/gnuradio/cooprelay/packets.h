@@ -3,7 +3,7 @@
 #pragma once
 
 // PDUs of bytes over any flow, whole and in order: selective repeat. docs/transfer.md has the
-// format.
+// formats.
 
 #include <gnuradio/cooprelay/message_block.h>
 
@@ -12,8 +12,11 @@ namespace gr::cooprelay {
 constexpr size_t acknowledgement_bytes = 16;
 constexpr size_t max_pdu_bytes = 1 << 24;
 
+//! The bytes of long PDUs that a round carries if nothing is lost. The arguments are the sender's.
+double packet_bytes_per_round(size_t bits, size_t frame_bits, size_t lanes = 0);
+
 struct packet_sender_status {
-    std::uint64_t rounds = 0;
+    std::uint64_t rounds = 0;          //!< with `lanes`, those of the air: one for each request
     std::uint64_t busy_rounds = 0;     //!< those in which anything was waiting
     std::uint64_t packets = 0;         //!< sent for the first time
     std::uint64_t retransmissions = 0; //!< of packets that the receiver reported missing
@@ -24,7 +27,7 @@ struct packet_sender_status {
 };
 
 struct packet_receiver_status {
-    std::uint64_t rounds = 0;
+    std::uint64_t rounds = 0; //!< with `lanes`, those of the air: one for each message
     std::uint64_t good_packets = 0;
     std::uint64_t bad_packets = 0;
     std::uint64_t delivered_bytes = 0; //!< received, with all before them
@@ -41,20 +44,25 @@ class packet_sender : public message_block
 public:
     using sptr = std::shared_ptr<packet_sender>;
     /*!
-     * \param bits the flow's, per round
+     * \param bits the flow's, per round and lane
      * \param frame_bits the part of a round that fails as one
      * \param peer if not -1, acknowledgements whose metadata name another `node` are ignored
      * \param queue_bytes a PDU that finds more than this waiting is rejected
      * \param session tells this sender's packets from an earlier one's; 0 draws it at random
+     * \param lanes if not 0, each request must be one round of the air with so many lanes, and
+     *        packets have the bundled format
      */
     static sptr make(size_t bits,
                      size_t frame_bits,
                      int peer = -1,
                      size_t queue_bytes = 1 << 26,
-                     std::uint16_t session = 0);
+                     std::uint16_t session = 0,
+                     size_t lanes = 0);
 
-    //! The bytes in one packet. Each PDU begins a new one.
+    //! The bytes of a long PDU in one packet. Without `lanes`, each PDU begins a new one.
     virtual size_t packet_bytes() const = 0;
+    //! As packet_bytes_per_round().
+    virtual double bytes_per_round() const = 0;
     virtual packet_sender_status status() const = 0;
 
 protected:
@@ -70,8 +78,8 @@ class packet_receiver : public message_block
 {
 public:
     using sptr = std::shared_ptr<packet_receiver>;
-    //! \p session tells the sender of a restart; 0 draws it at random.
-    static sptr make(size_t bits, size_t frame_bits, std::uint16_t session = 0);
+    //! \p session tells the sender of a restart; 0 draws it at random. The rest are the sender's.
+    static sptr make(size_t bits, size_t frame_bits, std::uint16_t session = 0, size_t lanes = 0);
 
     virtual packet_receiver_status status() const = 0;
 

@@ -29,6 +29,20 @@ pmt::pmt_t pdu_of(span<const std::uint8_t> bytes)
     return pmt::cons(pmt::make_dict(), pmt::init_u8vector(bytes.size(), bytes.data()));
 }
 
+//! Refuse a message that is not exactly one round, where a round has lanes.
+void require_one_round(const kernels::packet_layout& layout, std::uint64_t round, size_t lanes)
+{
+    if (layout.format == kernels::packet_format::single) {
+        return;
+    }
+    if (lanes != layout.lanes) {
+        throw std::invalid_argument("the message has " + std::to_string(lanes) +
+                                    " lanes, but the block was made for " +
+                                    std::to_string(layout.lanes));
+    }
+    require(round % lanes == 0, "the message's round must be a multiple of its lanes");
+}
+
 class sender_impl : public packet_sender
 {
 public:
@@ -42,7 +56,7 @@ public:
           d_queue_bytes(queue_bytes),
           d_payload(add_output("payload")),
           d_group_bits(layout.group_bits()),
-          d_sender(layout.capacity, chosen(session))
+          d_sender(layout, chosen(session))
     {
         add_input("in", [this](const pmt::pmt_t& pdu) { take_pdu(pdu); });
         add_input("ack", [this](const pmt::pmt_t& pdu) { take_acknowledgement(pdu); });
@@ -50,6 +64,7 @@ public:
     }
 
     size_t packet_bytes() const override { return d_layout.capacity; }
+    double bytes_per_round() const override { return d_layout.bytes_per_round(); }
 
     packet_sender_status status() const override
     {
@@ -84,14 +99,17 @@ private:
                                 read_integer(parts.entries, keys::node, 0, 1 << 16) != d_peer;
         if (!bytes.empty() && !is_foreign) {
             const std::lock_guard lock(d_mutex);
-            d_sender.acknowledge(kernels::acknowledgement::from_bytes(bytes.view()));
+            d_sender.acknowledge(
+                kernels::acknowledgement::from_bytes(bytes.view(), d_layout.format));
         }
     }
 
     void answer(const pmt::pmt_t& request)
     {
         const slot_position at = slot_position::from_metadata(request);
-        require(at.lanes * d_layout.round_bits <= max_message_values,
+        require_one_round(d_layout, at.round, at.lanes);
+        const size_t rounds = at.lanes / d_layout.lanes;
+        require(rounds * d_layout.round_bits <= max_message_values,
                 "the request is for too many lanes");
         // What was posted before the request comes first, so that a run repeats.
         for (const pmt::pmt_t& port : { pmt::intern("in"), pmt::intern("ack") }) {
@@ -99,9 +117,9 @@ private:
                 dispatch_msg(port, queued);
             }
         }
-        const auto bits = shared_array<bit>::allocate(at.lanes * d_layout.round_bits);
-        for (size_t lane = 0; lane < at.lanes; ++lane) {
-            fill(at.round + lane, bits.row(lane, d_layout.round_bits));
+        const auto bits = shared_array<bit>::allocate(rounds * d_layout.round_bits);
+        for (size_t index = 0; index < rounds; ++index) {
+            fill(at.round / d_layout.lanes + index, bits.row(index, d_layout.round_bits));
         }
         message_port_pub(d_payload, pmt::cons(at.to_metadata(), bits.to_pmt()));
     }
@@ -114,9 +132,10 @@ private:
         const size_t part = round % d_layout.rounds;
         for (size_t index = 0; part == 0 && index < d_layout.packets; ++index) {
             kernels::write_packet(d_sender.next(round + d_layout.rounds - 1),
-                                  span<bit>(d_group_bits).row(index, d_layout.packet_bits));
+                                  d_layout.format,
+                                  d_layout.packet_in(d_group_bits, index));
         }
-        std::copy_n(&d_group_bits[part * bits.size()], bits.size(), bits.begin());
+        d_layout.to_lanes(span<bit>(d_group_bits).row(part, bits.size()), bits);
         kernels::whiten(round, bits);
     }
 
@@ -141,7 +160,7 @@ public:
           d_out(add_output("out")),
           d_ack(add_output("ack")),
           d_group_bits(layout.group_bits()),
-          d_receiver(chosen(session), max_pdu_bytes)
+          d_receiver(layout.format, chosen(session), max_pdu_bytes)
     {
         add_input("decided", [this](const pmt::pmt_t& pdu) { take_rounds(pdu); });
         add_input("ack_request", [this](const pmt::pmt_t& /*request*/) { acknowledge(); });
@@ -159,19 +178,21 @@ private:
         const pdu_parts parts(pdu);
         const shared_array<bit> bits(parts.data, "the bits");
         require_bits(bits, "the PDU");
-        require(bits.size() % d_layout.round_bits == 0, "the PDU must hold whole rounds of bits");
+        const size_t lane_bits = d_layout.round_bits / d_layout.lanes;
+        require(bits.size() % lane_bits == 0, "the PDU must hold whole rounds of bits");
         const std::uint64_t first = read_integer(parts.entries, keys::round, 0, INT64_MAX);
-        for (size_t lane = 0; lane < bits.size() / d_layout.round_bits; ++lane) {
-            take_round(first + lane, bits.row(lane, d_layout.round_bits));
+        require_one_round(d_layout, first, bits.size() / lane_bits);
+        for (size_t index = 0; index < bits.size() / d_layout.round_bits; ++index) {
+            take_round(first / d_layout.lanes + index, bits.row(index, d_layout.round_bits));
         }
     }
 
     void take_round(std::uint64_t round, span<const bit> bits)
     {
         const size_t part = round % d_layout.rounds;
-        const span<bit> kept = span<bit>(d_group_bits).row(part, bits.size());
-        std::copy(bits.begin(), bits.end(), kept.begin());
-        kernels::whiten(round, kept);
+        d_round_bits.assign(bits.begin(), bits.end());
+        kernels::whiten(round, d_round_bits);
+        d_layout.to_frames(d_round_bits, span<bit>(d_group_bits).row(part, bits.size()));
         d_round = round;
 
         const std::lock_guard lock(d_mutex);
@@ -181,7 +202,7 @@ private:
         }
         for (size_t index = 0; index < d_layout.packets; ++index) {
             auto arrived =
-                kernels::read_packet(span<bit>(d_group_bits).row(index, d_layout.packet_bits));
+                kernels::read_packet(d_layout.packet_in(d_group_bits, index), d_layout.format);
             ++(arrived ? d_status.good_packets : d_status.bad_packets);
             if (arrived) {
                 d_status.sender_is_idle = arrived->is_idle();
@@ -200,12 +221,13 @@ private:
             dispatch_msg(port, queued);
         }
         const auto report = d_receiver.report(d_round);
-        message_port_pub(d_ack, report ? pdu_of(report->to_bytes()) : pdu_of({}));
+        message_port_pub(d_ack, report ? pdu_of(report->to_bytes(d_layout.format)) : pdu_of({}));
     }
 
     const kernels::packet_layout d_layout;
     const pmt::pmt_t d_out;
     const pmt::pmt_t d_ack;
+    std::vector<bit> d_round_bits; //!< unscrambled, still by lane
     std::vector<bit> d_group_bits;
     kernels::repeat_receiver d_receiver;
     std::uint64_t d_round = 0;
@@ -216,16 +238,26 @@ private:
 
 } // namespace
 
-packet_sender::sptr packet_sender::make(
-    size_t bits, size_t frame_bits, int peer, size_t queue_bytes, std::uint16_t session)
+double packet_bytes_per_round(size_t bits, size_t frame_bits, size_t lanes)
 {
-    return gnuradio::make_block_sptr<sender_impl>(
-        kernels::packet_layout(bits, frame_bits), peer, queue_bytes, session);
+    return kernels::packet_layout(bits, frame_bits, lanes).bytes_per_round();
 }
 
-packet_receiver::sptr packet_receiver::make(size_t bits, size_t frame_bits, std::uint16_t session)
+packet_sender::sptr packet_sender::make(size_t bits,
+                                        size_t frame_bits,
+                                        int peer,
+                                        size_t queue_bytes,
+                                        std::uint16_t session,
+                                        size_t lanes)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(kernels::packet_layout(bits, frame_bits),
+    return gnuradio::make_block_sptr<sender_impl>(
+        kernels::packet_layout(bits, frame_bits, lanes), peer, queue_bytes, session);
+}
+
+packet_receiver::sptr
+packet_receiver::make(size_t bits, size_t frame_bits, std::uint16_t session, size_t lanes)
+{
+    return gnuradio::make_block_sptr<receiver_impl>(kernels::packet_layout(bits, frame_bits, lanes),
                                                     session);
 }
 

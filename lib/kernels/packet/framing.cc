@@ -2,11 +2,10 @@
 
 #include "kernels/packet/framing.h"
 
-#include "kernels/bit_fields.h"
 #include "kernels/channel/random.h"
-#include "kernels/require.h"
 
 #include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
 
 #include <algorithm>
 
@@ -14,114 +13,136 @@ namespace gr::cooprelay::kernels {
 
 namespace {
 
-constexpr size_t header_bytes = 7;
-constexpr size_t check_bytes = 4;
-constexpr size_t smallest_packet_bits = 256;
-constexpr size_t largest_capacity = 0xffff;
+namespace endian = boost::endian;
 
-std::uint32_t check_of(span<const bit> bits, size_t bytes)
+// A word holds eight unpacked bits, so that each step below handles a byte.
+constexpr std::uint64_t each_byte = 0x0101010101010101;
+//! Bit k of byte k.
+constexpr std::uint64_t diagonal = 0x8040201008040201;
+
+//! Bit k of \p byte as byte k of a word, both from the lowest.
+std::uint64_t spread_bits(std::uint8_t byte)
+{
+    return ((byte * each_byte & diagonal) + 0x7f * each_byte) >> 7 & each_byte;
+}
+
+std::uint32_t check_of(span<const std::uint8_t> bytes)
 {
     boost::crc_32_type check;
-    field_reader reader(bits);
-    while (bytes-- > 0) {
-        check.process_byte(reader.take(8));
-    }
+    check.process_bytes(bytes.data(), bytes.size());
     return check.checksum();
+}
+
+//! The top two bits of the byte that begins a piece's header.
+std::uint8_t flags_of(const pdu_piece& piece)
+{
+    return piece.begins_pdu << 7 | piece.ends_pdu << 6;
+}
+
+//! \returns false for what has no bytes and ends no PDU, which is no piece.
+bool add_piece(packet& read, std::uint8_t flags, span<const std::uint8_t> bytes)
+{
+    pdu_piece piece{ (flags & 0x80) != 0, (flags & 0x40) != 0, { bytes.begin(), bytes.end() } };
+    if (bytes.empty() && !piece.ends_pdu) {
+        return false;
+    }
+    read.pieces.push_back(std::move(piece));
+    return true;
 }
 
 } // namespace
 
-acknowledgement::wire acknowledgement::to_bytes() const
+void write_packet(const packet& sent, packet_format format, span<bit> bits)
 {
-    std::array<bit, 8 * sizeof(wire)> bits{};
-    field_writer writer(bits);
-    for (const std::uint16_t field : { sender, receiver, round, next }) {
-        writer.put(field, 16);
+    std::vector<std::uint8_t> bytes;
+    bytes.reserve(bits.size() / 8);
+    const auto put = [&](std::uint16_t field) {
+        bytes.push_back(field >> 8);
+        bytes.push_back(field & 0xff);
+    };
+    put(sent.session);
+    put(sent.oldest);
+    if (format == packet_format::single) {
+        const pdu_piece none;
+        const pdu_piece& piece = sent.is_idle() ? none : sent.pieces.front();
+        bytes.push_back(flags_of(piece) | sent.ahead);
+        put(piece.bytes.size());
+        bytes.insert(bytes.end(), piece.bytes.begin(), piece.bytes.end());
+    } else {
+        put(sent.ahead);
+        for (const pdu_piece& piece : sent.pieces) {
+            put(flags_of(piece) << 8 | piece.bytes.size());
+            bytes.insert(bytes.end(), piece.bytes.begin(), piece.bytes.end());
+        }
+        bytes.resize(bits.size() / 8 - packet_check_bytes);
     }
-    writer.put(held, 64);
-    wire bytes;
-    field_reader reader(bits);
-    std::generate(bytes.begin(), bytes.end(), [&] { return reader.take(8); });
-    return bytes;
+    const std::uint32_t check = check_of(bytes);
+    put(check >> 16);
+    put(check & 0xffff);
+    unpack_bytes(bytes, bits);
+    std::fill(bits.begin() + 8 * bytes.size(), bits.end(), 0);
 }
 
-acknowledgement acknowledgement::from_bytes(span<const std::uint8_t> bytes)
+std::optional<packet> read_packet(span<const bit> bits, packet_format format)
 {
-    require(bytes.size() >= sizeof(wire), "an acknowledgement holds 16 bytes");
-    std::array<bit, 8 * sizeof(wire)> bits{};
-    field_writer writer(bits);
-    for (const std::uint8_t byte : bytes.first(sizeof(wire))) {
-        writer.put(byte, 8);
+    std::vector<std::uint8_t> packed(bits.size() / 8);
+    pack_bytes(bits, packed);
+    const span<const std::uint8_t> bytes(packed);
+    const auto field = [&](size_t at) { return endian::load_big_u16(&bytes[at]); };
+
+    const size_t most = bytes.size() - packet_check_bytes;
+    const size_t end = format == packet_format::single ? single_header_bytes + field(5) : most;
+    if (end > most || endian::load_big_u32(&bytes[end]) != check_of(bytes.first(end))) {
+        return std::nullopt;
     }
-    acknowledgement read;
-    field_reader reader(bits);
-    for (std::uint16_t* field : { &read.sender, &read.receiver, &read.round, &read.next }) {
-        *field = reader.take(16);
+    packet read{ field(0), field(2), field(4), {} };
+    if (format == packet_format::single) {
+        read.ahead = bytes[4] % window_of(format);
+        add_piece(read, bytes[4], bytes.first(end).subspan(single_header_bytes));
+        return read;
     }
-    read.held = reader.take(64);
+    if (read.ahead >= window_of(format)) {
+        return std::nullopt;
+    }
+    for (size_t at = bundled_header_bytes; at + piece_header_bytes <= end;) {
+        const size_t length = field(at) & largest_piece_of(format);
+        if (at + piece_header_bytes + length > end) {
+            return std::nullopt;
+        }
+        if (!add_piece(read, bytes[at], bytes.subspan(at + piece_header_bytes, length))) {
+            break;
+        }
+        at += piece_header_bytes + length;
+    }
     return read;
 }
 
-packet_layout::packet_layout(size_t bits_per_round, size_t frame_bits) : round_bits(bits_per_round)
+void pack_bytes(span<const bit> bits, span<std::uint8_t> bytes)
 {
-    require(round_bits >= 1 && round_bits <= 1 << 24, "a round holds 1 to 16777216 bits");
-    require(frame_bits >= 1 && round_bits % frame_bits == 0, "a round must hold whole frames");
-    while (group_bits() < smallest_packet_bits) {
-        rounds *= 2;
+    for (size_t index = 0; index < bytes.size(); ++index) {
+        bytes[index] = endian::load_little_u64(bits.row(index, 8).data()) * diagonal >> 56;
     }
-    // Half a window at most, so that one lost acknowledgement does not stop the sender.
-    const size_t frames = group_bits() / frame_bits;
-    const size_t joined =
-        std::max((smallest_packet_bits - 1) / frame_bits, (frames - 1) / (packet_window / 2)) + 1;
-    packets = frames / joined;
-    packet_bits = frames / packets * frame_bits;
-    capacity = std::min(packet_bits / 8 - header_bytes - check_bytes, largest_capacity);
 }
 
-void write_packet(const packet& sent, span<bit> bits)
+void unpack_bytes(span<const std::uint8_t> bytes, span<bit> bits)
 {
-    std::fill(bits.begin(), bits.end(), 0);
-    field_writer writer(bits);
-    writer.put(sent.session, 16);
-    writer.put(sent.oldest, 16);
-    writer.put(sent.begins_pdu, 1);
-    writer.put(sent.ends_pdu, 1);
-    writer.put(sent.ahead, 6);
-    writer.put(sent.bytes.size(), 16);
-    for (const std::uint8_t byte : sent.bytes) {
-        writer.put(byte, 8);
+    for (size_t index = 0; index < bytes.size(); ++index) {
+        endian::store_big_u64(bits.row(index, 8).data(), spread_bits(bytes[index]));
     }
-    writer.put(check_of(bits, header_bytes + sent.bytes.size()), 32);
-}
-
-std::optional<packet> read_packet(span<const bit> bits)
-{
-    packet read;
-    field_reader reader(bits);
-    read.session = reader.take(16);
-    read.oldest = reader.take(16);
-    read.begins_pdu = reader.take(1);
-    read.ends_pdu = reader.take(1);
-    read.ahead = reader.take(6);
-    const size_t length = reader.take(16);
-    if (8 * (header_bytes + length + check_bytes) > bits.size()) {
-        return std::nullopt;
-    }
-    read.bytes.resize(length);
-    std::generate(read.bytes.begin(), read.bytes.end(), [&] { return reader.take(8); });
-    if (reader.take(32) != check_of(bits, header_bytes + length)) {
-        return std::nullopt;
-    }
-    return read;
 }
 
 void whiten(std::uint64_t round, span<bit> bits)
 {
     const random_stream mask = random_stream(0).fork(round);
-    for (size_t first = 0; first < bits.size(); first += 64) {
-        const std::uint64_t word = mask.word(first / 64);
-        for (size_t index = first; index < std::min(first + 64, bits.size()); ++index) {
-            bits[index] ^= word >> (index - first) & 1;
+    for (size_t at = 0; at < bits.size();) {
+        std::uint64_t word = mask.word(at / 64);
+        const size_t end = std::min(at + 64, bits.size());
+        for (; at + 8 <= end; at += 8, word >>= 8) {
+            endian::store_little_u64(&bits[at],
+                                     endian::load_little_u64(&bits[at]) ^ spread_bits(word & 0xff));
+        }
+        for (; at < end; ++at, word >>= 1) {
+            bits[at] ^= word & 1;
         }
     }
 }

@@ -3,6 +3,7 @@
 #include "kernels/packet/selective_repeat.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::cooprelay::kernels {
 
@@ -15,48 +16,65 @@ int lead(std::uint64_t a, std::uint64_t b) { return static_cast<std::int16_t>(a 
 
 void repeat_sender::add_pdu(span<const std::uint8_t> bytes)
 {
-    size_t taken = 0;
-    do {
-        const auto piece = bytes.subspan(taken, std::min(d_capacity, bytes.size() - taken));
-        packet& added = d_queue.emplace_back().contents;
-        added.bytes.assign(piece.begin(), piece.end());
-        added.begins_pdu = taken == 0;
-        taken += piece.size();
-        added.ends_pdu = taken == bytes.size();
-    } while (taken < bytes.size());
+    d_pdus.emplace_back(bytes.begin(), bytes.end());
     d_totals.waiting_bytes += bytes.size();
 }
 
-repeat_sender::entry* repeat_sender::choose()
+std::vector<pdu_piece> repeat_sender::cut()
 {
-    entry* stalest = nullptr;
-    for (size_t index = 0; index < d_in_flight; ++index) {
-        entry& sent = d_queue[index];
-        sent.contents.ahead = index;
+    std::vector<pdu_piece> pieces;
+    for (size_t room = d_layout.room; !d_pdus.empty();) {
+        const auto rest = span<const std::uint8_t>(d_pdus.front()).subspan(d_taken);
+        const size_t length = std::min({ rest.size(), room, largest_piece_of(d_layout.format) });
+        pieces.push_back(
+            { d_taken == 0, length == rest.size(), { rest.begin(), rest.begin() + length } });
+        d_taken += length;
+        if (pieces.back().ends_pdu) {
+            d_pdus.pop_front();
+            d_taken = 0;
+        }
+        if (d_layout.format == packet_format::single || room <= length + piece_header_bytes) {
+            break;
+        }
+        room -= length + piece_header_bytes;
+    }
+    return pieces;
+}
+
+size_t repeat_sender::choose()
+{
+    size_t stalest = d_window.size();
+    std::uint64_t earliest = UINT64_MAX;
+    size_t index = 0;
+    for (const entry& sent : d_window) {
         if (sent.state == fate::missing) {
             ++d_totals.retransmissions;
-            return &sent;
+            return index;
         }
-        if (sent.state == fate::unknown && (!stalest || sent.turn < stalest->turn)) {
-            stalest = &sent;
+        if (sent.state == fate::unknown && sent.turn < earliest) {
+            stalest = index;
+            earliest = sent.turn;
         }
+        ++index;
     }
-    if (d_in_flight == std::min(d_queue.size(), packet_window)) {
+    if (d_pdus.empty() || d_window.size() == window_of(d_layout.format)) {
         return stalest;
     }
     ++d_totals.packets;
-    d_queue[d_in_flight].contents.ahead = d_in_flight;
-    return &d_queue[d_in_flight++];
+    d_window.emplace_back().contents.pieces = cut();
+    return index;
 }
 
 const packet& repeat_sender::next(std::uint64_t round)
 {
     packet* chosen = &d_idle;
-    if (entry* sent = choose()) {
-        sent->state = fate::unknown;
-        sent->round = round;
-        sent->turn = ++d_turns;
-        chosen = &sent->contents;
+    if (const size_t index = choose(); index < d_window.size()) {
+        entry& sent = d_window[index];
+        sent.state = fate::unknown;
+        sent.round = round;
+        sent.turn = ++d_turns;
+        sent.contents.ahead = index;
+        chosen = &sent.contents;
     }
     chosen->session = d_session;
     chosen->oldest = d_oldest;
@@ -66,7 +84,8 @@ const packet& repeat_sender::next(std::uint64_t round)
 void repeat_sender::acknowledge(const acknowledgement& report)
 {
     const int arrived = lead(report.next, d_oldest);
-    if (report.sender != d_session || arrived < 0 || static_cast<size_t>(arrived) > d_in_flight) {
+    if (report.sender != d_session || arrived < 0 ||
+        static_cast<size_t>(arrived) > d_window.size()) {
         return;
     }
     ++d_totals.acknowledgements;
@@ -74,15 +93,17 @@ void repeat_sender::acknowledge(const acknowledgement& report)
         d_receiver = report.receiver;
         ++d_totals.receivers;
     }
-    for (; d_oldest != report.next; ++d_oldest, --d_in_flight) {
-        d_totals.delivered_bytes += d_queue.front().contents.bytes.size();
-        d_totals.waiting_bytes -= d_queue.front().contents.bytes.size();
-        d_queue.pop_front();
+    for (; d_oldest != report.next; ++d_oldest) {
+        for (const pdu_piece& piece : d_window.front().contents.pieces) {
+            d_totals.delivered_bytes += piece.bytes.size();
+            d_totals.waiting_bytes -= piece.bytes.size();
+        }
+        d_window.pop_front();
     }
     // A restarted receiver no longer holds what the last one reported.
-    for (size_t index = 0; index < d_in_flight; ++index) {
-        entry& sent = d_queue[index];
-        if (index > 0 && (report.held >> index & 1)) {
+    for (size_t index = 0; index < std::min(d_window.size(), report.told); ++index) {
+        entry& sent = d_window[index];
+        if (index > 0 && report.held[index]) {
             sent.state = fate::held;
         } else if (sent.state == fate::held || lead(report.round, sent.round) >= 0) {
             sent.state = fate::missing;
@@ -96,22 +117,23 @@ void repeat_receiver::take(packet arrived, const deliverer& deliver)
     if (d_sender != arrived.session || lead(arrived.oldest, d_next) > 0) {
         d_sender = arrived.session;
         d_next = arrived.oldest;
-        d_held = {};
+        std::fill(d_held.begin(), d_held.end(), packet());
         d_has_beginning = false;
     }
     const std::uint16_t number = arrived.oldest + arrived.ahead;
     if (arrived.is_idle() || lead(number, d_next) < 0) {
         return;
     }
-    d_held[number % packet_window] = std::move(arrived);
-    for (; d_held[d_next % packet_window]; ++d_next) {
-        std::optional<packet>& piece = d_held[d_next % packet_window];
-        join(piece.value(), deliver); // NOLINT(bugprone-unchecked-optional-access): the loop checks
-        piece.reset();
+    d_held[number % d_held.size()] = std::move(arrived);
+    for (; !d_held[d_next % d_held.size()].is_idle(); ++d_next) {
+        const packet due = std::exchange(d_held[d_next % d_held.size()], {});
+        for (const pdu_piece& piece : due.pieces) {
+            join(piece, deliver);
+        }
     }
 }
 
-void repeat_receiver::join(const packet& piece, const deliverer& deliver)
+void repeat_receiver::join(const pdu_piece& piece, const deliverer& deliver)
 {
     if (piece.begins_pdu) {
         d_pdu.clear();
@@ -135,8 +157,8 @@ std::optional<acknowledgement> repeat_receiver::report(std::uint64_t round) cons
         return std::nullopt;
     }
     acknowledgement made{ *d_sender, d_session, static_cast<std::uint16_t>(round), d_next };
-    for (size_t index = 0; index < packet_window; ++index) {
-        made.held |= std::uint64_t{ d_held[(d_next + index) % packet_window].has_value() } << index;
+    for (size_t index = 0; index < d_held.size(); ++index) {
+        made.held[index] = !d_held[(d_next + index) % d_held.size()].is_idle();
     }
     return made;
 }

@@ -4,6 +4,7 @@
 
 // Selective repeat without timers: an acknowledgement names its round, and so says what was lost.
 
+#include "kernels/packet/acknowledgement.h"
 #include "kernels/packet/framing.h"
 
 #include <deque>
@@ -23,7 +24,8 @@ public:
         std::uint64_t receivers = 0;
     };
 
-    repeat_sender(size_t capacity, std::uint16_t session) : d_capacity(capacity), d_session(session)
+    repeat_sender(const packet_layout& layout, std::uint16_t session)
+        : d_layout(layout), d_session(session)
     {
     }
 
@@ -47,12 +49,16 @@ private:
         std::uint64_t turn = 0;  //!< orders transmissions within a round
     };
 
-    entry* choose();
+    //! \returns a place in the window, which is its size if there is nothing to send.
+    size_t choose();
+    //! Take as much from the waiting PDUs as one packet holds.
+    std::vector<pdu_piece> cut();
 
-    const size_t d_capacity;
+    const packet_layout d_layout;
     const std::uint16_t d_session;
-    std::deque<entry> d_queue; //!< from the oldest unacknowledged packet on
-    size_t d_in_flight = 0;    //!< how many of them have been sent
+    std::deque<std::vector<std::uint8_t>> d_pdus; //!< not yet wholly in packets
+    size_t d_taken = 0;                           //!< bytes of the first that are
+    std::deque<entry> d_window;                   //!< sent, from the oldest unacknowledged on
     std::uint16_t d_oldest = 0;
     std::uint16_t d_receiver = 0;
     std::uint64_t d_turns = 0;
@@ -65,8 +71,8 @@ class repeat_receiver
 public:
     using deliverer = std::function<void(span<const std::uint8_t>)>;
 
-    repeat_receiver(std::uint16_t session, size_t largest_pdu)
-        : d_session(session), d_largest_pdu(largest_pdu)
+    repeat_receiver(packet_format format, std::uint16_t session, size_t largest_pdu)
+        : d_session(session), d_largest_pdu(largest_pdu), d_held(window_of(format))
     {
     }
 
@@ -78,13 +84,13 @@ public:
     std::uint64_t delivered_bytes() const { return d_delivered_bytes; }
 
 private:
-    void join(const packet& piece, const deliverer& deliver);
+    void join(const pdu_piece& piece, const deliverer& deliver);
 
     const std::uint16_t d_session;
     const size_t d_largest_pdu;
     std::optional<std::uint16_t> d_sender;
     std::uint16_t d_next = 0;
-    std::array<std::optional<packet>, packet_window> d_held; //!< by number, modulo the window
+    std::vector<packet> d_held; //!< by number, modulo the window; idle where none is held
     std::vector<std::uint8_t> d_pdu;
     bool d_has_beginning = false;
     std::uint64_t d_delivered_bytes = 0;

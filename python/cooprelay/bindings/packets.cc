@@ -9,11 +9,18 @@ namespace gr::cooprelay::bindings {
 namespace {
 
 const binder packets_bindings(tier::shared, [](py::module_& blocks, py::module_& /*kernels*/) {
+    blocks.def("packet_bytes_per_round",
+               &packet_bytes_per_round,
+               "bits"_a,
+               "frame_bits"_a,
+               "lanes"_a = 0,
+               "The bytes of long PDUs that a round carries if nothing is lost.\n\n"
+               "The arguments are a `packet_sender`'s. With `lanes`, it is a round of the air.");
     py::class_<packet_sender_status>(
         blocks,
         "packet_sender_status",
         "A packet sender's counts.\n\n"
-        "rounds: rounds that it has filled\n"
+        "rounds: rounds that it has filled; with `lanes`, those of the air\n"
         "busy_rounds: those in which anything was waiting\n"
         "packets: packets sent for the first time\n"
         "retransmissions: of packets that the receiver reported missing\n"
@@ -33,7 +40,7 @@ const binder packets_bindings(tier::shared, [](py::module_& blocks, py::module_&
         blocks,
         "packet_receiver_status",
         "A packet receiver's counts.\n\n"
-        "rounds: rounds that it has read\n"
+        "rounds: rounds that it has read; with `lanes`, those of the air\n"
         "good_packets, bad_packets: packets that passed their check, and that failed\n"
         "delivered_bytes: received, with all before them\n"
         "sender_is_idle: its last packet said that it waits for nothing")
@@ -52,16 +59,20 @@ const binder packets_bindings(tier::shared, [](py::module_& blocks, py::module_&
         "ack (in): the receiver's acknowledgements; unless `peer` is -1, those whose\n"
         "    metadata name another `node` are ignored\n\n"
         "`bits` is the flow's per round, and `frame_bits` the part of it that fails as\n"
-        "one. `session` tells this sender from an earlier one; 0 draws it at random.")
+        "one. `session` tells this sender from an earlier one; 0 draws it at random.\n"
+        "Unless `lanes` is 0, each request must be one round of the air with so many\n"
+        "lanes, and packets have the bundled format.")
         .def(py::init(&packet_sender::make),
              "bits"_a,
              "frame_bits"_a,
              "peer"_a = -1,
              "queue_bytes"_a = 1 << 26,
-             "session"_a = 0)
+             "session"_a = 0,
+             "lanes"_a = 0)
         .def("packet_bytes",
              &packet_sender::packet_bytes,
-             "The bytes in one packet. Each PDU begins a new one.")
+             "The bytes of a long PDU in one packet. Without `lanes`, each PDU begins a new one.")
+        .def("bytes_per_round", &packet_sender::bytes_per_round, "As `packet_bytes_per_round`.")
         .def("status", &packet_sender::status, "A copy of the counts so far.");
     block_class<packet_receiver, message_block>(
         blocks,
@@ -71,9 +82,13 @@ const binder packets_bindings(tier::shared, [](py::module_& blocks, py::module_&
         "out: the PDUs of bytes\n"
         "ack_request (in): any message\n"
         "ack (out): in answer to each, one PDU for the sender\n\n"
-        "`bits` and `frame_bits` are the sender's. `session` tells the sender of a\n"
-        "restart; 0 draws it at random.")
-        .def(py::init(&packet_receiver::make), "bits"_a, "frame_bits"_a, "session"_a = 0)
+        "`bits`, `frame_bits` and `lanes` are the sender's. `session` tells the sender\n"
+        "of a restart; 0 draws it at random.")
+        .def(py::init(&packet_receiver::make),
+             "bits"_a,
+             "frame_bits"_a,
+             "session"_a = 0,
+             "lanes"_a = 0)
         .def("status", &packet_receiver::status, "A copy of the counts so far.");
 });
 

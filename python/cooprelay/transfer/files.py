@@ -21,7 +21,10 @@ from ..base.listener import Listener
 
 _SIZE, _PIECE, _DIGEST = b"S", b"P", b"D"
 _PIECE_BYTES = 2048
-_BYTES_AHEAD = 1 << 18
+# What may be unacknowledged: enough rounds to fill the window behind a packet that is lost
+# repeatedly, within bounds in bytes.
+_ROUNDS_AHEAD = 32
+_LEAST_AHEAD, _MOST_AHEAD = 1 << 18, 1 << 24
 
 
 @contextmanager
@@ -50,6 +53,8 @@ class FileSender:
         self.packets = packets
         self.size = file.seek(0, os.SEEK_END)
         self._file = file
+        wanted = _ROUNDS_AHEAD * packets.bytes_per_round()
+        self._bytes_ahead = min(max(wanted, _LEAST_AHEAD), _MOST_AHEAD)
         self._posted = 0
         self._receivers = 1
         self._begin()
@@ -60,7 +65,7 @@ class FileSender:
         self._pdus: Iterator[bytes] | None = self._read()
 
     def _read(self) -> Iterator[bytes]:
-        # A piece fills whole packets, as each PDU begins a new one.
+        # A piece fills whole packets, as without lanes each PDU begins a new one.
         capacity = self.packets.packet_bytes()
         piece_bytes = max(1, _PIECE_BYTES // capacity) * capacity - len(_PIECE)
         digest = hashlib.sha256()
@@ -81,7 +86,7 @@ class FileSender:
         if status.receivers > self._receivers:
             self._receivers = status.receivers
             self._begin()
-        while self._pdus and self._posted - status.delivered_bytes < _BYTES_AHEAD:
+        while self._pdus and self._posted - status.delivered_bytes < self._bytes_ahead:
             data = next(self._pdus, None)
             if data is None:
                 self._pdus = None
