@@ -1299,10 +1299,10 @@ class packet_receiver(message_block):
     ack_request (in): any message
     ack (out): in answer to each, one PDU for the sender
     
-    `bits` and `frame_bits` are the sender's. `session` tells the sender of a
-    restart; 0 draws it at random.
+    `bits`, `frame_bits` and `lanes` are the sender's. `session` tells the sender
+    of a restart; 0 draws it at random.
     """
-    def __init__(self, bits: int, frame_bits: int, session: int = 0) -> None:
+    def __init__(self, bits: int, frame_bits: int, session: int = 0, lanes: int = 0) -> None:
         ...
     def status(self) -> packet_receiver_status:
         """
@@ -1312,7 +1312,7 @@ class packet_receiver_status:
     """
     A packet receiver's counts.
     
-    rounds: rounds that it has read
+    rounds: rounds that it has read; with `lanes`, those of the air
     good_packets, bad_packets: packets that passed their check, and that failed
     delivered_bytes: received, with all before them
     sender_is_idle: its last packet said that it waits for nothing
@@ -1344,12 +1344,18 @@ class packet_sender(message_block):
     
     `bits` is the flow's per round, and `frame_bits` the part of it that fails as
     one. `session` tells this sender from an earlier one; 0 draws it at random.
+    Unless `lanes` is 0, each request must be one round of the air with so many
+    lanes, and packets have the bundled format.
     """
-    def __init__(self, bits: int, frame_bits: int, peer: int = -1, queue_bytes: int = 67108864, session: int = 0) -> None:
+    def __init__(self, bits: int, frame_bits: int, peer: int = -1, queue_bytes: int = 67108864, session: int = 0, lanes: int = 0) -> None:
         ...
+    def bytes_per_round(self) -> float:
+        """
+        As `packet_bytes_per_round`.
+        """
     def packet_bytes(self) -> int:
         """
-        The bytes in one packet. Each PDU begins a new one.
+        The bytes of a long PDU in one packet. Without `lanes`, each PDU begins a new one.
         """
     def status(self) -> packet_sender_status:
         """
@@ -1359,7 +1365,7 @@ class packet_sender_status:
     """
     A packet sender's counts.
     
-    rounds: rounds that it has filled
+    rounds: rounds that it has filled; with `lanes`, those of the air
     busy_rounds: those in which anything was waiting
     packets: packets sent for the first time
     retransmissions: of packets that the receiver reported missing
@@ -2404,6 +2410,12 @@ def ldpc_fec_decoder(code: ldpc_code, decoding: ldpc_decoding, llr_scale: float 
 def ldpc_fec_encoder(code: ldpc_code) -> gnuradio.fec.fec_python.generic_encoder:
     """
     The encoder of an LDPC code, for the stock FEC blocks.
+    """
+def packet_bytes_per_round(bits: int, frame_bits: int, lanes: int = 0) -> float:
+    """
+    The bytes of long PDUs that a round carries if nothing is lost.
+    
+    The arguments are a `packet_sender`'s. With `lanes`, it is a round of the air.
     """
 def trellis_fec_encoder(code: trellis_code) -> gnuradio.fec.fec_python.generic_encoder:
     """
