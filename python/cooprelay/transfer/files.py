@@ -11,7 +11,6 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-import numpy as np
 import pmt
 
 from .._native.blocks import packet_receiver, packet_sender
@@ -91,7 +90,7 @@ class FileSender:
             if data is None:
                 self._pdus = None
                 return
-            message = pmt.cons(pmt.make_dict(), pmt.to_pmt(np.frombuffer(data, np.uint8)))
+            message = pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(data), list(data)))
             self.packets._post(pmt.intern("in"), message)
             self._posted += len(data)
 
