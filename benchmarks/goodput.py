@@ -46,7 +46,9 @@ def write_testbed(path: Path, network: Network, device: dict[str, Any], **air: A
         arguments = radio.arguments | {"patience": 0, "step": 0.001} | device
         roles[role] = {"device": ",".join(f"{key}={value}" for key, value in arguments.items())}
     shared = {"frequency": 2.4e9, "sample_rate": 1e6, "turnaround": 0.02, "lanes": "auto"} | air
-    path.write_text(yaml.safe_dump(shared | {"defaults": {"tx_gain": 0, "rx_gain": 0}, "roles": roles}))
+    path.write_text(
+        yaml.safe_dump(shared | {"defaults": {"tx_gain": 0, "rx_gain": 0}, "roles": roles})
+    )
 
 
 def measure(folder: Path, scheme: str, network: Network) -> float:

@@ -124,7 +124,9 @@ def lane_errors(network, reception):
         if not size:
             return samples
         blocks = samples.reshape(len(samples), lanes, -1, network.prefix + size)
-        return np.fft.fft(blocks[..., network.prefix :], norm="ortho").reshape(len(samples), lanes, -1)
+        return np.fft.fft(blocks[..., network.prefix :], norm="ortho").reshape(
+            len(samples), lanes, -1
+        )
 
     left = cells(data.reshape(metadata["antennas"], lanes, -1)).astype(complex)
     for sender in metadata["senders"]:

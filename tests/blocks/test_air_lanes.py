@@ -29,13 +29,30 @@ def heard_of(network, air, rng, noise=1e-4, rounds=range(3), **script):
     ("controls", "shares", "bodies", "symbols"),
     [
         (0, False, [[], [0, 1, 1]], 1),
-        (2, True, [reference.control_bits([3, -1]), [0, 1, 1, 0, 0, 1, *reference.control_bits([5, 0.5])]], 6),
+        (
+            2,
+            True,
+            [
+                reference.control_bits([3, -1]),
+                [0, 1, 1, 0, 0, 1, *reference.control_bits([5, 0.5])],
+            ],
+            6,
+        ),
         (
             2,
             False,
             [
                 reference.control_bits([3, -1]),
-                [0, 1, 1, *(bit for row in ([0, 0], [0, 0], [5, 0.5]) for bit in reference.control_bits(row))],
+                [
+                    0,
+                    1,
+                    1,
+                    *(
+                        bit
+                        for row in ([0, 0], [0, 0], [5, 0.5])
+                        for bit in reference.control_bits(row)
+                    ),
+                ],
             ],
             6,
         ),
@@ -44,7 +61,9 @@ def heard_of(network, air, rng, noise=1e-4, rounds=range(3), **script):
 )
 def test_the_segments_are_those_of_the_specification(controls, shares, bodies, symbols):
     network = pair(LENGTH, controls, shares, antennas=(2, 1))
-    samples, _, status = send(network, range(9, 10), Air(lanes=LANES), controls=VALUES, active=ACTIVE)
+    samples, _, status = send(
+        network, range(9, 10), Air(lanes=LANES), controls=VALUES, active=ACTIVE
+    )
     lanes = lanes_of("a", {"round": 9 * LANES, "lanes": LANES}, 2, LENGTH) * ACTIVE[:, None]
     payloads = lanes[:, :4].reshape(2, -1), lanes[:, 4:].reshape(2, -1)
     first, second = (reference.segment_length(payload, symbols) for payload in payloads)
@@ -85,7 +104,9 @@ def test_each_lane_is_its_symbols_through_its_channel(rng, lanes, length, option
 def test_silence_and_control_values_arrive_lane_by_lane(rng, length, shares, active):
     values = np.outer([1, -0.25], [0, 6, 6, 0, 6, 0, 6] if shares else range(LANES))
     network = pair(length, 2, shares)
-    metadata, _ = heard_of(network, Air(lanes=LANES), rng, controls=values, active=active).receptions[-1]
+    metadata, _ = heard_of(
+        network, Air(lanes=LANES), rng, controls=values, active=active
+    ).receptions[-1]
     [sender] = metadata["senders"]
     np.testing.assert_array_equal(sender["active"], active)
     np.testing.assert_array_equal(sender["control"].reshape(2, LANES), values * active)
@@ -95,7 +116,9 @@ def test_silence_and_control_values_arrive_lane_by_lane(rng, length, shares, act
 
 def test_shared_control_values_are_those_of_the_segments_middle(rng):
     values = [1 + np.arange(LANES)]
-    metadata, _ = heard_of(pair(LENGTH, 1, True), Air(lanes=LANES), rng, controls=values).receptions[-1]
+    metadata, _ = heard_of(
+        pair(LENGTH, 1, True), Air(lanes=LANES), rng, controls=values
+    ).receptions[-1]
     assert metadata["segment_lanes"] == 4
     assert metadata["senders"][0]["control"].tolist() == [3, 3, 3, 3, 6, 6, 6]
 

@@ -51,6 +51,8 @@ def word(bits, symbols):
 
 
 def short_float(value):
+    if value == 0:
+        return 0
     fraction, exponent = math.frexp(abs(value))
     return (value < 0) << 15 | (exponent + 39 << 9) + round((2 * fraction - 1) * 512)
 

@@ -44,17 +44,23 @@ size_t best_lanes(const schedule& one, double enough, const Fits& fits)
     const size_t full = one.most_segment_lanes();
     size_t best = 0;
     double most = 0;
-    // Beyond two segments, only full ones are worth their training.
-    for (size_t lanes = 1; lanes <= one.most_lanes() && most < enough;
-         lanes += lanes < 2 * full ? 1 : full) {
-        const schedule plan = with_lanes(one.config(), lanes);
-        if (!fits(plan)) {
-            break;
+    const auto try_lanes = [&](size_t lanes) {
+        if (lanes > one.most_lanes() || most >= enough) {
+            return false;
         }
-        if (lanes_per_sample(plan) > most) {
+        const schedule plan = with_lanes(one.config(), lanes);
+        if (fits(plan) && lanes_per_sample(plan) > most) {
             most = lanes_per_sample(plan);
             best = lanes;
         }
+        return fits(plan);
+    };
+    // Beyond two segments, one that is not full is worth its training only at the limit.
+    size_t lanes = 0;
+    for (size_t step = 1; try_lanes(lanes + step); step = lanes < 2 * full ? 1 : full) {
+        lanes += step;
+    }
+    while (try_lanes(++lanes)) {
     }
     return best;
 }

@@ -237,7 +237,11 @@ def run(args: argparse.Namespace) -> int:
         flowgraph = UhdFlowgraph(point.network(), testbed, [args.role], recorder, quiet=True)
         monitor = Monitor(flowgraph, args.role)
         station = flowgraph.stations[args.role]
-        print(f"{args.role}'s air: {describe_round(station.network, station.air)}.", file=sys.stderr, flush=True)
+        print(
+            f"{args.role}'s air: {describe_round(station.network, station.air)}.",
+            file=sys.stderr,
+            flush=True,
+        )
         if inlet or outlet:
             jobs = _attach_datagrams(flowgraph.top, station, inlet, outlet, queue)
         else:

@@ -51,7 +51,10 @@ class Outlet(End, Protocol):
 def queue_bytes(station: Station, flow: Flow, seconds: float) -> int:
     """Return what may wait at a source: what is under way, and `seconds` at the link's rate."""
     rounds = _ROUNDS_UNDER_WAY + seconds / station.air.round_seconds(station.network)
-    return min(max(int(rounds * bytes_per_round(station.network, station.air, flow)), 1), _LARGEST_QUEUE_BYTES)
+    return min(
+        max(int(rounds * bytes_per_round(station.network, station.air, flow)), 1),
+        _LARGEST_QUEUE_BYTES,
+    )
 
 
 @dataclass(frozen=True)

@@ -169,9 +169,10 @@ class WaveformFlowgraph(RecordedFlowgraph):
             self._rounds = range(trials.start // lanes, -(-trials.stop // lanes) + medium.warm_up)
         if self._rounds and self._rounds.stop > _LAST_ROUND:
             raise InputError(f"rounds on the air are numbered up to {_LAST_ROUND}")
-        self._random = np.random.default_rng([seed, trials.start if trials else 0])
+        first = trials.start // lanes if trials else 0
+        self._random = np.random.default_rng([seed, first])
         # Apart, so that a front end changes no other draw.
-        self._phase_random = np.random.default_rng([seed, trials.start if trials else 0, 1])
+        self._phase_random = np.random.default_rng([seed, first, 1])
 
         self.top = SupervisedTopBlock("cooprelay waveform")
         self.stations = {name: self._station(name, own) for name in network.names}
