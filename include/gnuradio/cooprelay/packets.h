@@ -63,6 +63,7 @@ public:
     virtual size_t packet_bytes() const = 0;
     //! As packet_bytes_per_round().
     virtual double bytes_per_round() const = 0;
+    virtual size_t lanes() const = 0;
     virtual packet_sender_status status() const = 0;
 
 protected:

@@ -65,6 +65,10 @@ public:
 
     size_t packet_bytes() const override { return d_layout.capacity; }
     double bytes_per_round() const override { return d_layout.bytes_per_round(); }
+    size_t lanes() const override
+    {
+        return d_layout.format == kernels::packet_format::single ? 0 : d_layout.lanes;
+    }
 
     packet_sender_status status() const override
     {

@@ -1351,7 +1351,11 @@ class packet_sender(message_block):
         ...
     def bytes_per_round(self) -> float:
         """
-        As `packet_bytes_per_round`.
+        The bytes of long PDUs that a round carries if nothing is lost.
+        """
+    def lanes(self) -> int:
+        """
+        The lanes that it was made for, or 0.
         """
     def packet_bytes(self) -> int:
         """

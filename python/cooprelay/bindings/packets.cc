@@ -72,7 +72,10 @@ const binder packets_bindings(tier::shared, [](py::module_& blocks, py::module_&
         .def("packet_bytes",
              &packet_sender::packet_bytes,
              "The bytes of a long PDU in one packet. Without `lanes`, each PDU begins a new one.")
-        .def("bytes_per_round", &packet_sender::bytes_per_round, "As `packet_bytes_per_round`.")
+        .def("bytes_per_round",
+             &packet_sender::bytes_per_round,
+             "The bytes of long PDUs that a round carries if nothing is lost.")
+        .def("lanes", &packet_sender::lanes, "The lanes that it was made for, or 0.")
         .def("status", &packet_sender::status, "A copy of the counts so far.");
     block_class<packet_receiver, message_block>(
         blocks,

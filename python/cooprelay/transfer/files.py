@@ -19,7 +19,7 @@ from ..base.files import replacing
 from ..base.listener import Listener
 
 _SIZE, _PIECE, _DIGEST = b"S", b"P", b"D"
-_PIECE_BYTES = 2048
+_LEAST_PIECE, _MOST_PIECE = 2048, 1 << 17
 # What may be unacknowledged: enough rounds to fill the window behind a packet that is lost
 # repeatedly, within bounds in bytes.
 _ROUNDS_AHEAD = 32
@@ -52,8 +52,10 @@ class FileSender:
         self.packets = packets
         self.size = file.seek(0, os.SEEK_END)
         self._file = file
-        wanted = _ROUNDS_AHEAD * packets.bytes_per_round()
-        self._bytes_ahead = min(max(wanted, _LEAST_AHEAD), _MOST_AHEAD)
+        # Posting a PDU costs the same whatever its size, so with lanes a piece is about a round.
+        round_bytes = int(packets.bytes_per_round()) if packets.lanes() else 0
+        self._piece_bytes = min(max(round_bytes, _LEAST_PIECE), _MOST_PIECE)
+        self._bytes_ahead = min(max(_ROUNDS_AHEAD * round_bytes, _LEAST_AHEAD), _MOST_AHEAD)
         self._posted = 0
         self._receivers = 1
         self._begin()
@@ -66,7 +68,7 @@ class FileSender:
     def _read(self) -> Iterator[bytes]:
         # A piece fills whole packets, as without lanes each PDU begins a new one.
         capacity = self.packets.packet_bytes()
-        piece_bytes = max(1, _PIECE_BYTES // capacity) * capacity - len(_PIECE)
+        piece_bytes = max(1, self._piece_bytes // capacity) * capacity - len(_PIECE)
         digest = hashlib.sha256()
         self._file.seek(0)
         yield _SIZE + self.size.to_bytes(8, "big")
