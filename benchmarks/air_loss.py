@@ -8,6 +8,9 @@ so the standard error is that of the trials' differences, over the slope of the 
 A loss that passes 1 dB by two standard errors counts as a fault, and the exit status is then 1.
 With `--impaired`, the radios have a real front end, which takes three times as long. Then only the
 default modulations can be at fault.
+
+With `--lanes`, each default modulation is played without lanes and with them, on the same draws. It
+is a fault if the loss grows by over 0.5 dB.
 """
 
 import argparse
@@ -15,18 +18,20 @@ import bisect
 import functools
 import math
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from gnuradio.cooprelay import schemes
-from gnuradio.cooprelay.air import SAMPLES_PER_SYMBOL
+from gnuradio.cooprelay.air import SAMPLES_PER_SYMBOL, Air
+from gnuradio.cooprelay.base.parameters import read_value
 from gnuradio.cooprelay.media import LinkMedium, Medium, WaveformMedium
 from numpy.typing import NDArray
 
 SEED = 1
 TARGETS = (0.1, 0.01)
 FAULT_DB = 1.0
+GROWTH_DB = 0.5
 IMPAIRED = WaveformMedium(image_db=-30, phase_noise_deg=1.5, droop_db=1)
 IMPAIRED_TARGETS = {"fer": 0.01, "ser": 0.001}
 # The link's curve is a straight line between these SNRs. They span every scheme's waterfall.
@@ -56,12 +61,14 @@ class Case:
     params: dict[str, Any] = field(default_factory=dict)
 
     def rates(self, medium: Medium, snr_db: float, trials: int) -> NDArray[np.float64]:
-        """Return each trial's error rate."""
+        """Return the error rate under each of so many draws of the fading."""
         network = schemes.network(self.scheme, snr_db, **self.params)
-        size = medium.batch(network)
+        size, lanes = medium.batch(network), medium.trials_per_draw(network)
+        trials *= lanes
         batches = (range(first, min(first + size, trials)) for first in range(0, trials, size))
         outcomes = (medium.play(network, SEED, batch)[self.metric] for batch in batches)
-        return np.concatenate([one.numerator / one.denominator for one in outcomes])
+        rates = np.concatenate([one.numerator / one.denominator for one in outcomes])
+        return rates.reshape(-1, lanes).mean(axis=1)
 
     def loss(self, medium: Medium, target: float, trials: int) -> Loss | None:
         """Return None if the link's curve does not pass through the error rates in question."""
@@ -144,12 +151,25 @@ def _measure(case: Case, share: float, impaired: bool) -> list[Loss | None]:
     return losses
 
 
+def _compare(case: Case, share: float, impaired: bool, lanes: int | str) -> bool:
+    """Print the case's row, and return whether its loss grows too much."""
+    medium = IMPAIRED if impaired else WaveformMedium()
+    target = IMPAIRED_TARGETS[case.metric]
+    with_lanes, trials = replace(medium, lanes=lanes), math.ceil(share * case.trials[-1])
+    before, after = (case.loss(each, target, trials) for each in (medium, with_lanes))
+    growth = after.db - before.db if before and after else math.inf
+    count = with_lanes.lanes_of(schemes.network(case.scheme, 20, **case.params))
+    print(case.row([before, after], f"{count} | {growth:.2f}"), flush=True)
+    return growth > GROWTH_DB
+
+
 def main(words: list[str]) -> int:
     names = [case.scheme for case in CASES]
     parser = argparse.ArgumentParser("python -m benchmarks.air_loss", description=__doc__)
     parser.add_argument("schemes", nargs="*", metavar="SCHEME", help="by default, all")
     parser.add_argument("--share", type=float, default=1.0, help="of the trials, for a quick look")
     parser.add_argument("--impaired", action="store_true", help="with a real radio's front end")
+    parser.add_argument("--lanes", metavar="N|auto", help="compare with the signal without")
     args = parser.parse_args(words)
     if unknown := set(args.schemes) - set(names):
         parser.error(f"{', '.join(unknown)}: a scheme must be one of {', '.join(names)}")
@@ -159,10 +179,16 @@ def main(words: list[str]) -> int:
     titles = [f"SNR for {target} (dB) | Loss (dB)" for target in TARGETS] + ["Overhead"]
     if args.impaired:
         titles = ["SNR (dB) | Loss (dB) | Rate on the air"]
+    if args.lanes:
+        titles = ["SNR (dB) | Loss without (dB) | SNR (dB) | Loss with (dB) | Lanes | Growth (dB)"]
     head = f"| Scheme | Rate | {' | '.join(titles)} |"
     print(head, "|---" * (head.count("|") - 1) + "|", sep="\n")
     faults = 0
     for chosen in (case for case in CASES if case.scheme in (args.schemes or names)):
+        if args.lanes:
+            lanes = read_value(Air, "lanes", args.lanes)
+            faults += _compare(chosen, args.share, args.impaired, lanes)
+            continue
         for case in _modulations(chosen):
             losses = _measure(case, args.share, args.impaired)
             if case is chosen or not args.impaired:

@@ -3,6 +3,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -66,14 +67,14 @@ def test_two_senders_stay_apart_through_a_slot_that_outlasts_the_channel(blocks)
         ("soft-nc", 1, 4, {}),
     ],
 )
-def test_a_rounds_lanes_err_as_that_trial_does_on_link(scheme, snr_db, lanes, params):
+def test_a_rounds_lanes_err_as_a_lone_trial_does_in_the_same_fading(scheme, snr_db, lanes, params):
     network, rounds = network_of(scheme, snr_db, **params), 24
     medium = WaveformMedium(lanes=lanes, note_bytes=16, warm_up=2)
     on_air = rates(medium.play(network, 1, range(rounds * lanes))["ber"]).reshape(rounds, lanes)
-    on_link = rates(LinkMedium().play(network, 1, range(rounds))["ber"])
-    assert np.corrcoef(on_air.mean(axis=1), on_link)[0, 1] > 0.6  # other draws would give 0 ± 0.2
+    alone = rates(replace(medium, lanes=None).play(network, 1, range(rounds))["ber"])
+    assert np.corrcoef(on_air.mean(axis=1), alone)[0, 1] > 0.6  # other draws would give 0 ± 0.2
     for part in np.array_split(on_air, 2, axis=1):  # each has segments of its own
-        assert part.mean() == pytest.approx(on_link.mean(), rel=0.3)
+        assert part.mean() == pytest.approx(alone.mean(), rel=0.3)
 
 
 def test_throughput_counts_the_slots_of_each_lane():

@@ -49,11 +49,13 @@ shared_array<bit> range_finder::report(const segment_layout& segment) const
 
 void range_finder::close_segment(span<heard_turn*> on_time)
 {
+    const segment_layout& segment = d_grid.layout();
+    const std::pair slot(d_grid.round(), segment.slot);
     if (std::exchange(d_acquisitions, d_grid.acquisitions()) != d_grid.acquisitions()) {
         spoil_cycle();
+        d_stale_slot = slot;
     }
     const double before = d_ranging.advance();
-    const segment_layout& segment = d_grid.layout();
     // Whoever asks sends a report as a cycle ends, so the other round need not be searched for it.
     if (is_for_reports(segment) &&
         (d_ranging.takes_part() || ranging::ends_cycle(d_grid.round()))) {
@@ -64,12 +66,10 @@ void range_finder::close_segment(span<heard_turn*> on_time)
         }
     }
     const turn_layout* own = segment.turn_of(d_node);
-    // All bursts of a slot have one advance, so the first that is found says it all.
-    const std::pair slot(d_grid.round(), segment.slot);
-    if (own && d_echo_slot != slot && (d_ranging.asks() || d_grid.round() % echo_interval == 0)) {
+    if (own && d_stale_slot != slot && (d_ranging.asks() || d_grid.round() % echo_interval == 0)) {
         if (const std::optional<found_burst> leakage = find(*own)) {
             d_ranging.hear_itself(lateness_of(*leakage));
-            d_echo_slot = slot;
+            d_stale_slot = slot;
         }
     }
     if (&segment == &d_plan.segments().back()) {

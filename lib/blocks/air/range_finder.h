@@ -46,8 +46,8 @@ private:
     kernels::air::heard_turn d_stray;
     volk::vector<sample> d_window;
     std::uint64_t d_acquisitions = 0;
-    std::optional<std::pair<std::uint64_t, int>>
-        d_echo_slot; //!< the last that leaked, and its round
+    //! A round and slot whose bursts were planned with an earlier grid or advance.
+    std::optional<std::pair<std::uint64_t, int>> d_stale_slot;
 };
 
 } // namespace gr::cooprelay

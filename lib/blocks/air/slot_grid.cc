@@ -84,6 +84,8 @@ bool slot_grid::adopt(const found_burst& found)
     }
     d_locked = true;
     d_round = head.round;
+    // The sender may be about to find its advance, and rounds of lanes are too long to wait out.
+    d_trusted_round = d_plan.config().lanes > 0 ? d_round + 2 : 0;
     d_segment = head.segment;
     return true;
 }

@@ -18,7 +18,10 @@ public:
     //! A follower that has not heard the master for a while also reads segments meant for others,
     bool overhears() const { return follows() && d_age >= overhearing_age; }
     //! and after a while longer, searches the whole stream.
-    bool searches() const { return follows() && (!d_locked || d_age >= searching_age); }
+    bool searches() const
+    {
+        return follows() && (!d_locked || d_age >= searching_age || d_round < d_trusted_round);
+    }
 
     std::uint64_t round() const { return d_round; }
     int segment() const { return d_segment; }
@@ -63,6 +66,7 @@ private:
     bool d_locked = false;
     std::uint64_t d_first_round;
     std::uint64_t d_round;
+    std::uint64_t d_trusted_round = 0; //!< the first in which a new lock needs no search
     int d_segment = 0;
     int d_age = 0;
     std::uint64_t d_acquisitions = 0;

@@ -11,6 +11,7 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
+from ..air import Air
 from ..base.errors import RunError
 from ..base.listener import Listener
 from ..media.link import LinkFlowgraph
@@ -28,8 +29,8 @@ _ROUNDS = 7
 _HOPELESS_NOISE = 100.0
 
 
-def answer_times(network: Network, lanes: int = 1) -> dict[str, float]:
-    """Return the seconds that each node takes here over its slowest slot."""
+def _work_times(network: Network, lanes: int) -> dict[str, list[float]]:
+    """Return the seconds that each node takes here before each slot, and to close the round."""
     side_by_side = dataclasses.replace(network, lanes=lanes)
     flowgraph = LinkFlowgraph(side_by_side, seed=1, trials=range(_ROUNDS * lanes), quiet=True)
     flowgraph.medium.set_noise([_HOPELESS_NOISE] * len(network.nodes))
@@ -46,11 +47,30 @@ def answer_times(network: Network, lanes: int = 1) -> dict[str, float]:
     flowgraph.run()
 
     steps = len(network.slots) + 1  # the opening of a round is answered too
-    slowest = {}
+    times = {}
     for name in flowgraph.nodes:
         took = [b - a for a, b in zip(stamps[name, "rx"], stamps[name, "tx"], strict=False)]
-        slowest[name] = max(0, *(statistics.median(took[step::steps]) for step in range(steps)))
-    return slowest
+        times[name] = [max(0, statistics.median(took[step::steps])) for step in range(steps)]
+    return times
+
+
+def answer_times(network: Network, air: Air | None = None) -> dict[str, float]:
+    """Return the most seconds for which a burst of each node would wait for this host."""
+    if air is None or air.lanes is None:  # a note follows the round's end at once
+        return {name: max(times) for name, times in _work_times(network, 1).items()}
+    slot_seconds = air.round_seconds(network) / len(network.slots)
+    longest = dict.fromkeys(network.names, 0.0)
+    for name, (opening, *middle, closing) in _work_times(network, air.lanes_of(network)).items():
+        # Work that no burst waits for may run on into the next slots, and so into the next round.
+        behind = 0.0
+        for number, took in 2 * list(enumerate([closing + opening, *middle])):
+            behind += took
+            if name in network.slots[number].senders:
+                longest[name] = max(longest[name], behind)
+            behind = max(behind - slot_seconds, 0)
+            if number == len(network.slots) - 2:  # the notes that end this slot
+                longest[name] = max(longest[name], behind + air.turnaround * (behind > 0))
+    return longest
 
 
 def _await_samples(usrp: Usrp) -> None:
@@ -88,7 +108,7 @@ def _radio(testbed: Testbed, node: Node, for_other_hosts: bool) -> str:
 
 
 def _turnaround(testbed: Testbed, network: Network, roles: Sequence[str]) -> str:
-    times = answer_times(network, testbed.air.lanes_of(network))
+    times = answer_times(network, testbed.air)
     role = max(roles, key=times.__getitem__)
     packet = packet_samples(testbed.air) / testbed.air.sample_rate
     have, need = testbed.air.turnaround, times[role] + packet + TRANSPORT
@@ -101,6 +121,8 @@ def _turnaround(testbed: Testbed, network: Network, roles: Sequence[str]) -> str
             f"{facts} on this host. With {1e3 * packet:.2g} ms for a packet to fill and "
             f"{1e3 * TRANSPORT:g} ms for the way to and from the radio, set turnaround to at least "
             f"{times[role] + max(packet, PACKET_SECONDS) + TRANSPORT + 5e-4:.3f}"
+            + ", or have fewer lanes"
+            * (testbed.air.lanes_of(network) > 1)
         )
     return facts
 
