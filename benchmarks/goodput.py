@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The goodput of `cooprelay transfer` by the wall clock, as the table of docs/transfer.md.
+"""The goodput of `cooprelay transfer` by the wall clock, as the table of docs/lanes.md.
 
 All nodes run on this machine, on virtual B210s whose air never waits, at 30 dB. The clock runs from
 the flowgraph's start to the verified file, and so includes finding the network. It takes about a

@@ -69,11 +69,11 @@ class Measuring(Job):
 
     def live(self) -> str:
         bits, wrong, good = self._since_last(*self.scoreboard.counts())
-        rounds = bits / self.scoreboard.flow.bits
+        rounds = bits / self.scoreboard.flow.bits / self.scoreboard.lanes
         return f"BER {wrong / bits:.1e}; {self._goodput(good, rounds)}" if bits else "BER unknown"
 
     def summary(self) -> dict[str, int]:
-        counted = self.scoreboard.tally()[0].trials
+        counted = self.scoreboard.tally()[0].trials // self.scoreboard.lanes
         return {"counted_rounds": counted, "lost_rounds": self.scoreboard.lost_rounds}
 
 
