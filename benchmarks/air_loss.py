@@ -172,7 +172,9 @@ def main(words: list[str]) -> int:
     parser.add_argument("schemes", nargs="*", metavar="SCHEME", help="by default, all")
     parser.add_argument("--share", type=float, default=1.0, help="of the trials, for a quick look")
     parser.add_argument("--impaired", action="store_true", help="with a real radio's front end")
-    parser.add_argument("--lanes", choices=("segment", "auto"), help="compare with the signal without")
+    parser.add_argument(
+        "--lanes", choices=("segment", "auto"), help="compare with the signal without"
+    )
     args = parser.parse_args(words)
     if unknown := set(args.schemes) - set(names):
         parser.error(f"{', '.join(unknown)}: a scheme must be one of {', '.join(names)}")

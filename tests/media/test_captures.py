@@ -207,7 +207,9 @@ def test_the_default_is_a_testbed_at_the_captures_rate_and_frequency(tmp_path, c
     (tmp_path / "t.yaml").write_text(text.replace("# frequency: 2.45e9", "frequency: 4.34e8"))
     words = [meta, *DESTINATION, "--testbed", tmp_path / "t.yaml"]
     assert "core:sample_rate is 200000, but must be 1000000" in replay(capsys, *words)[1]
-    assert replay(capsys, *words, "--set", "waveform.sample_rate=2e5")[0] == 0
+    words += ["--set", "waveform.sample_rate=2e5"]
+    assert re.search("another schedule .* lanes auto", replay(capsys, *words)[1])
+    assert replay(capsys, *words, "--set", "waveform.lanes=null")[0] == 0
     assert "was tuned to 433000000" in caplog.text
 
 

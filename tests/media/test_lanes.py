@@ -63,7 +63,7 @@ def test_two_senders_stay_apart_through_a_slot_that_outlasts_the_channel(blocks)
         ("virtual-fd", 0, 16, {"frames": 4}),
         ("virtual-fd", 0, 16, {"frames": 4, "forwarding": "crc"}),
         ("turbo-combining", -7, 18, {}),
-        ("turbo-combining", -7, 18, {"relays": ["hybrid", "hybrid"]}),
+        ("turbo-combining", -10, 18, {"relays": ["hybrid", "hybrid"]}),
         ("soft-nc", 1, 4, {}),
     ],
 )

@@ -81,9 +81,14 @@ def test_a_recorded_transfer_gives_its_file_again(tmp_path, capsys, rng):
     assert (tmp_path / "again").read_bytes() == sent
 
 
-def test_the_last_packet_counts_though_the_recording_ends_with_it(tmp_path, capsys, rng):
+@pytest.mark.parametrize(("lanes", "last_slot"), [("null", ".1"), ("auto", ".3")])
+def test_the_last_packet_counts_though_the_recording_ends_with_it(
+    tmp_path, capsys, rng, lanes, last_slot
+):
+    """With lanes, the last slot ends in the repeated notes."""
     (tmp_path / "in").write_bytes(rng.bytes(100))
     words = ["transfer", "two-hop", tmp_path / "in", tmp_path / "out", "--snr", 60]
+    words += ["--set", f"waveform.lanes={lanes}"]
     assert cli.main([str(word) for word in [*words, "--record", tmp_path / "rec"]]) == 0
     meta = tmp_path / "rec/destination.sigmf-meta"
     bursts = json.loads(meta.read_text())["annotations"]
@@ -95,7 +100,7 @@ def test_the_last_packet_counts_though_the_recording_ends_with_it(tmp_path, caps
         whole[:end].tofile(meta.with_suffix(".sigmf-data"))
         return replay(capsys, meta, "--file", tmp_path / "again")[0] == 0
 
-    payloads = (each for each in bursts if each["core:label"].endswith(".1"))
+    payloads = (each for each in bursts if each["core:label"].endswith(last_slot))
     last = next(each for each in payloads if gives_the_file(each, 5000))
     assert all(gives_the_file(last, 100) for _ in range(10))
 

@@ -118,7 +118,8 @@ class Processes:
             self._all.append(process)
 
     def _has_spoken(self, role):
-        runs, has_spoken = self.running[role].poll() is None, f"{role}: " in self.output(role)
+        runs = self.running[role].poll() is None
+        has_spoken = self.output(role).count(f"{role}: ") > 1  # beyond what to expect
         assert runs or has_spoken, self.output(role)
         return has_spoken
 

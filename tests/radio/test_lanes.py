@@ -47,7 +47,7 @@ def test_the_goodput_that_doctor_and_node_expect_is_what_a_transfer_gets(
     node = command(
         "node", "dd-ofdm", "--role=source", "--testbed=t.yaml", "--rounds=1", timeout=200
     )
-    assert node.stderr.startswith(f"source's air: {found[0]}")
+    assert node.stderr.startswith(f"source: {found[0]}")
 
     (tmp_path / "in").write_bytes(rng.bytes(round(30 * seconds * goodput * 125)))
     assert main(["transfer", "dd-ofdm", "in", "out", "--testbed=t.yaml"]) == 0

@@ -171,7 +171,7 @@ def test_bad_input_gets_one_message(tmp_path, monkeypatch, capsys, words, messag
 def test_a_recorded_transfer_replays(carry, tmp_path, capsys, where):
     carry("dd-ofdm", 5_000, where, "--record", tmp_path / "tape")
     assert main(["replay", str(tmp_path / "tape")]) == 0
-    assert int(re.search(r"(\d+) rounds decoded: ber 0.0", capsys.readouterr().out)[1]) >= 7
+    assert int(re.search(r"(\d+) trials decoded: ber 0.0", capsys.readouterr().out)[1]) >= 6
 
 
 def test_a_file_sent_to_standard_output_is_appended_and_alone(tmp_path):

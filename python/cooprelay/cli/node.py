@@ -14,7 +14,6 @@ from ..base.errors import InputError, RunError
 from ..base.parameters import Integer, Number, optional
 from ..experiment import measured, store
 from ..experiment.scenario import Scenario
-from ..live.budget import describe_round
 from ..live.datagrams import DatagramReceiver, DatagramSender, Inlet, Outlet, queue_bytes
 from ..live.jobs import Delivering, Job, Measuring, Receiving, Sending, Taking
 from ..live.monitor import Monitor
@@ -179,6 +178,7 @@ def _play(flowgraph: UhdFlowgraph, monitor: Monitor, jobs: list[Job], rounds: in
     for job in jobs:
         job.start()
     with on_air.running(flowgraph) as ticks:
+        print(monitor.first_line(), file=sys.stderr, flush=True)
         for _ in ticks:
             flowgraph.check_radios()
             monitor.update()
@@ -237,11 +237,6 @@ def run(args: argparse.Namespace) -> int:
         flowgraph = UhdFlowgraph(point.network(), testbed, [args.role], recorder, quiet=True)
         monitor = Monitor(flowgraph, args.role)
         station = flowgraph.stations[args.role]
-        print(
-            f"{args.role}'s air: {describe_round(station.network, station.air)}.",
-            file=sys.stderr,
-            flush=True,
-        )
         if inlet or outlet:
             jobs = _attach_datagrams(flowgraph.top, station, inlet, outlet, queue)
         else:

@@ -6,10 +6,11 @@ from collections import defaultdict
 from typing import Any
 
 from ..media.uhd import UhdFlowgraph
+from .budget import describe_round
 
 _ADVICE = {
     "late_bursts": "the host answered after their time, which lost or broke them. "
-    "Raise turnaround in the testbed file, for all nodes",
+    "Raise turnaround or lower latency in the testbed file, for all nodes",
     "underflows": "the host fed a burst too slowly, which broke it. "
     "Lower sample_rate or raise turnaround",
     "overflows": "the host read too slowly, and the slots in each gap were lost. "
@@ -106,6 +107,9 @@ class Monitor:
             "it could not find its radio's delay, as it heard neither its own leakage nor an "
             "answer. Let a link carry both ways, or give it an advance"
         ]
+
+    def first_line(self) -> str:
+        return f"{self._station.name}: {describe_round(self._station.network, self._station.air)}"
 
     def line(self, traffic: list[str]) -> str:
         parts = ["listening for the network"]
