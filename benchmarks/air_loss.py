@@ -24,6 +24,7 @@ from typing import Any
 import numpy as np
 from gnuradio.cooprelay import schemes
 from gnuradio.cooprelay.air import SAMPLES_PER_SYMBOL, Air
+from gnuradio.cooprelay.base.parameters import read_table
 from gnuradio.cooprelay.media import LinkMedium, Medium, WaveformMedium
 from gnuradio.cooprelay.radio.testbed import ON_RADIOS
 from numpy.typing import NDArray
@@ -68,7 +69,7 @@ class Case:
         batches = (range(first, min(first + size, trials)) for first in range(0, trials, size))
         outcomes = (medium.play(network, SEED, batch)[self.metric] for batch in batches)
         rates = np.concatenate([one.numerator / one.denominator for one in outcomes])
-        return rates.reshape(-1, lanes).mean(axis=1)
+        return np.asarray(rates.reshape(-1, lanes).mean(axis=1))
 
     def loss(self, medium: Medium, target: float, trials: int) -> Loss | None:
         """Return None if the link's curve does not pass through the error rates in question."""
@@ -157,7 +158,7 @@ def _compare(case: Case, share: float, impaired: bool, lanes: str) -> bool:
     medium = IMPAIRED if impaired else WaveformMedium()
     target = IMPAIRED_TARGETS[case.metric]
     network = schemes.network(case.scheme, 20, **case.params)
-    on_radios = replace(Air(lanes="auto"), **ON_RADIOS).lanes_of(network)
+    on_radios = read_table(Air, ON_RADIOS | {"lanes": "auto"}).lanes_of(network)
     count = on_radios if lanes == "auto" else SEGMENT_LANES[case.scheme]
     with_lanes, trials = replace(medium, lanes=count), math.ceil(share * case.trials[-1])
     before, after = (case.loss(each, target, trials) for each in (medium, with_lanes))

@@ -17,12 +17,12 @@ ACTIVE = np.array([1, 1, 1, 1, 0, 1, 1])
 VALUES = np.array([[3, 3, 3, 3, 9, 0, 5], [-1, -1, -1, -1, 9, 0, 0.5]])
 
 
-def heard_of(network, air, rng, noise=1e-4, rounds=range(3), **script):
-    samples, _, status = send(network, rounds, air, **script)
+def heard_of(network, air, rng, **script):
+    samples, _, status = send(network, range(3), air, **script)
     assert (status.late, status.rejected) == (0, 0)
     antennas = network.nodes[1].receive_antennas
     mixed = complex_normal(rng, antennas, len(samples)) @ samples
-    return Heard(network, mixed + noise * complex_normal(rng, *mixed.shape), air)
+    return Heard(network, mixed + 1e-4 * complex_normal(rng, *mixed.shape), air)
 
 
 @pytest.mark.parametrize(

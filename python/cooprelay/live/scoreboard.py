@@ -32,7 +32,8 @@ def send_test_bits(top: Any, station: Station, flow: Flow, seed: int) -> None:
 class Scoreboard:
     """Counts a destination's errors. A round that it skipped counts as all wrong.
 
-    The lanes of a round count as one draw of the fading. It keeps only sums, as long as `counts` or `tally` is called now and then.
+    The lanes of a round count as one draw of the fading. It keeps only sums, as long as
+    `counts` or `tally` is called now and then.
     """
 
     def __init__(self, top: Any, station: Station, flow: Flow, seed: int) -> None:
