@@ -9,8 +9,8 @@ A loss that passes 1 dB by two standard errors counts as a fault, and the exit s
 With `--impaired`, the radios have a real front end, which takes three times as long. Then only the
 default modulations can be at fault.
 
-With `--lanes`, each default modulation is played without lanes and with them, on the same draws:
-as many as fill a segment, or as `auto` takes on radios. It is a fault if the loss grows by 0.5 dB.
+With `--lanes`, each default modulation is played without lanes and with a segment of them, on the
+same draws. It is a fault if the loss grows by over 0.5 dB.
 """
 
 import argparse
@@ -23,10 +23,8 @@ from typing import Any
 
 import numpy as np
 from gnuradio.cooprelay import schemes
-from gnuradio.cooprelay.air import SAMPLES_PER_SYMBOL, Air
-from gnuradio.cooprelay.base.parameters import read_table
+from gnuradio.cooprelay.air import SAMPLES_PER_SYMBOL
 from gnuradio.cooprelay.media import LinkMedium, Medium, WaveformMedium
-from gnuradio.cooprelay.radio.testbed import ON_RADIOS
 from numpy.typing import NDArray
 
 SEED = 1
@@ -153,13 +151,11 @@ def _measure(case: Case, share: float, impaired: bool) -> list[Loss | None]:
     return losses
 
 
-def _compare(case: Case, share: float, impaired: bool, lanes: str) -> bool:
+def _compare(case: Case, share: float, impaired: bool) -> bool:
     """Print the case's row, and return whether its loss grows too much."""
     medium = IMPAIRED if impaired else WaveformMedium()
     target = IMPAIRED_TARGETS[case.metric]
-    network = schemes.network(case.scheme, 20, **case.params)
-    on_radios = read_table(Air, ON_RADIOS | {"lanes": "auto"}).lanes_of(network)
-    count = on_radios if lanes == "auto" else SEGMENT_LANES[case.scheme]
+    count = SEGMENT_LANES[case.scheme]
     with_lanes, trials = replace(medium, lanes=count), math.ceil(share * case.trials[-1])
     before, after = (case.loss(each, target, trials) for each in (medium, with_lanes))
     growth = after.db - before.db if before and after else math.inf
@@ -173,9 +169,7 @@ def main(words: list[str]) -> int:
     parser.add_argument("schemes", nargs="*", metavar="SCHEME", help="by default, all")
     parser.add_argument("--share", type=float, default=1.0, help="of the trials, for a quick look")
     parser.add_argument("--impaired", action="store_true", help="with a real radio's front end")
-    parser.add_argument(
-        "--lanes", choices=("segment", "auto"), help="compare with the signal without"
-    )
+    parser.add_argument("--lanes", action="store_true", help="compare with the signal without")
     args = parser.parse_args(words)
     if unknown := set(args.schemes) - set(names):
         parser.error(f"{', '.join(unknown)}: a scheme must be one of {', '.join(names)}")
@@ -192,7 +186,7 @@ def main(words: list[str]) -> int:
     faults = 0
     for chosen in (case for case in CASES if case.scheme in (args.schemes or names)):
         if args.lanes:
-            faults += _compare(chosen, args.share, args.impaired, args.lanes)
+            faults += _compare(chosen, args.share, args.impaired)
             continue
         for case in _modulations(chosen):
             losses = _measure(case, args.share, args.impaired)

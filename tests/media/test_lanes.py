@@ -149,7 +149,7 @@ def test_a_latency_that_cannot_be_kept_is_refused_with_the_least():
         Air(**ON_RADIOS, lanes="auto", latency=0.5).check(network)
     least = float(str(told.value).split("at least ")[1].split()[0])
     assert Air(**ON_RADIOS, lanes="auto", latency=least).lanes_of(network) == 1
-    with pytest.raises(InputError, match="latency is 1, so lanes must be auto, not 4"):
+    with pytest.raises(InputError, match="latency is 1, which needs lanes: auto, not 4"):
         Air(lanes=4, latency=1)
 
 

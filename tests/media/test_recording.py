@@ -295,6 +295,13 @@ def test_a_recording_of_the_first_release_gives_the_bits_that_it_gave_then(tmp_p
     assert "5 rounds decoded: ber 5.469e-02 (35 of 640)" in output
 
 
+def test_a_transfer_recorded_by_the_first_release_still_gives_its_file(tmp_path, capsys):
+    """Release 0.1.0 wrote these too, with its packets."""
+    stored = ROOT / "tests/data/format-1/transfer"
+    assert replay(capsys, stored, "--file", tmp_path / "out")[0] == 0
+    assert (tmp_path / "out").read_bytes() == (stored / "carried.txt").read_bytes()
+
+
 def test_options_act_on_our_own_recording_or_are_reported(recorded, capsys, caplog):
     status, output = replay(capsys, recorded, "--role", "relay", "--scenario", "ciod", "--seed", 1)
     assert (status, "two-hop at relay" in output, "destination" in output) == (0, True, False)

@@ -123,14 +123,22 @@ def test_nodes_with_lanes_measure_through_a_relays_restart(tmp_path, air):
     with (tmp_path / "destination/results.csv").open() as table:
         [row] = (each for each in csv.DictReader(table) if each["metric"] == "fer")
     assert int(row["trials"]) == 2 * log["counted_rounds"]
+    assert log["lanes"] == 2
+    assert f"trials came in {log['counted_rounds']} rounds" in nodes.output("destination")
     assert 4 <= log["lost_rounds"] < log["counted_rounds"] / 2
     assert int(row["errors"]) == pytest.approx(2 * log["lost_rounds"], abs=2)
 
 
-def test_a_released_flowgraph_joins_nodes_whose_testbed_has_no_lanes(tmp_path, air, rng):
+@pytest.mark.parametrize("lanes", [{}, {"lanes": "auto"}], ids=["unchanged", "both given lanes"])
+def test_a_released_flowgraph_joins_nodes(tmp_path, air, rng, lanes):
     """The flowgraph is the relay, and nothing else gets round the wall."""
     options = {"cwd": tmp_path, "env": grc_environment(tmp_path)}
     stored = ROOT / "tests/data/format-1/dd_ofdm_relay.grc"
+    if lanes:
+        text = stored.read_text().replace(
+            "    turnaround:", "    lanes: '\"auto\"'\n    turnaround:"
+        )
+        (stored := tmp_path / "edited.grc").write_text(text)
     subprocess.run(["grcc", stored], capture_output=True, check=True, **options)
     (tmp_path / "in").write_bytes(rng.bytes(5000))
     nodes = Processes(tmp_path, air)
@@ -138,7 +146,7 @@ def test_a_released_flowgraph_joins_nodes_whose_testbed_has_no_lanes(tmp_path, a
     line = [sys.executable, "dd_ofdm_relay.py", f"--device={device}"]
     with subprocess.Popen(line, stdin=subprocess.PIPE, **options) as relay:
         try:
-            nodes.set_up(without_direct_link(nodes.network), turnaround=0.02)
+            nodes.set_up(without_direct_link(nodes.network), turnaround=0.02, **lanes)
             nodes.start(source=["--send", "in"], destination=["--receive", "out"])
             nodes.clock.leave()
             nodes.finish("destination")

@@ -127,6 +127,14 @@ def test_a_dead_link_reports_what_is_missing_and_keeps_the_old_file(tmp_path, ca
     assert (tmp_path / "out").read_text() == "old"
 
 
+def test_a_link_that_spoils_every_packet_is_called_too_poor(tmp_path, capsys):
+    (tmp_path / "in").write_bytes(bytes(500))
+    words = [str(tmp_path / "in"), str(tmp_path / "out"), "--snr", "8", "--give-up", "5"]
+    assert main(["transfer", "ciod", *words, "--set", "modulation=64qam"]) == 1
+    assert "0 were intact" in (said := capsys.readouterr().err)
+    assert "too weak or too distorted" in said
+
+
 def test_ctrl_c_leaves_no_file(tmp_path):
     (tmp_path / "in").write_bytes(bytes(1_000_000))
     with start_command("transfer", "dd-ofdm", tmp_path / "in", tmp_path / "out") as running:

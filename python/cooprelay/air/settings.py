@@ -36,7 +36,7 @@ LATENCY_ROUNDS = 2
 # turnaround, and the slowest shipped ones take about 8 Msample/s on one core.
 _LONGEST_LATENCY = 5.0
 _HOST_SAMPLES_PER_SECOND = 8e6
-_SHORT_SLOT_SAMPLES = 1 << 15
+_SHORT_SLOT_SAMPLES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -90,8 +90,8 @@ class Air:
     def __post_init__(self) -> None:
         if self.latency is not None and self.lanes != "auto":
             raise InputError(
-                f"latency is {as_text(self.latency)}, so lanes must be auto, "
-                f"not {as_text(self.lanes)}"
+                f"latency is {as_text(self.latency)}, which needs lanes: auto"
+                + f", not {as_text(self.lanes)}" * (self.lanes is not None)
             )
         if self.lanes != "auto":  # GRC and Python give any value
             read_value(Air, "lanes", self.lanes)

@@ -79,6 +79,9 @@ def _save_point(
     snr_db = levels.get(board.flow.source, max(levels.values()))
     absent = list(monitor.seldom_heard())
     print_results(measured.add_point(folder, saved, scenario, snr_db, tally, absent))
+    if board.lanes > 1:
+        rounds = tally.trials // board.lanes
+        print(f"This run's {tally.trials} trials came in {rounds} rounds, each of them one draw.")
     if absent:
         print("This run did not measure the whole scheme, so it is marked and kept apart.")
     if board.lost_rounds:

@@ -24,6 +24,7 @@ NAME = "transfer"
 
 _GIVE_UP_ROUNDS = 300
 _SMALLEST_PACKET_BITS = 256
+_TOO_POOR = ". The links are too weak or too distorted for this scheme and modulation"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -88,6 +89,8 @@ def _carry(
                     f"gave up after {give_up} rounds without progress: of "
                     f"{heard.good_packets + heard.bad_packets} packets heard, {heard.good_packets} "
                     f"were intact, and {sent.acknowledgements} acknowledgements came back"
+                    + _TOO_POOR
+                    * (heard.bad_packets > 0 == heard.good_packets)
                 )
     return "interrupted"
 

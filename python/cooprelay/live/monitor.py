@@ -17,7 +17,7 @@ _ADVICE = {
     "Lower sample_rate, or give the process a core of its own",
     "lost_packets": "samples went missing between host and radio. Check the cable and its MTU",
     "foreign_bursts": "they belong to another schedule. "
-    "Give all nodes the same scenario, --set and testbed file",
+    "Give all nodes the same scenario, --set and testbed file, with its lanes",
     "stale_rounds": "the node fell behind its radio, so they were dropped, and count as lost. "
     "Raise turnaround for all nodes, or give the process a core of its own",
     "clipped_bursts": "they reached the receiver's full scale, which distorts them. "
@@ -138,6 +138,7 @@ class Monitor:
         return {
             "role": self._station.name,
             "rounds": self.status.rounds,
+            "lanes": self._station.air.lanes,
             "snr_db": self.mean_snr_db(),
             "offset_hz": round(self.status.offset_hz, 1),
             "drift_ppm": round(self.status.drift_ppm, 3),
