@@ -24,15 +24,20 @@ double lanes_per_sample(const schedule& plan)
     return static_cast<double>(plan.lanes()) / static_cast<double>(plan.period());
 }
 
+size_t samples_without_notes(span<const segment_layout> segments)
+{
+    size_t samples = 0;
+    for (const segment_layout& segment : segments) {
+        samples += segment.is_for_notes() ? 0 : segment.length;
+    }
+    return samples;
+}
+
 size_t longest_slot_of(const schedule& plan)
 {
     size_t longest = 0;
     for (int slot = 0; slot < plan.network_slots(); ++slot) {
-        size_t length = 0;
-        for (const segment_layout& segment : plan.segments_of(slot)) {
-            length += segment.is_for_notes() ? 0 : segment.length;
-        }
-        longest = std::max(longest, length);
+        longest = std::max(longest, samples_without_notes(plan.segments_of(slot)));
     }
     return longest;
 }
@@ -49,11 +54,14 @@ size_t best_lanes(const schedule& one, double enough, const Fits& fits)
             return false;
         }
         const schedule plan = with_lanes(one.config(), lanes);
-        if (fits(plan) && lanes_per_sample(plan) > most) {
+        if (!fits(plan)) {
+            return false;
+        }
+        if (lanes_per_sample(plan) > most) {
             most = lanes_per_sample(plan);
             best = lanes;
         }
-        return fits(plan);
+        return true;
     };
     // Beyond two segments, one that is not full is worth its training only at the limit.
     size_t lanes = 0;
@@ -101,10 +109,7 @@ size_t ample_lanes(const air_config& config, size_t longest_round, size_t longes
     const schedule one = with_lanes(config, 1);
     // Without end, the lanes of one more segment in each slot would cost only those segments.
     const schedule full = with_lanes(config, std::min(one.most_segment_lanes(), one.most_lanes()));
-    size_t samples = 0;
-    for (const segment_layout& segment : full.segments()) {
-        samples += segment.is_for_notes() ? 0 : segment.length;
-    }
+    const size_t samples = samples_without_notes(full.segments());
     const double limit = static_cast<double>(full.lanes()) / static_cast<double>(samples);
     const size_t best = best_lanes(one, ample_share * limit, [=](const schedule& plan) {
         return plan.period() <= longest_round && longest_slot_of(plan) <= longest_slot;

@@ -93,8 +93,7 @@ class Air:
                 f"latency is {as_text(self.latency)}, which needs lanes: auto"
                 + f", not {as_text(self.lanes)}" * (self.lanes is not None)
             )
-        if self.lanes != "auto":  # GRC and Python give any value
-            read_value(Air, "lanes", self.lanes)
+        read_value(Air, "lanes", self.lanes)  # GRC and Python give any value
         if self.guard % 4:
             raise InputError(f"guard is {self.guard}, but must be a multiple of 4")
         least = self.guard + abs(self.advance) + _TURNAROUND_MARGIN + 1

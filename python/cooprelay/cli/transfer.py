@@ -89,8 +89,7 @@ def _carry(
                     f"gave up after {give_up} rounds without progress: of "
                     f"{heard.good_packets + heard.bad_packets} packets heard, {heard.good_packets} "
                     f"were intact, and {sent.acknowledgements} acknowledgements came back"
-                    + _TOO_POOR
-                    * (heard.bad_packets > 0 == heard.good_packets)
+                    + (_TOO_POOR if heard.bad_packets and not heard.good_packets else "")
                 )
     return "interrupted"
 

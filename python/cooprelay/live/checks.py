@@ -121,8 +121,7 @@ def _turnaround(testbed: Testbed, network: Network, roles: Sequence[str]) -> str
             f"{facts} on this host. With {1e3 * packet:.2g} ms for a packet to fill and "
             f"{1e3 * TRANSPORT:g} ms for the way to and from the radio, set turnaround to at least "
             f"{times[role] + max(packet, PACKET_SECONDS) + TRANSPORT + 5e-4:.3f}"
-            + ", or have fewer lanes"
-            * (testbed.air.lanes_of(network) > 1)
+            + (", or have fewer lanes" if testbed.air.lanes_of(network) > 1 else "")
         )
     return facts
 

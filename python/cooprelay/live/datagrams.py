@@ -7,14 +7,12 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-import pmt
-
 from .._native.blocks import packet_receiver, packet_sender
 from ..air import Station
 from ..base.errors import RunError
 from ..base.listener import Listener
 from ..schemes.network import Flow
-from ..transfer.packets import bytes_per_round
+from ..transfer.packets import bytes_of, bytes_per_round, post_pdu
 
 LARGEST_DATAGRAM = 1 << 16
 
@@ -134,8 +132,7 @@ class DatagramSender:
             self._waiting.append(len(data))
             self._posted_bytes += len(data)
             self._taken += 1
-        message = pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(data), list(data)))
-        self.packets._post(pmt.intern("in"), message)
+        post_pdu(self.packets, data)
 
 
 class DatagramReceiver:
@@ -153,7 +150,7 @@ class DatagramReceiver:
         self._listener.drain()
 
     def _handle(self, message: Any) -> None:
-        data = bytes(pmt.u8vector_elements(pmt.cdr(message)))
+        data = bytes_of(message)
         if not data.startswith(self.outlet.kind):
             self._give_up("the source sends another kind of data")
             return

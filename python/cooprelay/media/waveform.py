@@ -163,7 +163,8 @@ class WaveformFlowgraph(RecordedFlowgraph):
         if not quiet:
             tell_once(medium.notices(network))
         self._network, self._seed, self._trials, self._recorder = network, seed, trials, recorder
-        self._lanes = lanes = medium.lanes_of(network)
+        self._air = medium.air().settled(network)
+        self._lanes = lanes = self._air.lanes_of(network)
         self._rounds = None
         if trials is not None:
             self._rounds = range(trials.start // lanes, -(-trials.stop // lanes) + medium.warm_up)
@@ -191,7 +192,7 @@ class WaveformFlowgraph(RecordedFlowgraph):
             self.top,
             network,
             name,
-            self._medium.air(),
+            self._air,
             rounds=self._rounds,
             block=replace.get(name),
             continuous=True,
@@ -260,7 +261,7 @@ class WaveformFlowgraph(RecordedFlowgraph):
                 if name not in reached
             ]
             return moving_fading(self.top, paths, sent, antennas, doppler, self._random)
-        config = medium.config(network, self._rounds)
+        config = self._air.config(network, self._rounds)
         fading = blocks.block_fading(config, air_paths(network, paths), self._seed, medium.warm_up)
         for index, port in enumerate(port for ports in sent.values() for port in ports):
             self.top.connect(port, (fading, index))

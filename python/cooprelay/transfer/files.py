@@ -11,12 +11,11 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-import pmt
-
 from .._native.blocks import packet_receiver, packet_sender
 from ..base.errors import InputError, RunError
 from ..base.files import replacing
 from ..base.listener import Listener
+from .packets import bytes_of, post_pdu
 
 _SIZE, _PIECE, _DIGEST = b"S", b"P", b"D"
 _LEAST_PIECE, _MOST_PIECE = 2048, 1 << 17
@@ -92,8 +91,7 @@ class FileSender:
             if data is None:
                 self._pdus = None
                 return
-            message = pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(data), list(data)))
-            self.packets._post(pmt.intern("in"), message)
+            post_pdu(self.packets, data)
             self._posted += len(data)
 
     @property
@@ -168,7 +166,7 @@ class FileReceiver:
     def _handle(self, message: Any) -> None:
         if self.is_verified or self.fault:
             return
-        data = bytes(pmt.u8vector_elements(pmt.cdr(message)))
+        data = bytes_of(message)
         try:
             self._take(data[:1], data[1:])
         except OSError as error:

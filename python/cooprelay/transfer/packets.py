@@ -3,6 +3,8 @@
 
 from typing import Any
 
+import pmt
+
 from .._native.blocks import packet_bytes_per_round, packet_receiver, packet_sender
 from ..air import Air, Station
 from ..schemes.network import Flow, Network
@@ -17,6 +19,15 @@ def packet_format(network: Network, air: Air, flow: Flow) -> dict[str, int]:
 def bytes_per_round(network: Network, air: Air, flow: Flow) -> float:
     """Return what a flow carries of a long PDU, when nothing is lost."""
     return packet_bytes_per_round(**packet_format(network, air, flow))
+
+
+def post_pdu(sender: packet_sender, data: bytes) -> None:
+    message = pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(data), list(data)))
+    sender._post(pmt.intern("in"), message)
+
+
+def bytes_of(pdu: Any) -> bytes:
+    return bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
 
 
 def attach_sender(top: Any, station: Station, flow: Flow) -> packet_sender:
