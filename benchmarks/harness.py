@@ -7,9 +7,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from gnuradio.cooprelay import schemes
+from gnuradio.cooprelay import Network, schemes
 from gnuradio.cooprelay.media import LinkMedium
 from peers import stock_viterbi
 
@@ -75,9 +76,12 @@ def yardstick() -> float:
     return rate(lambda: decoder.decode(symbols), 8000)
 
 
-def flowgraph(scheme: str, snr_db: float, at_least: float, **params: object) -> Figure:
+def link_speed(network: Network) -> float:
     """Measure a sweep's batch, set-up included, in information bits per CPU second."""
-    network = schemes.network(scheme, snr_db, **params)
     bits = network.batch * sum(flow.bits for flow in network.flows)
-    speed = rate(lambda: LinkMedium().play(network, 1, range(network.batch)), bits)
+    return rate(lambda: LinkMedium().play(network, 1, range(network.batch)), bits)
+
+
+def flowgraph(scheme: str, snr_db: float, at_least: float | None = None, **params: Any) -> Figure:
+    speed = link_speed(schemes.network(scheme, snr_db, **params))
     return ratio(f"{scheme} flowgraph, {snr_db:g} dB", speed, yardstick(), "Y", at_least)

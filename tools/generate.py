@@ -5,17 +5,29 @@ import subprocess
 import sys
 from pathlib import Path
 
+from gnuradio.cooprelay import template
+
 from .block_reference import block_reference
 from .grc_definitions import definitions
-from .licence import with_licence
+from .licence import LINE, with_licence
 from .man_page import man_page
 from .stubs import stubs
 from .tree import ROOT, files
 
 
+def _own_scheme() -> dict[Path, str]:
+    """The example is what `cooprelay new` writes. Its test is among the project's."""
+    texts = template.files("own-scheme")
+    return {
+        ROOT / "examples/own_scheme.py": f"# {LINE}\n" + texts["own_scheme.py"],
+        ROOT / "examples/own_scheme.yaml": texts["own_scheme.yaml"],
+    }
+
+
 def _outdated() -> dict[Path, str]:
     generated = definitions()
-    wanted = stubs() | generated | block_reference(generated) | man_page() | with_licence()
+    wanted = stubs() | generated | block_reference(generated) | man_page() | _own_scheme()
+    wanted |= with_licence()
     return {
         path: text for path, text in wanted.items() if not path.exists() or path.read_text() != text
     }

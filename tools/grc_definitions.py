@@ -38,9 +38,9 @@ def _network(scheme: Any, prefix: str) -> dict[str, Any]:
         del field["hide"]
     names = [entry.name for entry in entries]
     call = f"cooprelay.network('{scheme.name}', "
-    value = call + ", ".join(f"{name}={name}" for name in ["snr_db", *names]) + ")"
+    value = call + ", ".join(f"{name}={name}" for name in ["snr_db", *names, "nodes"]) + ")"
     arguments = [f"{name}={text}" for name, text in zip(names, texts, strict=True)]
-    make = f"{call}snr_db=${{snr_db}}, {', '.join(arguments)})"
+    make = f"{call}snr_db=${{snr_db}}, {', '.join(arguments)}, nodes=${{nodes}})"
     nodes = schemes.network(scheme.name, snr_db=15).nodes
     numbered = [f"{number} {node.name}" for number, node in enumerate(nodes)]
     return {
@@ -50,6 +50,7 @@ def _network(scheme: Any, prefix: str) -> dict[str, Any]:
         "parameters": [
             {"id": "snr_db", "label": "snr_db", "dtype": "real", "default": "15"},
             *fields,
+            {"id": "nodes", "label": "nodes", "dtype": "raw", "default": "{}", "hide": "part"},
         ],
         "value": f"${{ {value} }}",
         "asserts": [check for group in checks for check in group],
@@ -59,7 +60,8 @@ def _network(scheme: Any, prefix: str) -> dict[str, Any]:
         },
         "documentation": f"{scheme.title}. The node blocks and the medium take this variable.\n"
         + f"With the defaults, the nodes are {', '.join(numbered)}.\n\n"
-        + "".join(f"{e.name}: {e.doc}. Must be {e.kind.describe()}.\n" for e in entries),
+        + "".join(f"{e.name}: {e.doc}. Must be {e.kind.describe()}.\n" for e in entries)
+        + "nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.\n",
     }
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .tree import files
 
-_LINE = "SPDX-License-Identifier: GPL-3.0-or-later"
+LINE = "SPDX-License-Identifier: GPL-3.0-or-later"
 _COMMENTS = {
     "//": ("*.cc", "*.h"),
     "#": ("*.py", "*.sh", "*.cmake", "*CMakeLists.txt", "apps/*.in", "run", ".ci/run"),
@@ -18,9 +18,9 @@ def with_licence() -> dict[Path, str]:
     for comment, patterns in _COMMENTS.items():
         for path in files(*patterns):
             lines = path.read_text().splitlines(keepends=True)
-            if not any(line.startswith(f"{comment} {_LINE}") for line in lines[:2]):
+            if not any(line.startswith(f"{comment} {LINE}") for line in lines[:2]):
                 place = int(bool(lines) and lines[0].startswith("#!"))
                 gap = "\n" if comment == "//" else ""
-                lines.insert(place, f"{comment} {_LINE}\n{gap}")
+                lines.insert(place, f"{comment} {LINE}\n{gap}")
                 wanted[path] = "".join(lines)
     return wanted

@@ -17,6 +17,9 @@ def _tidy(text: str) -> str:
     # pybind11 writes NumPy's old generic form, and the stubs must not depend on where they lie.
     text = re.sub(r"numpy\.ndarray\[(numpy\.\w+)\]", r"numpy.typing.NDArray[\1]", text)
     text = re.sub(r"(list\[\w+)\[\d+\]\]", r"\1]", text)  # a std::array's size
+    text = re.sub(r"numpy\.ndarray(?!\[)", "numpy.typing.NDArray[typing.Any]", text)
+    text = text.replace("-> tuple:", "-> tuple[typing.Any, ...]:")
+    text = text.replace("-> dict:", "-> dict[typing.Any, typing.Any]:")
     # An argument is converted from anything array-like; results come after the arrow.
     text = re.sub(
         r"(\w): numpy\.typing\.NDArray\[[\w.]+\](?=[,)])", r"\1: numpy.typing.ArrayLike", text

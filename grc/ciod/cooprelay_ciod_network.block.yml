@@ -58,9 +58,14 @@ parameters:
   hide: part
   dtype: int
   default: '1'
+- id: nodes
+  label: nodes
+  dtype: raw
+  default: '{}'
+  hide: part
 value: ${ cooprelay.network('ciod', snr_db=snr_db, relays=relays, modulation=modulation, relay_decisions=relay_decisions,
   pilots=pilots, inter_relay_db=inter_relay_db, source_relay_db=source_relay_db, relay_destination_db=relay_destination_db,
-  rotation_deg=rotation_deg, symbols_per_slot=symbols_per_slot) }
+  rotation_deg=rotation_deg, symbols_per_slot=symbols_per_slot, nodes=nodes) }
 asserts:
 - ${ 2 <= relays <= 8 }
 - ${ -100 <= inter_relay_db <= 60 }
@@ -71,7 +76,8 @@ templates:
   imports: from gnuradio import cooprelay
   var_make: self.${id} = ${id} = cooprelay.network('ciod', snr_db=${snr_db}, relays=${relays}, modulation='${modulation}',
     relay_decisions='${relay_decisions}', pilots=${pilots}, inter_relay_db=${inter_relay_db}, source_relay_db=${source_relay_db},
-    relay_destination_db=${relay_destination_db}, rotation_deg=${rotation_deg}, symbols_per_slot=${symbols_per_slot})
+    relay_destination_db=${relay_destination_db}, rotation_deg=${rotation_deg}, symbols_per_slot=${symbols_per_slot},
+    nodes=${nodes})
 documentation: |
   Successive relaying with coordinate interleaving. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
@@ -85,5 +91,6 @@ documentation: |
   relay_destination_db: Mean power gain from relay to destination. Must be a number from -100 to 60.
   rotation_deg: The constellation's rotation θ; auto is atan(2)/2, about 31.7. Must be auto, or a number from 0 to 90.
   symbols_per_slot: Symbols under one fading draw; a radio needs a few hundred. Must be a whole number from 1 to 65536.
+  nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
 category: '[Cooperative Relaying]/ciod'
 file_format: 1

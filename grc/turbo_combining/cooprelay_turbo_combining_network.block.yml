@@ -130,12 +130,17 @@ parameters:
   hide: part
   dtype: int
   default: '1'
+- id: nodes
+  label: nodes
+  dtype: raw
+  default: '{}'
+  hide: part
 value: ${ cooprelay.network('turbo-combining', snr_db=snr_db, relays=relays, tx_antennas=tx_antennas,
   rx_antennas=rx_antennas, relay_antennas=relay_antennas, combiner=combiner, whitening=whitening, modulation=modulation,
   relay_positions=relay_positions, path_loss_exponent=path_loss_exponent, taps=taps, cp=cp, signalled_taps=signalled_taps,
   decoder=decoder, iterations=iterations, relay_iterations=relay_iterations, early_stop=early_stop, crc=crc,
-  coded_bits=coded_bits, polynomials=polynomials, interleaver=interleaver, interleaver_seed=interleaver_seed)
-  }
+  coded_bits=coded_bits, polynomials=polynomials, interleaver=interleaver, interleaver_seed=interleaver_seed,
+  nodes=nodes) }
 asserts:
 - ${ 1 <= tx_antennas <= 4 }
 - ${ 1 <= rx_antennas <= 4 }
@@ -152,7 +157,7 @@ templates:
     whitening='${whitening}', modulation='${modulation}', relay_positions=${relay_positions}, path_loss_exponent=${path_loss_exponent},
     taps=${taps}, cp=${cp}, signalled_taps=${signalled_taps}, decoder='${decoder}', iterations=${iterations},
     relay_iterations=${relay_iterations}, early_stop=${early_stop}, crc='${crc}', coded_bits=${coded_bits},
-    polynomials=${polynomials}, interleaver='${interleaver}', interleaver_seed=${interleaver_seed})
+    polynomials=${polynomials}, interleaver='${interleaver}', interleaver_seed=${interleaver_seed}, nodes=${nodes})
 documentation: |
   Virtual-antenna turbo combining for hybrid AF/DF MIMO relaying. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
@@ -178,5 +183,6 @@ documentation: |
   polynomials: Generators of the convolutional code of rate 1/n. Must be a list of 2 to 4, each an octal string from "1" to "777".
   interleaver: S-random with S = √N/2, or uniform. Must be one of semi-random, random.
   interleaver_seed: Picks the interleaver. Must be a whole number from 0 to 2147483647.
+  nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
 category: '[Cooperative Relaying]/turbo-combining'
 file_format: 1

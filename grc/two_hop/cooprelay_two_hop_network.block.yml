@@ -26,15 +26,20 @@ parameters:
   label: first_hop_db
   dtype: real
   default: '0.0'
-value: ${ cooprelay.network('two-hop', snr_db=snr_db, modulation=modulation, symbols=symbols, first_hop_db=first_hop_db)
-  }
+- id: nodes
+  label: nodes
+  dtype: raw
+  default: '{}'
+  hide: part
+value: ${ cooprelay.network('two-hop', snr_db=snr_db, modulation=modulation, symbols=symbols, first_hop_db=first_hop_db,
+  nodes=nodes) }
 asserts:
 - ${ 1 <= symbols <= 8192 }
 - ${ -60 <= first_hop_db <= 60 }
 templates:
   imports: from gnuradio import cooprelay
   var_make: self.${id} = ${id} = cooprelay.network('two-hop', snr_db=${snr_db}, modulation='${modulation}',
-    symbols=${symbols}, first_hop_db=${first_hop_db})
+    symbols=${symbols}, first_hop_db=${first_hop_db}, nodes=${nodes})
 documentation: |
   Two-hop decode-and-forward, uncoded. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay.
@@ -42,5 +47,6 @@ documentation: |
   modulation: Gray constellation. Must be one of bpsk, qpsk, 16qam, 64qam.
   symbols: Symbols in a slot, under one fading draw. Must be a whole number from 1 to 8192.
   first_hop_db: How much stronger the first hop is. Must be a number from -60 to 60.
+  nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
 category: '[Cooperative Relaying]/two-hop'
 file_format: 1

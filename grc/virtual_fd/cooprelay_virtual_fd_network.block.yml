@@ -140,12 +140,17 @@ parameters:
   hide: part
   dtype: raw
   default: None
+- id: nodes
+  label: nodes
+  dtype: raw
+  default: '{}'
+  hide: part
 value: ${ cooprelay.network('virtual-fd', snr_db=snr_db, location=location, forwarding=forwarding, pe=pe,
   knows_silence=knows_silence, relay_detector=relay_detector, antennas=antennas, modulation=modulation,
   frames=frames, frame_bits=frame_bits, polynomials=polynomials, doping=doping, interleaver_seed=interleaver_seed,
   outer_iterations=outer_iterations, inner_iterations=inner_iterations, relay_iterations=relay_iterations,
   early_stop=early_stop, initial_pe=initial_pe, em_steps=em_steps, threshold=threshold, path_loss_exponent=path_loss_exponent,
-  gain_sr_db=gain_sr_db, gain_rd_db=gain_rd_db, gain_rr_db=gain_rr_db) }
+  gain_sr_db=gain_sr_db, gain_rd_db=gain_rd_db, gain_rr_db=gain_rr_db, nodes=nodes) }
 asserts:
 - ${ 1 <= antennas <= 4 }
 - ${ 1 <= frames <= 256 }
@@ -166,7 +171,7 @@ templates:
     doping=${doping}, interleaver_seed=${interleaver_seed}, outer_iterations=${outer_iterations}, inner_iterations=${inner_iterations},
     relay_iterations=${relay_iterations}, early_stop=${early_stop}, initial_pe=${initial_pe}, em_steps=${em_steps},
     threshold=${threshold}, path_loss_exponent=${path_loss_exponent}, gain_sr_db=${gain_sr_db}, gain_rd_db=${gain_rd_db},
-    gain_rr_db=${gain_rr_db})
+    gain_rr_db=${gain_rr_db}, nodes=${nodes})
 documentation: |
   Virtual full-duplex relaying with reliability-aware iterative decoding. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
@@ -194,5 +199,6 @@ documentation: |
   gain_sr_db: Source to relay, over the direct link; null follows the location. Must be null, or a number from -90 to 90.
   gain_rd_db: Relay to destination, over the direct link; null follows the location. Must be null, or a number from -90 to 90.
   gain_rr_db: Relay to relay, over the direct link; null is as source to relay. Must be null, or a number from -90 to 90.
+  nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
 category: '[Cooperative Relaying]/virtual-fd'
 file_format: 1

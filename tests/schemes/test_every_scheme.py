@@ -97,7 +97,7 @@ def test_nodes_answer_every_damaged_reception_and_recover(name, rng):
 
 
 def answers_of(network, node, messages):
-    block, top = node.make(), gr.top_block()
+    block, top = network.block(node.name), gr.top_block()
     probe = Probe(top, block, "tx")
     for flow in network.flows:
         for _ in messages if flow.source == node.name else ():

@@ -26,6 +26,7 @@ SMALL = {
     "turbo-combining": ({"coded_bits": 256}, (-5, 0, 6, -12)),
     "soft-nc": ({"p": 11, "training_frames": 8}, (-3, 2)),
     "two-hop": ({}, (5,)),
+    "classic": ({"payload_bits": 24}, (5, 12)),
 }
 OTHER_VALUES = {
     "dd-ofdm": {
@@ -71,6 +72,18 @@ OTHER_VALUES = {
         **{"window": 2, "cf_bits": 1, "training_seed": 2},
     },
     "two-hop": {"modulation": "bpsk", "symbols": 100, "first_hop_db": 10},
+    "classic": {
+        "protocol": "af",
+        "relays": 3,
+        "incremental": True,
+        "modulation": "16qam",
+        "code": "convolutional",
+        "code_file": CODE_FILE,
+        "source_relay_db": 6,
+        "relay_destination_db": -6,
+        "direct_db": -6,
+        "outage_rate": 4,
+    },
 }
 ON_LINK = {
     "dd-ofdm": [
@@ -105,6 +118,14 @@ ON_LINK = {
         {"relay": "df", "code_file": CODE_FILE},
     ],
     "two-hop": [{}],
+    "classic": [
+        {},
+        {"protocol": "direct"},
+        {"protocol": "af"},
+        {"protocol": "df", "relays": 2},
+        {"code": "ldpc"},
+        {"code": "ldpc", "code_file": CODE_FILE},
+    ],
 }
 # Nodes are the same on the air, so only what concerns channels, prefixes and signalling can differ.
 ON_THE_AIR = [
@@ -124,7 +145,7 @@ ROUNDING = 1
 @pytest.fixture(scope="module")
 def code_file(tmp_path_factory):
     path = tmp_path_factory.mktemp("codes") / "small.qc"
-    path.write_text("5 3 13\n0 0 0 0 0\n0 1 2 3 4\n0 2 4 6 8\n")
+    path.write_text("5 3 17\n0 0 0 0 0\n0 1 2 3 4\n0 2 4 6 8\n")
     return str(path)
 
 

@@ -24,6 +24,12 @@ public:
 
     bool start() override;
 
+    /*!
+     * Handle a message in the caller's thread, for a block that is in no flowgraph.
+     * \throws std::invalid_argument with the reason, if the block rejects it.
+     */
+    void handle_now(const std::string& input, const pmt::pmt_t& message);
+
 protected:
     using handler = std::function<void(const pmt::pmt_t&)>;
 
@@ -51,6 +57,7 @@ private:
     std::vector<pmt::pmt_t> d_inputs;
     size_t d_finished_upstream = 0;
     std::atomic<std::uint64_t> d_rejected = 0;
+    std::string* d_refusal = nullptr; //!< during handle_now(), takes the place of the log
 };
 
 } // namespace gr::cooprelay

@@ -35,6 +35,8 @@ protected:
     virtual void close_round() {}
 
     size_t lanes() const { return d_at.lanes; }
+    //! This round, and the last slot received.
+    const slot_position& position() const { return d_at; }
     //! This round's bits, [lane][payload_bits].
     const shared_array<bit>& payload() const { return d_payload; }
 

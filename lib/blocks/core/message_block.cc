@@ -30,6 +30,21 @@ bool message_block::start()
     return gr::block::start();
 }
 
+void message_block::handle_now(const std::string& input, const pmt::pmt_t& message)
+{
+    const pmt::pmt_t port = pmt::intern(input);
+    if (std::find(d_inputs.begin(), d_inputs.end(), port) == d_inputs.end()) {
+        throw std::invalid_argument(name() + " has no input '" + input + "'");
+    }
+    std::string refusal;
+    d_refusal = &refusal;
+    dispatch_msg(port, message);
+    d_refusal = nullptr;
+    if (!refusal.empty()) {
+        throw std::invalid_argument(name() + " refuses this: " + refusal);
+    }
+}
+
 void message_block::add_input(const std::string& port, handler handle)
 {
     d_inputs.push_back(pmt::intern(port));
@@ -54,7 +69,9 @@ bool message_block::is_connected(const pmt::pmt_t& output)
 void message_block::reject(const std::string& reason)
 {
     const std::uint64_t count = ++d_rejected;
-    if (is_logged(count)) {
+    if (d_refusal != nullptr) {
+        *d_refusal = reason;
+    } else if (is_logged(count)) {
         d_logger->warn("rejected a message ({:d} so far): {:s}", count, reason);
     }
 }

@@ -7,7 +7,18 @@ import gnuradio.fec.fec_python
 import gnuradio.gr.gr_python
 import numpy
 import numpy.typing
+import pmt.pmt_python
 import typing
+class _block_runner:
+    """
+    Runs a block outside any flowgraph.
+    """
+    def __init__(self, block: message_block) -> None:
+        ...
+    def run(self, port: str, message: pmt.pmt_python.pmt_base) -> dict[str, list[pmt.pmt_python.pmt_base]]:
+        """
+        Give the block a message, and return what it published, by port.
+        """
 class _driver_guard(gnuradio.gr.gr_python.sync_block):
     """
     Stands in a flowgraph for a driver's source or sink, and ends its stream if that throws.
@@ -18,6 +29,42 @@ class _driver_guard(gnuradio.gr.gr_python.sync_block):
         """
         What the driver threw first, or None.
         """
+class _python_node(node):
+    """
+    A `node` that calls a Python object.
+    """
+    def __init__(self, name: str, network: network_config, number: int, payload_bits: int, outputs: list[str], driver: typing.Any) -> None:
+        ...
+class _reception:
+    """
+    What a node heard in one slot.
+    """
+    def __init__(self, pdu: pmt.pmt_python.pmt_base) -> None:
+        ...
+    def matched(self, nodes: list[int]) -> tuple[typing.Any, ...]:
+        """
+        Σ conj(h)·y/σ² and Σ |h|²/σ², flat.
+        """
+    def samples(self) -> numpy.typing.NDArray[typing.Any]:
+        ...
+    def senders(self) -> dict[typing.Any, typing.Any]:
+        """
+        By number: antennas, bins, channel, active and control.
+        """
+    def to_pdu(self) -> pmt.pmt_python.pmt_base:
+        ...
+    @property
+    def noise(self) -> float:
+        ...
+    @property
+    def segment_lanes(self) -> int:
+        ...
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        ...
+    @property
+    def slot(self) -> int:
+        ...
 class air_config:
     """
     A network on the air. A sample here is one of the radio's: half a symbol.
@@ -1255,6 +1302,9 @@ class node(message_block):
     payload (in): those bits, unpacked, [lane][bit]
     accepted (out): each payload that it uses
     """
+    @classmethod
+    def __init_subclass__(cls: type, **_options: typing.Any) -> None:
+        ...
 class node_config:
     """
     A node as the medium sees it.
@@ -2390,6 +2440,14 @@ class viterbi_decoder(stage):
     """
     def __init__(self, code: trellis_code) -> None:
         ...
+def _array_of(vector: pmt.pmt_python.pmt_base) -> numpy.typing.NDArray[typing.Any]:
+    """
+    A read-only view of a PMT vector.
+    """
+def _vector_of(values: numpy.typing.ArrayLike) -> pmt.pmt_python.pmt_base:
+    """
+    A PMT vector with these values.
+    """
 def bcjr_fec_decoder(code: trellis_code, metric: bcjr_metric = ...) -> gnuradio.fec.fec_python.generic_decoder:
     """
     The BCJR decoder, for the stock FEC blocks. Their soft values are positive for

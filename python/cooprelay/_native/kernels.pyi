@@ -227,6 +227,9 @@ class Qam:
         bits: [..., symbols·bits_per_symbol]
         Returns: [..., symbols], complex
         """
+    @property
+    def bits_per_symbol(self) -> int:
+        ...
 class RandomStream:
     """
     An endless sequence of random values that can be read at any index.

@@ -2,7 +2,7 @@
 """What each node received, as SigMF. docs/cooprelay.sigmf-ext.md defines our fields."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from .stream_log import DATA as DATA
 from .stream_log import META as META
 from .stream_log import StreamLog
 
-FORMAT = "1.2.0"
+FORMAT = "1.3.0"
 PAYLOAD = ".payload"
 
 
@@ -61,16 +61,25 @@ class _PayloadLog:
 class Recorder:
     """Writes `<node>.sigmf-meta` and `.sigmf-data`, and a source's `<node>.payload`, to a folder.
 
-    `params` and `snr_db` are those from which the scheme's network was built.
+    `params` and `snr_db` are those from which the scheme's network was built, and `nodes` has
+    the class and the parameters of any that were replaced.
     """
 
-    def __init__(self, folder: Path, scheme: str, params: Any, snr_db: float) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        scheme: str,
+        params: Any,
+        snr_db: float,
+        nodes: Mapping[str, Any] | None = None,
+    ) -> None:
         import_sigmf()
         self.folder = Path(folder)
         self._origin = {
             "cooprelay:scheme": scheme,
             "cooprelay:params": dataclasses.asdict(params),
             "cooprelay:snr_db": snr_db,
+            **({"cooprelay:nodes": dict(nodes)} if nodes else {}),
         }
         self._logs: list[_PayloadLog | StreamLog] = []
         try:

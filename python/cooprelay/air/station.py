@@ -17,7 +17,7 @@ class Station:
 
     Args:
         rounds: End after these. By default it runs until the flowgraph stops.
-        block: Your own, in place of the scheme's node.
+        block: Your own block or `PythonNode`, in place of the scheme's node.
         continuous: Fill the time between bursts with zeros, for channel models.
         between: A block from `in` to `out`, through which the node's receptions pass.
     """
@@ -39,7 +39,7 @@ class Station:
         self.name, self.network, self.air, self.rounds = name, network, air, rounds
         config, index = air.config(network, rounds), network.index(name)
         self.lanes = max(config.lanes, 1)
-        self.node = block or network.block(name)
+        self.node = network.replacing(block and {name: block}).block(name)
         self.receiver = blocks.air_receiver(config, index)
         self.transmitter = blocks.air_transmitter(config, index, continuous, rounds is not None)
         if between is None:

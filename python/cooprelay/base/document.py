@@ -5,7 +5,7 @@ YAML's own typing would read 5:5:30 as 18330, 1e6 as text and the curve name `no
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -61,7 +61,12 @@ class Section(dict[str, Any]):
         found: Section = self[key]
         return found
 
-    def read(self, table: type[Any]) -> dict[str, Any]:
+    def without(self, key: str) -> "Section":
+        rest = Section({name: value for name, value in self.items() if name != key})
+        rest.places = self.places
+        return rest
+
+    def read(self, table: Callable[..., Any]) -> dict[str, Any]:
         """Check each value as the table's parameter of its name. A path starts at this file."""
         values = {}
         for name, value in self.items():

@@ -18,4 +18,4 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     names = list(known)
     nearest = difflib.get_close_matches(name, names, n=1)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
-    return InputError(f"unknown {what} {name[:80]!r}.{hint} Allowed: {', '.join(names)}")
+    return InputError(f"unknown {what} {name[:80]!r}.{hint} Allowed: {', '.join(names) or 'none'}")

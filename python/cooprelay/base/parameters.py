@@ -6,10 +6,11 @@ list`, the GRC blocks and the saved scenario all follow from that one declaratio
 """
 
 import dataclasses
+import inspect
 import math
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, TypeVar
@@ -84,6 +85,8 @@ class Choice(Kind):
 
 
 class Flag(Kind):
+    """True or false, also as yes, no, on and off."""
+
     def parse(self, value: object) -> bool:
         if _folded(value) not in ("true", "yes", "on", "false", "no", "off"):
             raise ValueError(value)
@@ -95,8 +98,10 @@ class Flag(Kind):
 
 @dataclasses.dataclass(frozen=True)
 class Number(Kind):
-    low: float
-    high: float
+    """A real number within limits, both included."""
+
+    low: float = -math.inf
+    high: float = math.inf
 
     def parse(self, value: object) -> float:
         number = float(to_decimal(value)) + 0.0  # no negative zero
@@ -105,13 +110,15 @@ class Number(Kind):
         return number
 
     def describe(self) -> str:
-        return f"a number from {self.low:g} to {self.high:g}"
+        return "a number" + f" from {self.low:g} to {self.high:g}" * (self != Number())
 
 
 @dataclasses.dataclass(frozen=True)
 class Integer(Kind):
-    low: int
-    high: int
+    """A whole number within limits, both included."""
+
+    low: int = -(2**63)
+    high: int = 2**63 - 1
 
     def parse(self, value: object) -> int:
         number = to_decimal(value)
@@ -120,7 +127,7 @@ class Integer(Kind):
         return int(number)
 
     def describe(self) -> str:
-        return f"a whole number from {self.low} to {self.high}"
+        return "a whole number" + f" from {self.low} to {self.high}" * (self != Integer())
 
 
 @dataclasses.dataclass(frozen=True)
@@ -217,6 +224,25 @@ def optional(kind: Kind) -> Kind:
     return Either(Choice(None), kind)
 
 
+class Plain(Kind):
+    """Whatever it looks like, for a user's parameter that declares no kind."""
+
+    _LOOKS = Either(Choice(None), Flag(), Integer(), Number(), Text())
+
+    def parse(self, value: object) -> Any:
+        if isinstance(value, list | tuple):
+            return self.parse_all(value)
+        is_real = isinstance(value, float) or (isinstance(value, str) and "." in value)
+        return (Either(Number(), Text()) if is_real else self._LOOKS).parse(value)
+
+    def describe(self) -> str:
+        return "a number, text, true, false, null or a list of those"
+
+
+REQUIRED: Any = inspect.Parameter.empty
+"""The default of a parameter that has none."""
+
+
 @dataclasses.dataclass(frozen=True)
 class Parameter:
     name: str
@@ -226,18 +252,43 @@ class Parameter:
 
 
 def parameter(default: Any, kind: Kind, doc: str) -> Any:
-    """Declare a field of a table of settings."""
+    """Declare a field of a dataclass of settings: its default, the values it takes, and its use."""
     return dataclasses.field(default=default, metadata={"kind": kind, "doc": doc})
 
 
-def parameters_of(table: type[Any]) -> dict[str, Parameter]:
+def _undeclared(name: str, default: Any, annotation: Any) -> Parameter:
+    """Take the kind from the annotation, or else from the default."""
+    kinds: dict[str, Kind] = {"bool": Flag(), "float": Number(), "int": Integer(), "str": Text()}
+    kind = kinds.get(getattr(annotation, "__name__", str(annotation)))
+    if kind is None and type(default) is int:  # `gain_db=3` may well become 2.5
+        kind = Either(Integer(), Number())
+    kind = kind or kinds.get(type(default).__name__, Plain())
+    return Parameter(name, default, optional(kind) if default is None else kind, "")
+
+
+def _of_field(field: dataclasses.Field[Any]) -> Parameter:
+    if "kind" in field.metadata:
+        return Parameter(field.name, field.default, **field.metadata)
+    if field.default_factory is not dataclasses.MISSING:
+        return _undeclared(field.name, field.default_factory(), field.type)
+    has_default = field.default is not dataclasses.MISSING
+    return _undeclared(field.name, field.default if has_default else REQUIRED, field.type)
+
+
+def parameters_of(table: Callable[..., Any]) -> dict[str, Parameter]:
+    """Return a dataclass's fields, or the named arguments of any other class or function."""
+    is_dataclass = dataclasses.is_dataclass(table)
+    if is_dataclass and ("__dataclass_fields__" in vars(table) or "__init__" not in vars(table)):
+        fields = dataclasses.fields(table)  # type: ignore[arg-type]
+        return {field.name: _of_field(field) for field in fields if field.init}
     return {
-        field.name: Parameter(field.name, field.default, **field.metadata)
-        for field in dataclasses.fields(table)
+        name: _undeclared(name, argument.default, argument.annotation)
+        for name, argument in inspect.signature(table).parameters.items()
+        if argument.kind in (argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY)
     }
 
 
-def read_value(table: type[Any], name: str, value: object) -> Any:
+def read_value(table: Callable[..., Any], name: str, value: object) -> Any:
     """Check one setting on its own."""
     known = parameters_of(table)
     if name not in known:

@@ -30,7 +30,7 @@ def _python_blocks(held: object, seen: set[int]) -> Iterator[Any]:
     if id(held) in seen:
         return
     seen.add(id(held))
-    if isinstance(held, gateway_block):
+    if isinstance(held, gateway_block) or hasattr(held, "report_failure_to"):
         yield held
     elif isinstance(held, gr.hier_block2):
         yield from _python_blocks(vars(held), seen)
@@ -79,6 +79,9 @@ class SupervisedTopBlock(gr.top_block):
 
     def _guard_blocks(self) -> None:
         for block in _python_blocks(self._endpoints, set()):
+            if not isinstance(block, gateway_block):  # a Python node, which catches its own
+                block.report_failure_to(self._reporter())
+                continue
             handlers = {
                 each.__name__: lambda _message: None for each in block.msg_handlers.values()
             }
@@ -92,20 +95,30 @@ class SupervisedTopBlock(gr.top_block):
 
     def _guarded(self, method: Any, stand_in: Callable[..., Any]) -> Callable[..., Any]:
         method = getattr(method, "unguarded", method)  # after an earlier start
-        fail = weakref.WeakMethod(self._fail)  # a block must not keep its flowgraph's radios open
+        report = self._reporter()
 
         def guarded(*args: Any) -> Any:
             try:
                 return method(*args)
             except BaseException as error:
-                if (report := fail()) is None:
+                if not report(error):
                     raise
-                report(error)
                 return stand_in(*args)
 
         guarded.__name__ = getattr(method, "__name__", "guarded")
         guarded.unguarded = method  # type: ignore[attr-defined]
         return guarded
+
+    def _reporter(self) -> Callable[[BaseException], bool]:
+        """Return a function that takes a failure, and says whether this flowgraph still exists."""
+        weak = weakref.WeakMethod(self._fail)  # a block must not keep its flowgraph's radios open
+
+        def report(error: BaseException) -> bool:
+            if fail := weak():
+                fail(error)
+            return fail is not None
+
+        return report
 
     def _fail(self, error: BaseException) -> None:
         with self._failing:

@@ -36,6 +36,9 @@ array<bit> bits_in(py::handle values, const char* what)
         return bits;
     }
     const py::array numbers = numbers_in(values, false);
+    if (numbers.dtype().kind() == 'b') {
+        return bits_in(numbers.attr("view")("u1"), what);
+    }
     const py::array is_one = numbers.attr("__eq__")(1);
     const py::object is_bit = is_one | numbers.attr("__eq__")(0);
     if (!py::bool_(is_bit.attr("all")())) {

@@ -73,6 +73,7 @@ void bind_modem_kernels(py::module_& module)
                     "BPSK or square QAM with the Gray labels of LTE and unit mean energy.\n\n"
                     "bits_per_symbol: 1, 2, 4 or 6")
         .def(py::init<size_t>(), "bits_per_symbol"_a)
+        .def_property_readonly("bits_per_symbol", &qam::bits_per_symbol)
         .def(
             "map",
             [](const qam& modem, const array<bit>& bits) {

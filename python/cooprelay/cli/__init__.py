@@ -14,8 +14,9 @@ from typing import Any, NoReturn
 from ..base.errors import InputError, RunError
 from ..base.notices import tell
 from ..base.polynomials import PolynomialWarning
+from ..base.tracebacks import explaining
 from ..version import __version__
-from . import doctor, listing, node, plot, replay, reproduce, simulate, transfer
+from . import check, doctor, listing, new, node, plot, replay, reproduce, simulate, transfer
 
 COMMANDS = (
     simulate,
@@ -24,6 +25,8 @@ COMMANDS = (
     replay,
     plot,
     reproduce,
+    new,
+    check,
     listing,
     doctor,
 )
@@ -85,7 +88,7 @@ def main(words: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     try:
         args = parse_arguments(sys.argv[1:] if words is None else words)
-        with _warnings_as_notes():
+        with _warnings_as_notes(), explaining("an exception ended the command"):
             status: int = args.run(args)
     except (InputError, RunError) as error:
         print(f"cooprelay: {error}", file=sys.stderr)

@@ -50,7 +50,7 @@ def recorder(args: argparse.Namespace, point: Point, roles: Sequence[str]) -> Re
     if args.record is None:
         return None
     refuse_overwriting(args.record, roles)
-    return Recorder(args.record, point.scheme, point.params, point.snr_db)
+    return point.recorder(args.record)
 
 
 def _unused_keys(given: Section) -> Iterator[str]:

@@ -29,7 +29,7 @@ def add_scenario_arguments(parser: argparse.ArgumentParser, required: bool = Tru
     parser.add_argument(
         "scenario",
         nargs=None if required else "?",
-        help="a YAML file, or a name from 'cooprelay list'",
+        help="a YAML file, a name from 'cooprelay list', or a FILE.py that defines SCHEME",
     )
     add_set_argument(parser, "stop.rel_error=0.05")
     parser.add_argument("--seed", metavar="N", help="the seed of all random numbers")

@@ -86,7 +86,7 @@ def _print_errors(recording: Recording, decoded: Decoded) -> None:
     sent = recording.sent(decoded.flow, decoded.bits)
     rates = []
     for metric in recording.network.metrics:
-        if metric.is_error_rate and not metric.tap:
+        if metric.needs_only_payload:
             wrong, units = decoded.errors(sent, metric.unit_bits)
             rates += [f"{metric.name} {wrong / units:.3e} ({wrong} of {units})"] if units else []
     unit = "trials" if recording.air.lanes else "rounds"

@@ -3,6 +3,7 @@
 
 import argparse
 import dataclasses
+import functools
 from typing import Any
 
 from .. import schemes
@@ -18,7 +19,9 @@ from ..media.recorded import Recording, Setup, has_setup, read_setup
 from ..media.sigmf_files import find_recordings
 from ..media.waveform import WaveformMedium
 from ..radio.testbed import ON_RADIOS
+from ..schemes.scheme import Scheme
 from . import on_air, options
+from .replay_code import NamedCode
 
 _CHANNELS = ListOf(Integer(0, 2**31), 1, 64)
 _SEED = optional(Integer(0, 2**63 - 1))
@@ -27,7 +30,8 @@ _SHARED = ("turnaround", "note_bytes", "guard", "header_repeats", "lanes")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--scenario", help="for a capture of another tool: the network that was on the air"
+        "--scenario",
+        help="the network of another tool's capture, or your own scheme or node to decode with",
     )
     parser.add_argument(
         "--role", metavar="NAME", help="the node that hears a capture, or whose recording to play"
@@ -66,10 +70,12 @@ def _changed_air(args: argparse.Namespace) -> dict[str, Any]:
     return acting
 
 
-def _own_setup(args: argparse.Namespace, dataset: Dataset, air: dict[str, Any]) -> Setup:
+def _own_setup(
+    args: argparse.Namespace, dataset: Dataset, air: dict[str, Any], code: NamedCode
+) -> Setup:
     given = Section()
     options.apply_assignments(given, (each for each in args.set if not _is_of_the_air(each)))
-    if other := sorted(given.keys() - {"params"}):
+    if other := sorted(given.keys() - {"params", "nodes"}):
         raise InputError(
             f"--set changes {other[0]}.{next(iter(given[other[0]]))}, but must name a parameter, "
             f"or after 'waveform.' one of {', '.join(parameters_of(Air))}"
@@ -78,7 +84,8 @@ def _own_setup(args: argparse.Namespace, dataset: Dataset, air: dict[str, Any]) 
     if args.snr is not None:
         fields = fields | {"cooprelay:snr_db": schemes.SNR_DB.read("--snr", args.snr)}
     try:
-        return read_setup(fields, {"params": given.section("params"), "air": air})
+        changes = {"params": given.section("params"), "air": air}
+        return read_setup(fields, changes, code.scheme_for(fields), code.node_for(fields))
     except InputError as error:
         raise InputError(f"{dataset.path}: {error}") from None
 
@@ -87,6 +94,7 @@ def _own_setup(args: argparse.Namespace, dataset: Dataset, air: dict[str, Any]) 
 class _Described:
     """The network that the options describe."""
 
+    scheme: Scheme[Any]
     point: Point
     role: str
     defaults: dict[str, Any]
@@ -118,7 +126,7 @@ class _Described:
                 f"{dataset.path} was tuned to {as_text(dataset.frequency)} Hz, but the network's "
                 f"frequency is {as_text(air.frequency)}; bursts are searched at the centre only"
             )
-        return Setup(schemes.scheme(self.point.scheme), self.point.network(), air, self.role)
+        return Setup(self.scheme, self.point.network(), air, self.role)
 
 
 def _medium(args: argparse.Namespace, scenario: Section) -> str:
@@ -137,7 +145,8 @@ def _describe(args: argparse.Namespace, capture: Dataset, air: dict[str, Any]) -
     if medium == "waveform":  # one_point would call these idle, as they are in a transfer
         for key in ("warm_up", "note_bytes"):
             assignments.append(f"waveform.{key}={getattr(WaveformMedium, key)}")
-    _, point = on_air.one_point(argparse.Namespace(**vars(args) | {"set": assignments}), medium)
+    read, point = on_air.one_point(argparse.Namespace(**vars(args) | {"set": assignments}), medium)
+    described = functools.partial(_Described, read.scheme, point, args.role)
     network = point.network()
     if args.role is None:
         raise InputError(
@@ -147,11 +156,11 @@ def _describe(args: argparse.Namespace, capture: Dataset, air: dict[str, Any]) -
     if medium == "waveform":
         written = scenario.section("waveform")
         stated = {k: read_value(Air, k, written[k]) for k in written if k in parameters_of(Air)}
-        return _Described(point, args.role, {}, stated | air)
+        return described({}, stated | air)
     if args.testbed is None:
-        return _Described(point, args.role, ON_RADIOS, air)
+        return described(ON_RADIOS, air)
     testbed = on_air.open_testbed(args.testbed, point)
-    return _Described(point, args.role, {}, dataclasses.asdict(testbed.air) | air)
+    return described({}, dataclasses.asdict(testbed.air) | air)
 
 
 def open_recordings(args: argparse.Namespace) -> list[Recording]:
@@ -163,25 +172,28 @@ def open_recordings(args: argparse.Namespace) -> list[Recording]:
     datasets = [Dataset(path) for path in find_recordings(args.recording)]
     captures = [each for each in datasets if args.scenario is not None and not has_setup(each)]
     described = _describe(args, captures[0], air) if captures else None
+    nodes = {
+        each: args.role if each in captures else each.fields.get("cooprelay:node", args.role)
+        for each in datasets
+    }
+    if args.role not in (None, *nodes.values()):
+        names = " or ".join(dict.fromkeys(map(str, nodes.values())))
+        raise InputError(f"--role is {args.role}, but must be {names}, as in {args.recording}")
+    code = NamedCode(None if captures else args.scenario, args.set)
     setups = {
         each: described.setup(each)
         if described and each in captures
-        else _own_setup(args, each, air)
+        else _own_setup(args, each, air, code)
         for each in datasets
+        if args.role in (None, nodes[each])
     }
     for option in () if captures else ("scenario", "testbed", "medium"):
-        if getattr(args, option) is not None:
+        if getattr(args, option) is not None and not (option == "scenario" and code.is_used):
             reason = "the recording names its own network and air, which --set changes"
             tell(without_effect(f"--{option}", reason).text)
-    nodes = dict.fromkeys(setup.node for setup in setups.values())
-    if args.role not in (None, *nodes):
-        raise InputError(
-            f"--role is {args.role}, but must be {' or '.join(nodes)}, as in {args.recording}"
-        )
+    code.tell_unused()
     recordings = [
-        Recording(dataset, setup, channels=channels, seed=seed)
-        for dataset, setup in setups.items()
-        if args.role in (None, setup.node)
+        Recording(dataset, setup, channels=channels, seed=seed) for dataset, setup in setups.items()
     ]
     if seed is not None and not any(
         one.node in (flow.source, flow.destination)

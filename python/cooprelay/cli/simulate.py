@@ -2,16 +2,14 @@
 """Measure a scenario's error rates, and draw its curves."""
 
 import argparse
-import itertools
 import sys
 from pathlib import Path
 
-from ..base.parameters import as_text
 from ..experiment import store
-from ..experiment.estimates import Row
 from ..experiment.recording import SweepRecording
 from ..experiment.results import Results
 from ..experiment.simulation import run_scenario
+from ..experiment.tables import Table
 from . import console, options
 
 NAME = "simulate"
@@ -33,32 +31,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _cell(row: Row, is_error_rate: bool) -> str:
-    if is_error_rate and not row.value:
-        return f"< {row.ci_high:.1e}"
-    if not row.is_trusted:
-        form = ".1e" if is_error_rate else ".2f"
-        return f"{row.value:{form}}? ({row.ci_low:{form}} to {row.ci_high:{form}})"
-    if not is_error_rate:
-        return f"{row.value:.3f} ± {row.stderr:.3f}"
-    samples = "" if row.effective_samples is None else f" (ESS {row.effective_samples:5.0f})"
-    share = row.stderr / row.value
-    return f"{row.value:.2e} ±{share:4.{int(share < 0.01)}%}{samples}"
-
-
 def print_results(results: Results) -> None:
-    lines = []
-    for (curve, x), group in itertools.groupby(results.rows, lambda row: (row.curve, row.x)):
-        rows = {row.metric: row for row in group}
-        cells = [
-            _cell(rows[name], metric.is_error_rate) if name in rows else ""
-            for name, metric in results.metrics.items()
-        ]
-        lines.append([curve, as_text(x), *cells, str(next(iter(rows.values())).trials)])
-    console.print_table(["curve", results.scenario.axis, *results.metrics, "trials"], lines)
-    print("± is one standard error across trials; < is the 95% interval's upper end.")
-    if any(row.value and not row.is_trusted for row in results.rows):
-        print("? rests on too few failed trials: trust only its 95% interval. Run more trials.")
+    table = Table.of(results)
+    console.print_table(table.headers, table.lines)
+    print(*table.notes, sep="\n")
 
 
 def add_reuse_argument(parser: argparse.ArgumentParser) -> None:

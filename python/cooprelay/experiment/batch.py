@@ -4,6 +4,7 @@
 import time
 
 from ..base.errors import RunError
+from ..base.tracebacks import explaining
 from ..version import __version__
 from .scenario import Point
 from .statistics import Sums, Tally
@@ -15,7 +16,8 @@ def run_batch(point: Point, trials: range, version: str = __version__) -> Tally:
         raise RunError(f"a worker has gr-cooprelay {__version__}, but this is {version}")
     started = time.perf_counter()
     network = point.network()
-    outcomes = point.medium.play(network, point.key, trials)
+    with explaining(f"trials {trials.start} to {trials.stop - 1} at {point.snr_db:g} dB failed"):
+        outcomes = point.medium.play(network, point.key, trials)
     frames = sum(flow.bits // network.frame_bits(flow) for flow in network.flows)
     per_draw = point.medium.trials_per_draw(network)
     sums = {name: Sums.of(outcome, frames, per_draw) for name, outcome in outcomes.items()}

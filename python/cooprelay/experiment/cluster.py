@@ -4,7 +4,6 @@
 import functools
 import logging
 import os
-import pickle
 import signal
 import sys
 import tempfile
@@ -24,6 +23,7 @@ from .scenario import Point
 from .statistics import Tally
 
 try:
+    import cloudpickle
     import dask
     import distributed
 except ImportError as error:
@@ -45,7 +45,25 @@ _log = logging.getLogger(__name__)
 # Sent as text: a function of ours could not even be unpacked by a worker that lacks the package.
 _ASK_VERSION = "__import__('gnuradio.cooprelay', fromlist=['_']).__version__"
 # A current scheduler unpacks each task. As bytes, a batch asks no gr-cooprelay of it.
-_RUN_BATCH = "__import__('pickle').loads(batch)()"
+_RUN_BATCH = "__import__('pickle').loads(batch)[-1]()"
+
+
+def _packed(point: Point, trials: range) -> bytes:
+    """Return a batch with the user's code. That goes first, as the parameters' class is in it."""
+    origins = point.origins()
+    names = {name for origin in origins for name in origin.modules}
+    with ExitStack() as stack:
+        for name in names - cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+            stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+        try:
+            job = functools.partial(run_batch, point, trials, __version__)
+            return bytes(cloudpickle.dumps((origins, job)))
+        except Exception as error:
+            raise InputError(
+                f"your code cannot be sent to workers: {error}. Make such objects in a node's "
+                "prepare(), name the code as FILE.py, or use one worker"
+            ) from None
 
 
 class DaskWorkers(Workers):
@@ -65,8 +83,7 @@ class DaskWorkers(Workers):
         return 2 * self._threads  # one running and one waiting, so that none idles
 
     def submit(self, ticket: int, point: Point, trials: range) -> None:
-        batch = pickle.dumps(functools.partial(run_batch, point, trials, __version__))
-        task = functools.partial(eval, _RUN_BATCH, {"batch": batch})
+        task = functools.partial(eval, _RUN_BATCH, {"batch": _packed(point, trials)})
         future = self._client.submit(task, pure=False)
         self._tickets[future] = ticket
         self._finished.add(future)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..base.errors import unknown
 from ..schemes.metrics import Metric
-from .scenario import SNR_AXIS, Scenario
+from .scenario import Scenario
 from .statistics import Tally
 from .store import PointName
 
@@ -52,16 +52,15 @@ class Estimates:
             self._add_point(curve, x, totals[curve, x])
 
     def _add_point(self, curve: str, x: float, tally: Tally) -> None:
-        # SQLite gives every value back as a float; the parameter may be a whole number.
-        point = self.scenario.point(curve, x if self.scenario.axis == SNR_AXIS or x % 1 else int(x))
-        for metric in point.network().metrics:
+        snr_db = self.scenario.snr_at(x)
+        for metric in self.scenario.metrics(curve, x):
             if sums := tally.metrics.get(metric.name):
                 self.metrics.setdefault(metric.name, metric)
                 # Weights can lift a rate that is near its ceiling above it.
                 estimate = min(sums.value, metric.ceiling), sums.stderr, *sums.interval(metric)
                 counts = sums.errors, sums.trials, sums.effective_samples if sums.heaviest else None
                 self.rows.append(
-                    Row(curve, x, point.snr_db, metric.name, *estimate, *counts, sums.is_trusted)
+                    Row(curve, x, snr_db, metric.name, *estimate, *counts, sums.is_trusted)
                 )
 
     def curve(self, name: str | None = None, metric: str | None = None) -> list[Row]:

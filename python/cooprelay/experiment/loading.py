@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Scenarios from files, shipped names and mappings, checked before anything runs."""
 
-import copy
 import dataclasses
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,8 +12,11 @@ from .. import schemes
 from ..base import document
 from ..base.document import Section
 from ..base.errors import InputError, unknown
-from ..base.parameters import Choice, Integer, Text, parameters_of, read_value
+from ..base.parameters import Choice, Integer, parameters_of, read_value
 from ..media import MEDIA, LinkMedium, Medium
+from ..schemes.own import origins
+from ..schemes.own.replacements import Nodes, read_nodes, spell_out, tell_apart
+from ..schemes.scheme import Scheme
 from .axis import read_axis
 from .notices import tell_notices
 from .scenario import FORMAT, SHIPPED, SNR_AXIS, Scenario
@@ -22,6 +24,8 @@ from .stopping import DEFAULT_STOP, Stop
 
 MAX_CURVES = 100
 MAX_CURVE_NAME = 200
+DEFAULT_SNR_DB = "0:5:30"
+"""For a scheme that stands in for a scenario."""
 _KEYS = (
     "scheme",
     "snr_db",
@@ -29,6 +33,7 @@ _KEYS = (
     "stop",
     "seed",
     "params",
+    "nodes",
     "curves",
     "medium",
     "sampling",
@@ -38,52 +43,86 @@ _WRITTEN_KEYS = ("format", "version")
 
 _log = logging.getLogger(__name__)
 
-ScenarioSource = str | PathLike[str] | Mapping[str, Any]
+ScenarioSource = str | PathLike[str] | Mapping[str, Any] | Scheme[Any]
 
 
 def shipped_scenarios() -> dict[str, Path]:
     return {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
 
 
+def _copied(value: Any) -> Any:
+    """Reading changes a document's mappings, which must not be the caller's."""
+    return {key: _copied(value[key]) for key in value} if isinstance(value, Mapping) else value
+
+
+def _around(scheme: object) -> Section:
+    return Section({"scheme": scheme, "snr_db": DEFAULT_SNR_DB})
+
+
 def open_document(source: ScenarioSource) -> tuple[str, Section]:
-    """Return the name and the unchecked contents of a file, a shipped scenario or a mapping."""
+    """Return the name and the unchecked contents of a file, a shipped scenario or a mapping.
+
+    A scheme of the user's makes a scenario of one curve.
+    """
+    if isinstance(source, Scheme):
+        return source.name, _around(source)
     if isinstance(source, Mapping):
-        return str(source.get("scheme", "scenario")), Section(copy.deepcopy(dict(source)))
+        scheme = source.get("scheme", "scenario")
+        return str(scheme.name if isinstance(scheme, Scheme) else scheme), Section(_copied(source))
     path, shipped = Path(source), shipped_scenarios()
+    if origins.names_a_file(path.name):
+        return path.stem, _around(path)
     if str(source) in shipped and not path.is_file():
         path = shipped[str(source)]
+    elif not path.is_file() and str(source) in origins.installed():
+        return str(source), _around(str(source))
     elif not path.suffix and len(path.parts) == 1 and len(path.name) < 100 and not path.exists():
-        raise unknown("scenario", str(source), [*shipped, "or a YAML file"])
+        known = [*shipped, *origins.installed(), "a YAML file", "or a FILE.py"]
+        raise unknown("scenario", str(source), known)
     return path.stem, document.load(path)
 
 
-def _read_curves(table: type[Any], base: dict[str, Any], given: Section) -> dict[str, Any]:
+def _read_curves(
+    table: type[Any], base: dict[str, Any], common: Nodes, given: Section
+) -> tuple[dict[str, Any], dict[str, Nodes]]:
+    """Return each curve's parameters, and the nodes of those that change any."""
     if len(given) > MAX_CURVES:
         raise InputError(f"curves has {len(given)} entries, but the limit is {MAX_CURVES}")
-    curves = {}
+    curves, nodes = {}, {}
     for name in given:
         with given.blame(name):
             if not 0 < len(str(name).strip()) <= MAX_CURVE_NAME or not str(name).isprintable():
                 raise InputError(
                     f"a curve's name must be 1 to {MAX_CURVE_NAME} printable characters"
                 )
-            curves[str(name)] = table(**base | given.section(name).read(table))
-    return curves
+            changes = given.section(name)
+            if "nodes" in changes:
+                nodes[str(name)] = read_nodes(changes.section("nodes"), common)
+            curves[str(name)] = table(**base | changes.without("nodes").read(table))
+    return curves, tell_apart(common, nodes)
 
 
-def _read_axis(table: type[Any], given: Section) -> tuple[str, tuple[float, ...], float | None]:
+def _read_axis(
+    table: type[Any], nodes: Iterable[Nodes], given: Section
+) -> tuple[str, tuple[float, ...], float | None]:
     with given.blame("snr_db"):
         snr_db = read_axis("snr_db", given["snr_db"], schemes.SNR_DB)
     sweep = given.section("sweep")
     if not sweep:
         return SNR_AXIS, snr_db, None
+    known = parameters_of(table) | {
+        f"{node.node}.{name}": entry
+        for group in nodes
+        for node in group.values()
+        for name, entry in node.declared().items()
+    }
     with given.blame("sweep"):
         if len(sweep) > 1 or len(snr_db) > 1:
             raise InputError("sweep takes one parameter, and then snr_db must be a single number")
-        sweep.allow_only("parameter", parameters_of(table))
+        sweep.allow_only("parameter", known)
         [(name, values)] = sweep.items()
         with sweep.blame(name):
-            return name, read_axis(name, values, parameters_of(table)[name].kind), snr_db[0]
+            return name, read_axis(name, values, known[name].kind), snr_db[0]
 
 
 def _read_medium(given: Section) -> Medium:
@@ -118,10 +157,17 @@ def _without_bounds(tour: Scenario) -> Scenario:
     return dataclasses.replace(tour, curves=curves)
 
 
-def read_scenario(name: str, given: Section) -> Scenario:
+def _names_code(given: Section) -> bool:
+    curves = given.section("curves")
+    holders = given, *(curves.section(name) for name in curves)
+    return not schemes.shipped_name(given["scheme"]) or any("nodes" in each for each in holders)
+
+
+def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
     """Check a document, or raise an InputError that names the place and the fault.
 
-    It tells no notices, because opening a result folder comes here too.
+    That runs any files of the user's that it names, or without `may_run` refuses them. It tells no
+    notices, because opening a result folder comes here too.
     """
     with given.blame("format"):
         if Integer(1, 10**6).read("format", given.get("format", FORMAT)) > FORMAT:
@@ -130,22 +176,28 @@ def read_scenario(name: str, given: Section) -> Scenario:
     for key in ("scheme", "snr_db"):
         if key not in given:
             raise InputError(f"the scenario {name!r} must give '{key}'")
+    if not may_run and _names_code(given):
+        raise InputError(f"{name} names code that is not shipped, which opening it never runs")
     with given.blame("scheme"):
-        scheme = schemes.scheme(Text().read("scheme", given["scheme"]))
+        origin = schemes.origin_of(given["scheme"], given.folder_of("scheme"))
+        scheme = schemes.scheme(origin or given["scheme"])
     table = scheme.parameters
     with given.blame("params"):
         base = given.section("params").read(table)
         params = table(**base)
+    nodes = read_nodes(given.section("nodes"))
     with given.blame("curves"):
-        curves = _read_curves(table, base, given.section("curves")) or {scheme.name: params}
+        curves, curve_nodes = _read_curves(table, base, nodes, given.section("curves"))
     with given.blame("stop"):
         stop = Stop(**given.section("stop").read(Stop))
     with given.blame("seed"):
         seed = Integer(0, 2**63 - 1).read("seed", given.get("seed", 1))
-    axis, values, snr_db = _read_axis(table, given)
+    axis, values, snr_db = _read_axis(table, (nodes, *curve_nodes.values()), given)
     stop = DEFAULT_STOP if stop == Stop() else stop
+    curves = curves or {scheme.name: params}
+    run = stop, seed, _read_medium(given)
     scenario = Scenario(
-        name, scheme, params, curves, axis, values, snr_db, stop, seed, _read_medium(given)
+        name, scheme, params, curves, axis, values, snr_db, *run, origin, nodes, curve_nodes
     )
     is_shipped = given.folder_of("scheme") == SHIPPED
     if is_shipped and scenario.medium.name != LinkMedium.name:
@@ -163,6 +215,8 @@ def change(given: Section, path: str, value: object, place: str) -> None:
     for part in sections:
         given.places[part] = place
         given = given.section(part)
+        if part == "nodes" and "waveform" not in sections:
+            spell_out(given)
     if path == "stop.trials":
         given.clear()
     given.put(key, value, place)
@@ -180,7 +234,7 @@ def load_scenario(source: ScenarioSource, trials: object = None, **changes: Any)
             for parameter, setting in value.items():
                 given.section(key).put(parameter, setting, "params")
         else:
-            given.put(key, copy.deepcopy(value), key)
+            given.put(key, _copied(value), key)
     if trials is not None:
         change(given, "stop.trials", trials, "trials")
     scenario = read_scenario(name, given)

@@ -55,7 +55,8 @@ def _of_overruled_parameters(scenario: Scenario, given: Section) -> Iterator[str
             yield without_effect(key, "every curve keeps its own").text
         elif own:
             yield f"these curves keep their own {key}: {'; '.join(own)}"
-    for curve, params in scenario.curves.items() if scenario.snr_db is not None else ():
+    is_swept = scenario.axis in parameters_of(scenario.scheme.parameters)
+    for curve, params in scenario.curves.items() if is_swept else ():
         if getattr(params, scenario.axis) != getattr(scenario.params, scenario.axis):
             yield without_effect(f"{scenario.axis} of the curve {curve}", "the sweep sets it").text
 

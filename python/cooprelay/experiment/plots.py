@@ -16,7 +16,7 @@ from ..base.errors import InputError
 from ..base.files import write_whole
 from ..schemes.metrics import Metric
 from .estimates import Estimates, Row
-from .scenario import SNR_AXIS
+from .scenario import SNR_AXIS, THEORY_POINTS
 
 FORMATS = ("png", "svg", "pdf")
 # Okabe and Ito's colours, which stay apart for colour-blind readers, and four for crowded plots.
@@ -31,10 +31,18 @@ _COLOURS: tuple[str, ...] = (
 )
 _COLOURS += ("#882255", "#999933", "#888888", "#332288")
 _MARKERS = "osD^P*Xph"
+_PANELS_ACROSS = 3
 _RUN_LINES = ("-", "--", "-.")
 _THEORY = {"linestyle": ":", "linewidth": 1.6}
 _BOUND = {"linestyle": "", "marker": "v", "markerfacecolor": "none"}
 _DOUBTFUL = {"linestyle": "", "markerfacecolor": "white"}
+
+
+class _ShownFigure(Figure):
+    """A notebook shows it also where pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png")
 
 
 def curve_label(run: str, curve: str) -> str:
@@ -69,14 +77,11 @@ def _draw_curve(
 
 def _draw_theory(axes: Any, results: Estimates, rows: Sequence[Row], colour: str) -> bool:
     """Return whether the scheme has a theory for these rows."""
-    scenario = results.scenario
-    if scenario.scheme.theory is None or scenario.axis != SNR_AXIS:
+    scenario, curve, metric = results.scenario, rows[0].curve, rows[0].metric
+    if scenario.axis != SNR_AXIS or metric not in scenario.theory(curve, rows[0].x):
         return False
-    params, metric = scenario.curves[rows[0].curve], rows[0].metric
-    snr_db = np.linspace(rows[0].x, rows[-1].x, 40)
-    if metric not in scenario.scheme.theory(params, snr_db[0]):
-        return False
-    values = [scenario.scheme.theory(params, x)[metric] for x in snr_db]
+    snr_db = np.linspace(rows[0].x, rows[-1].x, THEORY_POINTS)
+    values = [scenario.theory(curve, x).get(metric, np.nan) for x in snr_db]
     axes.plot(snr_db, values, color=colour, **_THEORY)
     return True
 
@@ -93,10 +98,13 @@ def draw(runs: Mapping[str, Estimates], metrics: Sequence[str] = ()) -> Figure:
     )
     scenario = next(iter(runs.values())).scenario
 
-    figure = Figure(layout="constrained")
+    figure = _ShownFigure(layout="constrained")
     legend: dict[str, dict[str, Any]] = {}
     notes: dict[str, dict[str, Any]] = {}
-    for axes, metric in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
+    panel_rows = -(-len(shown) // _PANELS_ACROSS)
+    across = -(-len(shown) // panel_rows)
+    for place, metric in enumerate(shown, 1):
+        axes = figure.add_subplot(panel_rows, across, place)
         for (run_name, results), line in zip(runs.items(), itertools.cycle(_RUN_LINES)):
             for curve in results.scenario.curves if metric.name in results.metrics else ():
                 if not (rows := results.curve(curve, metric.name)):
@@ -107,23 +115,26 @@ def draw(runs: Mapping[str, Estimates], metrics: Sequence[str] = ()) -> Figure:
                 if _draw_theory(axes, results, rows, style["color"]):
                     notes["theory"] = {"color": "grey", **_THEORY}
         axes.set_yscale("log" if metric.is_error_rate else "linear")
-        axes.set_xlabel(scenario.scheme.snr_label if scenario.axis == SNR_AXIS else scenario.axis)
-        axes.set_ylabel(metric.label)
+        x_label = scenario.scheme.snr_label if scenario.axis == SNR_AXIS else scenario.axis
+        axes.set_xlabel(x_label, parse_math=False)
+        axes.set_ylabel(metric.label, parse_math=False)
         axes.grid(which="major", alpha=0.4)
         axes.grid(which="minor", alpha=0.12)
-    _finish(figure, len(shown), legend | notes)
+    _finish(figure, across, panel_rows, legend | notes)
     if len({run.scenario.scheme.name for run in runs.values()}) == 1:
         fixed = "" if scenario.snr_db is None else f", at {scenario.snr_db:g} dB"
-        figure.suptitle(scenario.scheme.title + fixed)
+        figure.suptitle(scenario.scheme.title + fixed, parse_math=False)
     return figure
 
 
-def _finish(figure: Figure, panels: int, entries: Mapping[str, Mapping[str, Any]]) -> None:
+def _finish(
+    figure: Figure, across: int, down: int, entries: Mapping[str, Mapping[str, Any]]
+) -> None:
     """Size the figure, and put one legend under the panels, where it hides no data."""
-    width = max(5.0 * panels, 7.0)
+    width = max(5.0 * across, 7.0)
     columns = max(1, min(int(width / (0.9 + 0.075 * max(map(len, entries)))), len(entries)))
     legend_height = 0.15 + 0.22 * -(-len(entries) // columns)
-    height = 4.4 + legend_height
+    height = 0.4 + 4.0 * down + legend_height
     figure.set_size_inches(width, height)
     figure.get_layout_engine().set(rect=(0, legend_height / height, 1, 1 - legend_height / height))
     handles = [Line2D([], [], markersize=5, **style) for style in entries.values()]

@@ -2,13 +2,15 @@
 """Which code made a batch, so that the trials of two versions are never added up unawares."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from .. import _native, schemes
 from ..base.errors import InputError
-from ..base.parameters import File, parameters_of
+from ..base.parameters import File, Parameter, parameters_of
+from ..schemes.own.origins import Origin
+from ..schemes.own.replacements import Replacement
 
 Code = tuple[tuple[str, str], ...]
 """Each part that a result depends on, with a digest of it."""
@@ -20,6 +22,7 @@ _PACKAGE = Path(__file__).parents[1]
 _SHARED = "the Python package"
 # These only show results, or decide which trials are played.
 _WITHOUT_EFFECT = {"cli", "papers", "plots", "analysis", "estimates", "results", "stopping"}
+_WITHOUT_EFFECT |= {"exports", "fitness", "tables", "template"}
 
 
 def _digest(data: bytes) -> str:
@@ -53,17 +56,28 @@ def notice_edits() -> None:
             _running[part] = _digest(f"{_imported[part]} {digest}".encode())
 
 
-def code_of(scheme: str, tables: Iterable[Any]) -> Code:
-    """Return what this process would run for a scheme, with these tables of its parameters."""
-    parts = {part: _running[part] for part in (_SHARED, _scheme_part(scheme))}
-    parts["the C++ sources"] = _native.kernels.source_digest()
+def _files_in(declared: Mapping[str, Parameter], values: Mapping[str, Any]) -> dict[str, str]:
+    digests = {}
+    for name, entry in declared.items():
+        if isinstance(entry.kind, File) and (path := values[name]):
+            try:
+                digests[path] = _digest(Path(path).read_bytes())
+            except OSError as error:
+                raise InputError(f"cannot read {path}: {error.strerror}") from None
+    return digests
+
+
+def code_of(scheme: str | Origin, tables: Iterable[Any], nodes: Iterable[Replacement] = ()) -> Code:
+    """Return what this process would run for a scheme, with these parameters and own nodes."""
+    parts = {_SHARED: _running[_SHARED], "the C++ sources": _native.kernels.source_digest()}
+    if isinstance(scheme, Origin):
+        parts[scheme.label] = scheme.digest()
+    else:
+        parts[_scheme_part(scheme)] = _running[_scheme_part(scheme)]
     for table in tables:
-        for name, entry in parameters_of(type(table)).items():
-            if isinstance(entry.kind, File) and (path := getattr(table, name)):
-                try:
-                    parts[path] = _digest(Path(path).read_bytes())
-                except OSError as error:
-                    raise InputError(f"cannot read {path}: {error.strerror}") from None
+        parts |= _files_in(parameters_of(type(table)), vars(table))
+    for node in nodes:
+        parts |= {node.part: node.origin.digest()} | _files_in(node.declared(), node.params)
     return tuple(sorted(parts.items()))
 
 

@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..air.recording import Recorder, import_sigmf, refuse_overwriting
+from ..air.recording import import_sigmf, refuse_overwriting
 from ..base.errors import InputError
 from ..base.parameters import as_text
 from ..media.waveform import WaveformFlowgraph, WaveformMedium
@@ -64,12 +64,11 @@ class SweepRecording:
 
     def write(self) -> None:
         for place, point in self._points.items():
-            recorder = Recorder(place, point.scheme, point.params, point.snr_db)
             WaveformFlowgraph(
                 point.network(),
                 point.key,
                 self._trials(point),
                 self._medium,
-                recorder=recorder,
+                recorder=point.recorder(place),
                 quiet=True,
             ).run()

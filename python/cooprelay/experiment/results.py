@@ -1,22 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A sweep's estimates, and the files that hold them."""
 
+import base64
 import csv
 import io
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..base.files import write_whole
 from ..base.notices import tell
 from ..base.parameters import as_text
-from . import store
+from . import exports, store
 from .estimates import Estimates
 from .provenance import differences
 from .scenario import SNR_AXIS, Scenario
 from .statistics import Tally
 from .store import PointName
+from .tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,6 +35,7 @@ class Results(Estimates):
     """A sweep's estimates, as `rows`, a table and a figure.
 
     `rows` holds a `Row` for each curve, point and metric, and `metrics` each `Metric` by its name.
+    A notebook shows the table and the figure.
     """
 
     def __init__(
@@ -75,6 +78,28 @@ class Results(Estimates):
             )
             writer.writerow(cells + (as_text(row.x),) * swept)
         return text.getvalue()
+
+    def to_frame(self) -> Any:
+        """Return `rows` as a pandas DataFrame. A swept parameter has a column of its name."""
+        return exports.to_frame(self)
+
+    def to_mat(self, path: str | PathLike[str]) -> None:
+        """Write a MATLAB file, in which `curves(k).ber.value` goes along `curves(k).ber.x`."""
+        write_whole(Path(path), exports.to_mat(self))
+
+    def __repr__(self) -> str:
+        return Table.of(self).to_text()
+
+    def _repr_html_(self) -> str:
+        from . import plots
+
+        if not self.rows:
+            return Table.of(self).to_html()
+        picture = base64.b64encode(plots.render(self.plot(), "png")).decode()
+        image = (
+            f'<img alt="The curves" style="max-width:100%" src="data:image/png;base64,{picture}">'
+        )
+        return f"{Table.of(self).to_html()}\n{image}"
 
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """Draw the curves with their intervals, and save them if a path is given."""

@@ -10,9 +10,13 @@ from typing import Any
 import yaml
 
 from .. import schemes
+from ..air.recording import Recorder
 from ..base.parameters import as_text
 from ..media import Medium
+from ..schemes.metrics import Metric
 from ..schemes.network import Network
+from ..schemes.own.origins import Origin
+from ..schemes.own.replacements import Nodes, Replacement, put_in
 from ..schemes.scheme import Scheme
 from ..version import __version__
 from .provenance import Code, code_of
@@ -20,6 +24,8 @@ from .stopping import Stop
 
 FORMAT = 1
 SNR_AXIS = "snr_db"
+THEORY_POINTS = 40
+"""Along a closed form's line."""
 SHIPPED = Path(__file__).parents[1] / "scenarios"
 
 
@@ -32,12 +38,25 @@ class Point:
     snr_db: float
     medium: Medium
     seed: int
+    origin: Origin | None = None
+    """Of a scheme that is not shipped."""
+    nodes: tuple[Replacement, ...] = ()
 
     def network(self) -> Network:
-        return schemes.scheme(self.scheme).network(self.params, self.snr_db)
+        stock = schemes.scheme(self.origin or self.scheme).network(self.params, self.snr_db)
+        return put_in(stock, self.nodes)
 
     def code(self) -> Code:
-        return code_of(self.scheme, [self.params])
+        return code_of(self.origin or self.scheme, [self.params], self.nodes)
+
+    def origins(self) -> list[Origin]:
+        """Return where the user's code in it comes from."""
+        return [*filter(None, [self.origin]), *(node.origin for node in self.nodes)]
+
+    def recorder(self, folder: Path) -> Recorder:
+        scheme = self.origin.label if self.origin else self.scheme
+        nodes = {each.node: each.written(with_folder=False) for each in self.nodes}
+        return Recorder(folder, scheme, self.params, self.snr_db, nodes)
 
     @property
     def key(self) -> int:
@@ -58,28 +77,68 @@ class Scenario:
     curves: Mapping[str, Any]
     """Each curve's full parameters."""
     axis: str
-    """`snr_db`, or the name of the swept parameter."""
+    """`snr_db`, or the name of the swept parameter: NODE.NAME for one of an own node."""
     values: tuple[float, ...]
     snr_db: float | None
     """The SNR of all points, if a parameter is swept."""
     stop: Stop
     seed: int
     medium: Medium
+    origin: Origin | None = None
+    """Of a scheme that is not shipped."""
+    nodes: Nodes = dataclasses.field(default_factory=dict)
+    """The user's own, before any curve's changes."""
+    curve_nodes: Mapping[str, Nodes] = dataclasses.field(default_factory=dict)
+    """All those of each curve that changes any."""
+
+    def nodes_of(self, curve: str) -> Nodes:
+        return self.curve_nodes.get(curve, self.nodes)
+
+    @property
+    def has_own_code(self) -> bool:
+        return bool(self.origin or self.nodes or any(self.curve_nodes.values()))
+
+    def snr_at(self, value: float) -> float:
+        return value if self.snr_db is None else self.snr_db
 
     def point(self, curve: str, value: float) -> Point:
-        params, snr_db = self.curves[curve], value
-        if self.snr_db is not None:
-            params, snr_db = dataclasses.replace(params, **{self.axis: value}), self.snr_db
-        return Point(self.scheme.name, params, snr_db, self.medium, self.seed)
+        params, nodes = self.curves[curve], dict(self.nodes_of(curve))
+        node, _, name = self.axis.rpartition(".")
+        if node in nodes and name in nodes[node].params:  # other curves are then flat baselines
+            nodes[node] = nodes[node].with_params({name: value})
+        elif self.snr_db is not None and not node:
+            params = dataclasses.replace(params, **{name: value})
+        where = self.snr_at(value), self.medium, self.seed
+        return Point(self.scheme.name, params, *where, self.origin, tuple(nodes.values()))
+
+    def metrics(self, curve: str, value: float) -> tuple[Metric, ...]:
+        # SQLite gives every value back as a float; the parameter may be a whole number.
+        is_real = self.axis == SNR_AXIS or value % 1
+        return self.point(curve, value if is_real else int(value)).network().metrics
+
+    def theory(self, curve: str, snr_db: float) -> Mapping[str, float]:
+        """Return the closed forms by metric. A scheme's own do not hold for other nodes."""
+        if self.scheme.theory is None or self.nodes_of(curve):
+            return {}
+        return self.scheme.theory(self.curves[curve], snr_db)
 
     def code(self) -> Code:
-        return code_of(self.scheme.name, self.curves.values())
+        nodes = [node for curve in self.curves for node in self.nodes_of(curve).values()]
+        return code_of(self.origin or self.scheme.name, self.curves.values(), nodes)
+
+    def _settings_of(self, curve: str) -> dict[str, Any]:
+        nodes = self.nodes_of(curve).values()
+        return {
+            **vars(self.curves[curve]),
+            "nodes": ", ".join(f"{each.node}: {each.origin.label}" for each in nodes) or None,
+            **{f"{each.node}.{key}": each.params[key] for each in nodes for key in each.params},
+        }
 
     def identity(self) -> dict[str, Any]:
         """Return what two runs must share for their trials to belong together, by its name."""
         medium = self.medium.name
         return {
-            "scheme": self.scheme.name,
+            "scheme": self.origin.label if self.origin else self.scheme.name,
             "seed": self.seed,
             "medium": medium,
             **{f"{medium}.{key}": value for key, value in self.medium.settings().items()},
@@ -88,8 +147,8 @@ class Scenario:
             "the list of curves": sorted(self.curves),
             **{
                 f"{key} of the curve {name!r}" if len(self.curves) > 1 else key: value
-                for name, params in self.curves.items()
-                for key, value in vars(params).items()
+                for name in self.curves
+                for key, value in self._settings_of(name).items()
             },
         }
 
@@ -100,7 +159,7 @@ class Scenario:
         document = {
             "format": FORMAT,
             "version": __version__,
-            "scheme": self.scheme.name,
+            "scheme": self.origin.text if self.origin else self.scheme.name,
             "snr_db": self.values if self.snr_db is None else self.snr_db,
             **sweep,
             "stop": {key: value for key, value in vars(self.stop).items() if value is not None},
@@ -108,8 +167,10 @@ class Scenario:
             "medium": self.medium.name,
             self.medium.name: self.medium.settings(),
             "params": base,
+            **_changed_nodes(self.nodes, {}),
             "curves": {
                 name: {key: value for key, value in vars(params).items() if value != base[key]}
+                | _changed_nodes(self.nodes_of(name), self.nodes)
                 for name, params in self.curves.items()
             },
         }
@@ -121,6 +182,12 @@ class Scenario:
 
     def label(self, curve: str, value: float) -> str:
         return f"{curve}, {self.axis} {as_text(value)}"
+
+
+def _changed_nodes(nodes: Nodes, common: Nodes) -> dict[str, Any]:
+    changed: dict[str, Any] = {name: "stock" for name in common if name not in nodes}
+    changed |= {name: each.written() for name, each in nodes.items() if each != common.get(name)}
+    return {"nodes": changed} if changed else {}
 
 
 class _Dumper(yaml.SafeDumper):

@@ -7,6 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..base import program
+from ..base.errors import InputError
 from ..base.files import write_whole
 from ..base.notices import tell
 from . import store
@@ -66,6 +68,8 @@ def simulate(
 ) -> Results:
     """Run a scenario: a YAML file, the name of a shipped one, or a mapping with the same keys.
 
+    A `Scheme`, or a FILE.py that defines one, is a scenario of one curve.
+
     >>> results = simulate("dd-ofdm", snr_db="10:5:20", params={"cp": 32})
     >>> figure = results.plot("curves.png")
 
@@ -77,6 +81,11 @@ def simulate(
         reuse: Count the folder's batches also if other code made them.
         changes: Scenario keys to replace. `params` changes only the parameters that it names.
     """
+    if path := program.running.get():
+        raise InputError(
+            f"{path} calls simulate as it is loaded, and so would every worker. "
+            'Put that call under `if __name__ == "__main__":`'
+        )
     pool = open_workers(WORKERS.read("workers", workers), scheduler)
     folder = None if out is None else Path(out)
     return run_scenario(load_scenario(scenario, trials, **changes), folder, pool, reuse=reuse)

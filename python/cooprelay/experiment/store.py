@@ -14,11 +14,12 @@ from ..base.errors import InputError, RunError
 from ..base.notices import tell
 from ..base.parameters import as_text
 from .loading import read_scenario
+from .outline import read_outline, write_outline
 from .provenance import UNRECORDED, Code, differences
 from .scenario import Scenario
 from .statistics import Sums, Tally
 
-FORMAT = 2
+FORMAT = 3
 DATABASE = "sweep.sqlite"
 SCENARIO = "scenario.yaml"
 TABLE = "results.csv"
@@ -30,16 +31,18 @@ _BATCHES = """CREATE TABLE batches (
 # From each older format to this one. A new file has format 0.
 _UPGRADES = {
     0: f"""
-        CREATE TABLE scenario (yaml TEXT NOT NULL, code TEXT);
+        CREATE TABLE scenario (yaml TEXT NOT NULL, code TEXT, outline TEXT);
         {_BATCHES}
         CREATE TABLE points (
             curve TEXT, value REAL, tally TEXT NOT NULL, PRIMARY KEY (curve, value));""",
     1: f"""
         ALTER TABLE scenario ADD COLUMN code TEXT;
+        ALTER TABLE scenario ADD COLUMN outline TEXT;
         ALTER TABLE batches RENAME TO unrecorded;
         {_BATCHES}
         INSERT INTO batches SELECT curve, value, first, trials, '[]', tally FROM unrecorded;
         DROP TABLE unrecorded;""",
+    2: "ALTER TABLE scenario ADD COLUMN outline TEXT;",
 }
 
 PointName = tuple[str, float]
@@ -81,9 +84,14 @@ class Store:
             self._format = FORMAT
 
     def scenario(self) -> Scenario | None:
-        """Return the scenario of the latest run."""
-        row = self._format and self._connection.execute("SELECT yaml FROM scenario").fetchone()
-        return read_scenario(self.name, document.parse(row[0], self.name)) if row else None
+        """Return the scenario of the latest run, without running any code that it names."""
+        columns = "yaml, outline" if self._format >= 3 else "yaml, NULL"
+        rows = self._connection.execute(f"SELECT {columns} FROM scenario") if self._format else ()
+        for text, outline in rows:
+            if outline:
+                return read_outline(self.name, text, outline)
+            return read_scenario(self.name, document.parse(text, self.name), may_run=False)
+        return None
 
     def claim(self, scenario: Scenario) -> None:
         """Begin a run, unless the store holds the trials of a different scenario."""
@@ -92,7 +100,8 @@ class Store:
             if self._format == 1:  # its batches count as other code's, and the tours were plain
                 ours.pop("link.sampling", None)
             # A key that only one has follows from another that differs, such as the scheme.
-            if differing := [key for key in ours if ours[key] != theirs.get(key, ours[key])]:
+            shared = [key for key in ours if key in theirs]
+            if differing := [key for key in shared if as_text(ours[key]) != as_text(theirs[key])]:
                 key, more = differing[0], len(differing) - 1
                 raise InputError(
                     f"{self.name} holds a different scenario: {key} is {as_text(theirs[key])} "
@@ -100,9 +109,17 @@ class Store:
                     "Choose another folder"
                 )
         self.upgrade()
+        outline = None
+        if scenario.has_own_code:
+            stored = self._connection.execute(
+                "SELECT value FROM batches UNION SELECT value FROM points"
+            )
+            outline = write_outline(scenario, (value for (value,) in stored))
         with self._connection:
             self._connection.execute("INSERT OR IGNORE INTO scenario (rowid, yaml) VALUES (1, '')")
-            self._connection.execute("UPDATE scenario SET yaml = ?", (scenario.to_yaml(),))
+            self._connection.execute(
+                "UPDATE scenario SET yaml = ?, outline = ?", (scenario.to_yaml(), outline)
+            )
 
     def reopen(self, points: Iterable[PointName], only: Code | None) -> None:
         """Take back the totals of these points, and with `only`, all that other code made.

@@ -39,9 +39,7 @@ class Scoreboard:
     def __init__(self, top: Any, station: Station, flow: Flow, seed: int) -> None:
         self.flow = flow
         # The other metrics need what only the source or the relays know.
-        self.metrics = [
-            metric for metric in station.network.metrics if metric.is_error_rate and not metric.tap
-        ]
+        self.metrics = [metric for metric in station.network.metrics if metric.needs_only_payload]
         self.lost_rounds = 0
         """Those in the tally that were skipped or guessed."""
         self.lanes = station.lanes

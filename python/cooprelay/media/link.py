@@ -13,16 +13,17 @@ from ..base.supervised import SupervisedTopBlock
 from ..schemes.metrics import Outcomes
 from ..schemes.network import Network
 from ..schemes.wiring import link_network
-from .medium import Medium, check_replacements, check_run, require_clean, run_to_end
+from .medium import Medium, check_run, require_clean, run_to_end
 from .traffic import Traffic
 
 
 class LinkFlowgraph:
     """A network's nodes around the `link` medium, with seeded payload and error counters.
 
-    `replace` puts blocks of your own in place of the nodes that it names. Connect anything else to
-    `top`, `medium` and `nodes` before `run`, which raises any exception of a Python block. `quiet`
-    leaves out the notices about settings.
+    `replace` puts blocks or `PythonNode`s of your own in place of the nodes that it names. Connect
+    anything else to `top`, `medium` and `nodes` before `run`, which raises any exception of a
+    Python block. `quiet` leaves out the notices about settings. `between` has, by node, a block
+    from `in` to `out` through which its receptions pass.
     """
 
     def __init__(
@@ -34,9 +35,10 @@ class LinkFlowgraph:
         importance_sampling: bool = False,
         *,
         quiet: bool = False,
+        between: Mapping[str, Any] | None = None,
     ) -> None:
         check_run(seed, trials)
-        own = check_replacements(network, replace)
+        network = network.replacing(replace)
         if not quiet:
             tell_once(LinkMedium("importance" if importance_sampling else "plain").notices(network))
         self._trials = trials
@@ -50,10 +52,14 @@ class LinkFlowgraph:
             importance_sampling=importance_sampling,
         )
         self.medium = blocks.link_medium(link_network(network), run)
-        self.nodes = {node.name: own.get(node.name) or node.make() for node in network.nodes}
-        for index, block in enumerate(self.nodes.values()):
+        self.nodes = {name: network.block(name) for name in network.names}
+        for index, (name, block) in enumerate(self.nodes.items()):
+            heard = self.medium, f"rx{index}"
+            if passage := (between or {}).get(name):
+                self.top.msg_connect(*heard, passage, "in")
+                heard = passage, "out"
+            self.top.msg_connect(*heard, block, "rx")
             self.top.msg_connect(block, "tx", self.medium, f"tx{index}")
-            self.top.msg_connect(self.medium, f"rx{index}", block, "rx")
         self.traffic = Traffic(self.top, network, self.nodes, seed)
 
     def run(self) -> dict[str, Outcomes]:
@@ -67,7 +73,8 @@ class LinkFlowgraph:
         require_clean((self.medium, *self.nodes.values(), *self.traffic.blocks))
         if self.traffic.rounds() != len(self._trials):
             raise RunError(f"only {self.traffic.rounds()} of {len(self._trials)} trials finished")
-        outcomes, weights = self.traffic.outcomes(self.medium.slots_used()), self.medium.weights()
+        outcomes = self.traffic.outcomes(self.medium.slots_used(), start=self._trials.start)
+        weights = self.medium.weights()
         if len(weights):
             return {name: outcome._replace(weights=weights) for name, outcome in outcomes.items()}
         return outcomes

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 from .._native.blocks import message_block
-from ..base.errors import InputError, RunError, unknown
+from ..base.errors import InputError, RunError
 from ..base.notices import Notice, Where, holding
 from ..base.parameters import Integer, read_table
 from ..schemes.metrics import Outcomes
@@ -77,14 +77,6 @@ def check_run(seed: object, trials: object) -> None:
         raise InputError(
             f"trials is {trials!r}, but must be a range without gaps, such as range(100)"
         )
-
-
-def check_replacements(network: Network, replace: Mapping[str, Any] | None) -> dict[str, Any]:
-    """Return the blocks by node name, or raise InputError if the network lacks such a node."""
-    for name in replace or {}:
-        if name not in network.names:
-            raise unknown("node to replace", str(name), network.names)
-    return dict(replace or {})
 
 
 def require_clean(used: Iterable[Any]) -> None:

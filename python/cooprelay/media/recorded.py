@@ -17,6 +17,7 @@ from ..air.recording import FORMAT, PAYLOAD, payload_record
 from ..base.errors import InputError
 from ..base.parameters import Integer, ListOf, Text, as_text, optional, read_table
 from ..schemes.network import Flow, Network
+from ..schemes.own.replacements import Replacement, put_in
 from ..schemes.scheme import Scheme
 from .dataset import Dataset, Samples
 from .sigmf_files import Stored
@@ -45,10 +46,32 @@ def has_setup(dataset: Dataset) -> bool:
     return all(f"cooprelay:{key}" in dataset.fields for key in _REQUIRED)
 
 
+def recorded_node(fields: Mapping[str, Any]) -> Mapping[str, Any] | None:
+    """Return the `class` and the `params` of the node that heard it, if that was the user's own."""
+    nodes, name = fields.get("cooprelay:nodes", {}), str(fields.get("cooprelay:node"))
+    entry = nodes.get(name) if isinstance(nodes, dict) else nodes
+    if entry is None or (isinstance(entry, dict) and isinstance(entry.get("params"), dict)):
+        return entry
+    raise InputError("'cooprelay:nodes' must give each node's class and params")
+
+
+def _refuse_code(what: str, name: object) -> InputError:
+    return InputError(
+        f"its {what} is {name!r:.80}, which is not shipped, and a recording never runs code by "
+        "itself. Name the code with --scenario, as for the run"
+    )
+
+
 def read_setup(
-    fields: Mapping[str, Any], changes: Mapping[str, Mapping[str, Any]] | None = None
+    fields: Mapping[str, Any],
+    changes: Mapping[str, Mapping[str, Any]] | None = None,
+    own_scheme: Scheme[Any] | None = None,
+    own_node: Replacement | None = None,
 ) -> Setup:
-    """Read our global fields. `changes` replaces some of the settings in `params` and `air`."""
+    """Read our global fields. `changes` replaces some of the settings in `params` and `air`.
+
+    Code that the fields name is never run. The caller gives it as `own_scheme` and `own_node`.
+    """
 
     def own(key: str) -> Any:
         if f"cooprelay:{key}" not in fields:
@@ -67,12 +90,17 @@ def read_setup(
         version = extension["version"]
         if extension["name"] == "cooprelay" and version.split(".")[0] != FORMAT.split(".")[0]:
             raise InputError(f"its format is {version}, but this release reads {FORMAT}")
-    scheme = schemes.scheme(Text().read("scheme", own("scheme")))
+    name = Text().read("scheme", own("scheme"))
+    if not (scheme := schemes.scheme(name) if schemes.shipped_name(name) else own_scheme):
+        raise _refuse_code("scheme", name)
+    if (replaced := recorded_node(fields)) and not own_node:
+        raise _refuse_code("node", replaced.get("class"))
     given = table("params")
     if isinstance(given.get("polynomials"), list):  # as text, they cannot be misread
         given["polynomials"] = list(map(str, given["polynomials"]))
     params = read_table(scheme.parameters, given)
     network = scheme.network(params, schemes.SNR_DB.read("snr_db", own("snr_db")))
+    network = put_in(network, [own_node] if own_node else [])
     air, node = read_table(Air, table("air")), Text().read("node", own("node"))
     rounds = _ROUNDS.read("rounds", fields.get("cooprelay:rounds"))
     return Setup(scheme, network, air, node, range(*rounds) if rounds else None)

@@ -12,6 +12,7 @@ from gnuradio import gr
 from ..air import Station
 from ..base.errors import RunError
 from ..base.listener import Listener
+from ..base.supervised import SupervisedTopBlock
 from ..schemes.network import Flow
 from .medium import run_to_end
 from .recorded import Bits, Recording, Setup
@@ -83,7 +84,7 @@ class ReplayFlowgraph:
 
     def __init__(self, recording: Recording) -> None:
         self.recording = recording
-        self.top = gr.top_block("cooprelay replay")
+        self.top = SupervisedTopBlock("cooprelay replay")
         network, name = recording.network, recording.node
         self.station = Station(
             self.top, network, name, recording.air, rounds=recording.rounds, continuous=True

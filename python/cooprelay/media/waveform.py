@@ -32,7 +32,7 @@ from ..base.supervised import SupervisedTopBlock
 from ..schemes.metrics import Counts, Outcomes
 from ..schemes.network import Link, Network
 from ..schemes.wiring import link_network
-from .medium import Medium, check_replacements, check_run, require_clean, run_to_end
+from .medium import Medium, check_run, require_clean, run_to_end
 from .traffic import Traffic
 from .waveform_notices import notices
 
@@ -140,7 +140,7 @@ class WaveformFlowgraph(RecordedFlowgraph):
     With K lanes, trial t is a lane of round t // K + `warm_up`, and has the fading of trial t // K
     on the link medium. With `trials` None it runs from `start` to `stop`.
     Without `traffic`, connect your own blocks to the ports of
-    `nodes` and `stations`. `replace` puts blocks of your own in place of the nodes that it names.
+    `nodes` and `stations`. `replace` puts blocks or `PythonNode`s in place of the nodes it names.
     `run` and `stop` raise any exception of a Python block. `quiet` leaves out the notices.
     """
 
@@ -159,7 +159,7 @@ class WaveformFlowgraph(RecordedFlowgraph):
         self._medium = medium = medium or WaveformMedium()
         medium.check(network)
         check_run(seed, range(0) if trials is None else trials)
-        own = check_replacements(network, replace)
+        network = network.replacing(replace)
         if not quiet:
             tell_once(medium.notices(network))
         self._network, self._seed, self._trials, self._recorder = network, seed, trials, recorder
@@ -176,13 +176,13 @@ class WaveformFlowgraph(RecordedFlowgraph):
         self._phase_random = np.random.default_rng([seed, first, 1])
 
         self.top = SupervisedTopBlock("cooprelay waveform")
-        self.stations = {name: self._station(name, own) for name in network.names}
+        self.stations = {name: self._station(name) for name in network.names}
         self.nodes = {name: station.node for name, station in self.stations.items()}
         self.oscillators = self._oscillators()
         self._receive(self._propagate(self._transmit()))
         self.traffic = Traffic(self.top, network, self.nodes, seed) if traffic else None
 
-    def _station(self, name: str, replace: Mapping[str, Any]) -> Station:
+    def _station(self, name: str) -> Station:
         network, loop = self._network, None
         if any(link.sender == link.receiver == name for link in network.links):
             loop = blocks.loop_channel(
@@ -194,7 +194,6 @@ class WaveformFlowgraph(RecordedFlowgraph):
             name,
             self._air,
             rounds=self._rounds,
-            block=replace.get(name),
             continuous=True,
             between=loop,
         )

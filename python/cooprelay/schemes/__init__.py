@@ -1,13 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The relaying schemes, by name."""
+"""The relaying schemes: shipped ones by name, and users' own."""
 
+import dataclasses
 import importlib
+import os
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-from ..base.errors import unknown
+from ..base.document import Section
+from ..base.errors import InputError, unknown
 from ..base.notices import holding, tell_once
-from ..base.parameters import Number, read_table
+from ..base.parameters import Number, Text, read_table
+from ..base.tracebacks import explaining
 from .network import Network
+from .own import origins
+from .own.origins import Origin
+from .own.replacements import put_in, read_nodes
+from .own.review import review_network, review_scheme
 from .scheme import Scheme
 
 # One line registers a scheme: its package here has the same name, and defines SCHEME.
@@ -18,26 +28,75 @@ NAMES = (
     "turbo-combining",
     "soft-nc",
     "two-hop",
+    "classic",
 )  # fmt: skip
 
 SNR_DB = Number(-100, 200)
 
+SchemeSource = str | os.PathLike[str] | Scheme[Any]
 
-def scheme(name: str) -> Scheme[Any]:
-    """Return the scheme of this name."""
-    spelled = name.strip().lower().replace("_", "-")
-    if spelled not in NAMES:
-        raise unknown("scheme", name, NAMES)
-    found: Scheme[Any] = importlib.import_module(f".{spelled.replace('-', '_')}", __name__).SCHEME
+
+def shipped_name(name: object) -> str | None:
+    """Return the spelling in `NAMES`, or None for anything that is not a shipped scheme's name."""
+    spelled = name.strip().lower().replace("_", "-") if isinstance(name, str) else None
+    return spelled if spelled in NAMES else None
+
+
+def _shipped(name: str) -> Scheme[Any]:
+    found: Scheme[Any] = importlib.import_module(f".{name.replace('-', '_')}", __name__).SCHEME
     return found
 
 
-def network(scheme_name: str, /, snr_db: float, **params: object) -> Network:
+def origin_of(source: object, folder: Path = Path()) -> Origin | None:
+    """Say where a scheme comes from, or None if it is shipped. This runs no code of the user's."""
+    if isinstance(source, Scheme):
+        is_shipped = source.name in NAMES and source == _shipped(source.name)
+        return None if is_shipped else origins.Given(source, source.name)
+    if shipped_name(source):
+        return None
+    text = Text().read("scheme", os.fspath(source) if isinstance(source, os.PathLike) else source)
+    if origins.names_a_file(text):
+        return origins.InFile(text, folder)
+    if text.strip() in (installed := origins.installed()):
+        return origins.Installed(text.strip())
+    origins.refuse_object_label(text)
+    raise unknown("scheme", text, [*NAMES, *installed, "or a FILE.py"])
+
+
+def scheme(name: SchemeSource | Origin) -> Scheme[Any]:
+    """Return a shipped scheme, an installed one or that of a FILE.py, which is run for it."""
+    origin = name if isinstance(name, Origin) else origin_of(name)
+    if origin is None:
+        return name if isinstance(name, Scheme) else _shipped(shipped_name(name) or "")
+    own = review_scheme(origin.load(), origin.label)
+
+    def build(params: Any, snr_db: float) -> Network:
+        with explaining(f"the network of {own.name} could not be built", InputError):
+            return review_network(own.network(params, snr_db), f"the network of {own.name}")
+
+    def theory(params: Any, snr_db: float) -> dict[str, float]:
+        with explaining(f"the theory of {own.name} must give numbers by metric", InputError):
+            values = own.theory(params, snr_db) if own.theory else {}
+            return {str(metric): float(value) for metric, value in values.items()}
+
+    return dataclasses.replace(own, network=build, theory=own.theory and theory)
+
+
+def network(
+    scheme_name: SchemeSource,
+    /,
+    snr_db: float,
+    *,
+    nodes: Mapping[str, Any] | None = None,
+    **params: object,
+) -> Network:
     """Return a scheme's network at one SNR, from which its blocks are made.
+
+    The scheme is a name, a FILE.py or a `Scheme`. `nodes` is as in a scenario.
 
     >>> relay = network("dd-ofdm", snr_db=15, si_db=-20).block("relay")
     """
     chosen = scheme(scheme_name)
     built = chosen.network(read_table(chosen.parameters, params), SNR_DB.read("snr_db", snr_db))
     tell_once(holding(built.notices, "anywhere"))
-    return built
+    return put_in(built, read_nodes(Section({"nodes": nodes}).section("nodes")).values())

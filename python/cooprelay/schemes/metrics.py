@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What is measured. Every metric is a ratio of two sums over trials."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +48,11 @@ class Metric:
         return True
 
     @property
+    def needs_only_payload(self) -> bool:
+        """Whether the sent and the decided payload tell it, as on radios and in a replay."""
+        return self.is_error_rate and not self.tap
+
+    @property
     def ceiling(self) -> float:
         """The largest value that the metric can take."""
         return 1.0
@@ -76,9 +81,51 @@ class Throughput(Metric):
         return Outcomes(errors, self.rate * (1 - errors.astype(np.float64) / units), slots)
 
 
+@dataclass(frozen=True)
+class Reading(Metric):
+    """The mean of a value from 0 to `most`, which a node gives for each trial by `report`.
+
+    An error rate is drawn on a logarithmic axis. A trial that the node took no part in counts as
+    `most` for an error rate, and else as 0.
+    """
+
+    unit_bits: int = field(default=1, init=False)
+    tap: None = field(default=None, init=False)
+    node: str = ""
+    """Who reports it. A class that lists it in its `metrics` leaves this out."""
+    most: float = 1.0
+    error_rate: bool = False
+
+    @property
+    def is_error_rate(self) -> bool:
+        return self.error_rate
+
+    @property
+    def needs_only_payload(self) -> bool:
+        return False
+
+    @property
+    def ceiling(self) -> float:
+        return self.most
+
+    @property
+    def port(self) -> str:
+        """The name under which the node reports it."""
+        return self.name.removesuffix(f".{self.node}")
+
+    def of(self, values: NDArray[np.float32]) -> Outcomes:
+        if self.error_rate:
+            return Outcomes((values > 0).astype(np.uint32), values, 1)
+        # As for throughput, what falls short is the errors, and the weights are summed below too.
+        short = values < np.float32(self.most)
+        return Outcomes(short.astype(np.uint32), values, np.ones(len(values), np.uint8))
+
+
 def bit_error_rate() -> Metric:
+    """Return the metric `ber`."""
     return Metric("ber", "Bit error rate", 1)
 
 
 def frame_error_rate(frame_bits: int) -> Metric:
+    """Return the metric `fer`, for frames of this many payload bits."""
     return Metric("fer", "Frame error rate", frame_bits)

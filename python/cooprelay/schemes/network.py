@@ -1,17 +1,37 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a scheme tells a medium: its nodes, links, slot schedule, traffic and metrics."""
 
+import functools
 import itertools
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import numbers
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from gnuradio import gr
+
 from .._native.blocks import node
-from ..base.errors import unknown
+from ..base.errors import InputError, unknown
 from ..base.notices import Notice
-from .metrics import Metric
+from .metrics import Metric, Reading, bit_error_rate, frame_error_rate
+from .python.driver import NodeBlock
+from .python.node import PythonNode
 
 BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}
+
+_VALUES_PER_MESSAGE = 32_768  # 256 kB of samples
+_MESSAGES_PER_BATCH = 400  # about 0.4 s of Python nodes
+_BY_DEFAULT: Any = None
+
+
+def _hold_as_tuples(described: object, *names: str) -> None:
+    """Let a field be given as a list, or as its one name or number."""
+    for name in names:
+        given = getattr(described, name)
+        if isinstance(given, str | numbers.Real):
+            object.__setattr__(described, name, (given,))
+        elif isinstance(given, Iterable):
+            object.__setattr__(described, name, tuple(given))
 
 
 def from_db(decibels: float) -> float:
@@ -29,7 +49,8 @@ class Node:
     """A radio. Its place in `Network.nodes` is the number by which the other blocks know it."""
 
     name: str
-    make: Callable[[], node]
+    make: Callable[[], node | PythonNode]
+    """A class or a function that makes a new block, or a new `PythonNode`."""
     noise: float
     """Variance per complex sample at its receiver."""
     transmit_antennas: int = 1
@@ -70,6 +91,9 @@ class Link:
     estimation_error: float = 0.0
     """Variance of the error in what the receiver is told, on the `link` medium."""
 
+    def __post_init__(self) -> None:
+        _hold_as_tuples(self, "taps")
+
 
 @dataclass(frozen=True)
 class Slot:
@@ -89,6 +113,9 @@ class Slot:
 
     The lanes of a segment on the air then share one set.
     """
+
+    def __post_init__(self) -> None:
+        _hold_as_tuples(self, "senders", "receivers")
 
 
 @dataclass(frozen=True)
@@ -115,18 +142,31 @@ class Network:
     links: tuple[Link, ...]
     slots: tuple[Slot, ...]
     flows: tuple[Flow, ...]
-    metrics: tuple[Metric, ...]
-    config: Any
-    """The scheme's C++ configuration, which its node and stage blocks take."""
-    lanes: int
+    metrics: tuple[Metric, ...] = _BY_DEFAULT
+    """By default `ber`, and `fer` with a round as one frame."""
+    config: Any = None
+    """What the nodes share: a stock scheme's C++ configuration, which its stages take too."""
+    lanes: int = _BY_DEFAULT
     """Trials side by side in a sweep: enough to fill SIMD vectors, few enough to stay in cache."""
-    batch: int
+    batch: int = _BY_DEFAULT
     """Trials in one flowgraph run, the unit of a sweep's work. Aim at 0.4 s."""
     dft_size: int = 0
     """0 if slots hold plain symbols. Else they hold blocks of this size, each behind a prefix."""
     prefix: int = 0
     notices: tuple[Notice, ...] = ()
     """Which of the parameters do nothing here, or ruin the run."""
+
+    def __post_init__(self) -> None:
+        _hold_as_tuples(self, "nodes", "links", "slots", "flows", "metrics", "notices")
+        fill = functools.partial(object.__setattr__, self)
+        if self.metrics is _BY_DEFAULT:
+            frames = [frame_error_rate(flow.bits) for flow in self.flows]
+            fill("metrics", (bit_error_rate(), *frames[:1]))
+        if self.lanes is _BY_DEFAULT:
+            longest = max([1, *(slot.length for slot in self.slots)])
+            fill("lanes", min(max(int(_VALUES_PER_MESSAGE // longest), 1), 4096))
+        if self.batch is _BY_DEFAULT:
+            fill("batch", self.lanes * max(_MESSAGES_PER_BATCH // max(len(self.nodes), 1), 1))
 
     def __str__(self) -> str:
         """GRC shows this on a block."""
@@ -140,7 +180,30 @@ class Network:
 
     def block(self, name: str) -> node:
         """Make a new GNU Radio block for the node of this name."""
-        return self.nodes[self.index(name)].make()
+        made = self.nodes[self.index(name)].make()
+        if isinstance(made, PythonNode):
+            return NodeBlock(made, self, name)
+        if not _is_block(made):
+            raise InputError(
+                f"the node {name} is a {type(made).__name__}, but must derive from "
+                "cooprelay.PythonNode, or be a GNU Radio block with the ports rx and tx"
+            )
+        return made
+
+    def replacing(self, nodes: Mapping[str, Any] | None) -> "Network":
+        """Return the network with other nodes under these names, and with their `metrics`.
+
+        Each is a block, a `PythonNode`, or a class or function that makes one.
+        """
+        members, metrics = list(self.nodes), list(self.metrics)
+        for name, given in (nodes or {}).items():
+            if name not in self.names:
+                raise unknown("node to replace", str(name), self.names)
+            is_made = isinstance(given, PythonNode) or _is_block(given) or not callable(given)
+            make = functools.partial(_itself, given) if is_made else given
+            members[self.index(name)] = replace(members[self.index(name)], make=make)
+            metrics += _new_readings(given, name, metrics)
+        return replace(self, nodes=tuple(members), metrics=tuple(metrics)) if nodes else self
 
     def frame_bits(self, flow: Flow) -> int:
         """Return the part of a flow's round that fails as one."""
@@ -157,3 +220,29 @@ class Network:
     @property
     def is_bound(self) -> bool:
         return any(flow.genies for flow in self.flows)
+
+
+def _is_block(thing: object) -> bool:
+    return isinstance(thing, gr.hier_block2) or (
+        hasattr(thing, "to_basic_block") and not isinstance(thing, type)
+    )
+
+
+def _itself(thing: Any) -> Any:
+    return thing
+
+
+def _new_readings(maker: Any, name: str, known: Sequence[Metric]) -> list[Reading]:
+    """Return those that a node's class lists, unless the network has them from this node."""
+    listed = getattr(getattr(maker, "func", maker), "metrics", ())
+    if not (isinstance(listed, tuple | list) and all(isinstance(one, Reading) for one in listed)):
+        raise InputError(f"`metrics` of the node {name} must be a list of cooprelay.Reading")
+    own = {each.port for each in known if isinstance(each, Reading) and each.node == name}
+    taken = {each.name for each in known}  # as by another relay of the same class
+    return [
+        replace(each, node=name, name=f"{each.name}.{name}", label=f"{each.label} ({name})")
+        if each.name in taken
+        else replace(each, node=name)
+        for each in listed
+        if each.name not in own
+    ]

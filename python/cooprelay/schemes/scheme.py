@@ -35,10 +35,10 @@ class Scheme(Generic[P]):
     name: str
     title: str
     parameters: type[P]
-    """A frozen dataclass of `parameter` fields."""
+    """A dataclass whose fields have defaults. `parameter` gives one limits and a description."""
     network: Callable[[P, float], Network]
     """Builds the network for an SNR in dB. It must be cheap: blocks are made later, on demand."""
-    roles: tuple[Role, ...]
+    roles: tuple[Role, ...] = ()
     snr_label: str = "SNR (dB)"
     theory: Callable[[P, float], Mapping[str, float]] | None = None
     """Analytic values by metric name, for those that the parameters have one for."""

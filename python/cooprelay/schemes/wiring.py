@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A network in the form that the blocks take."""
 
+from typing import TYPE_CHECKING
+
 from .._native import blocks
-from .network import Network
+
+if TYPE_CHECKING:
+    from .network import Network
 
 
-def link_network(network: Network) -> blocks.network_config:
+def link_network(network: "Network") -> blocks.network_config:
     """Describe a network as the `link_medium` block takes it."""
     return blocks.network_config(
         nodes=[

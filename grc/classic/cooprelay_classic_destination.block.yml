@@ -1,0 +1,35 @@
+# Written by `./run generate` from the scheme's parameters and roles.
+id: cooprelay_classic_destination
+label: classic Destination
+flags:
+- python
+parameters:
+- id: network
+  label: Network
+  dtype: raw
+  default: network
+inputs:
+- domain: message
+  id: rx
+  optional: false
+outputs:
+- domain: message
+  id: tx
+  optional: false
+- domain: message
+  id: decided
+  optional: true
+- domain: message
+  id: outage
+  optional: true
+asserts:
+- ${ network.index('destination') >= 0 }
+templates:
+  imports: from gnuradio import cooprelay
+  make: ${network}.block('destination')
+documentation: |
+  Calls on the best relay, and combines its copy with the source's.
+
+  Connect tx and rx to the medium at this node's number.
+category: '[Cooperative Relaying]/classic'
+file_format: 1

@@ -1,0 +1,41 @@
+# Written by `./run generate` from the scheme's parameters and roles.
+id: cooprelay_classic_relay
+label: classic Relay
+flags:
+- python
+parameters:
+- id: network
+  label: Network
+  dtype: raw
+  default: network
+- id: node
+  label: Node
+  dtype: enum
+  options:
+  - relay1
+  - relay2
+  - relay3
+  - relay4
+  - relay5
+  - relay6
+  - relay7
+  - relay8
+inputs:
+- domain: message
+  id: rx
+  optional: false
+outputs:
+- domain: message
+  id: tx
+  optional: false
+asserts:
+- ${ network.index(node) >= 0 }
+templates:
+  imports: from gnuradio import cooprelay
+  make: ${network}.block('${node}')
+documentation: |
+  Reports its first hop, and amplifies or decodes the frame if it is called on.
+
+  Connect tx and rx to the medium at this node's number.
+category: '[Cooperative Relaying]/classic'
+file_format: 1

@@ -1,0 +1,35 @@
+# Written by `./run generate` from the scheme's parameters and roles.
+id: cooprelay_classic_source
+label: classic Source
+flags:
+- python
+parameters:
+- id: network
+  label: Network
+  dtype: raw
+  default: network
+inputs:
+- domain: message
+  id: rx
+  optional: false
+- domain: message
+  id: payload
+  optional: true
+outputs:
+- domain: message
+  id: tx
+  optional: false
+- domain: message
+  id: request
+  optional: true
+asserts:
+- ${ network.index('source') >= 0 }
+templates:
+  imports: from gnuradio import cooprelay
+  make: ${network}.block('source')
+documentation: |
+  Sends each payload as one frame with a CRC.
+
+  Connect tx and rx to the medium at this node's number.
+category: '[Cooperative Relaying]/classic'
+file_format: 1

@@ -1,0 +1,43 @@
+id: cooprelay_own_network
+label: Own Network
+category: '[Cooperative Relaying]/Your Own'
+flags:
+- show_id
+- python
+
+parameters:
+- id: scheme
+  label: Scheme
+  dtype: file_open
+  default: two-hop
+- id: snr_db
+  label: snr_db
+  dtype: real
+  default: '15'
+- id: params
+  label: params
+  dtype: raw
+  default: '{}'
+- id: nodes
+  label: nodes
+  dtype: raw
+  default: '{}'
+  hide: part
+
+value: ${ cooprelay.network(scheme, snr_db=snr_db, nodes=nodes, **params) }
+
+templates:
+  imports: from gnuradio import cooprelay
+  var_make: self.${id} = ${id} = cooprelay.network(${scheme}, snr_db=${snr_db}, nodes=${nodes}, **${params})
+
+documentation: |
+  The network of a scheme of your own: a Python file that defines SCHEME, or the name of an
+  installed one. Own Node blocks and the medium take this variable.
+
+  params: The scheme's parameters, as {'threshold_db': 8}.
+  nodes: Other classes in place of its nodes, as {'relay': '/path/my_relay.py:Threshold'}.
+
+  GRC runs the file to evaluate this block. The nodes are numbered from 0 in the order in which the
+  file lists them. A relative path starts at the folder in which GRC or the flowgraph was started.
+
+file_format: 1

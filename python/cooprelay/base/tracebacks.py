@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Exceptions in users' code, shown from where that code begins."""
+
+import sysconfig
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .errors import InputError, RunError
+
+_NOT_THE_USERS = (
+    f"{Path(__file__).parents[1]}/",
+    f"{sysconfig.get_path('stdlib')}/",
+    "<frozen ",
+    "<string>",  # a dataclass's methods
+)
+
+
+def is_library_file(path: str) -> bool:
+    return path.startswith(_NOT_THE_USERS) or not {"site-packages", "dist-packages"}.isdisjoint(
+        Path(path).parts
+    )
+
+
+def described(error: BaseException) -> str:
+    """Return our own errors' text, and any other's traceback: from the user's first frame on."""
+    start = error.__traceback__
+    while start and is_library_file(start.tb_frame.f_code.co_filename):
+        start = start.tb_next
+    if isinstance(error, InputError | RunError) and not start:
+        return str(error)
+    shown = start if start or isinstance(error, SyntaxError) else error.__traceback__
+    return "".join(traceback.format_exception(type(error), error, shown)).rstrip()
+
+
+@contextmanager
+def explaining(what: str, kind: type[InputError | RunError] = RunError) -> Iterator[None]:
+    """Raise any exception as one of ours, whose text has the traceback and so crosses processes."""
+    try:
+        yield
+    except (InputError, RunError, BrokenPipeError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise kind(f"{what}:\n{described(error)}") from error

@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The user's code in a replay: only what the command line names, never what a recording does."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .. import schemes
+from ..base.document import Section
+from ..base.errors import InputError
+from ..base.notices import tell, without_effect
+from ..experiment.loading import open_document
+from ..media.recorded import recorded_node
+from ..schemes.own.replacements import Replacement, read_nodes
+from ..schemes.scheme import Scheme
+from . import options
+
+
+class NamedCode:
+    """The `scheme` and the `nodes` of --scenario, and those of --set."""
+
+    def __init__(self, scenario: str | None, assignments: Sequence[str]) -> None:
+        self._given = given = Section() if scenario is None else open_document(scenario)[1]
+        changes = [each.strip() for each in assignments if each.lstrip().startswith("nodes.")]
+        options.apply_assignments(given, changes)
+        self._set = {each.partition("=")[0].split(".")[1].strip() for each in changes}
+        self._common = read_nodes(given.section("nodes"))
+        self._played: set[str] = set()
+        self.is_used = False
+
+    def scheme_for(self, fields: Mapping[str, Any]) -> Scheme[Any] | None:
+        given, recorded = self._given, fields.get("cooprelay:scheme")
+        if "scheme" not in given or recorded is None or schemes.shipped_name(recorded):
+            return None
+        with given.blame("scheme"):
+            if not (origin := schemes.origin_of(given["scheme"], given.folder_of("scheme"))):
+                raise InputError(f"the scheme is {given['scheme']}, but must be {recorded!r:.80}")
+            self.is_used = True
+            return schemes.scheme(origin)
+
+    def _as_recorded(self, name: str, recorded: Mapping[str, Any]) -> Replacement | None:
+        """Look for the recorded class, also among the curves, and give it what it had."""
+        curves = self._given.section("curves")
+        of_curves = (read_nodes(curves.section(c).section("nodes"), self._common) for c in curves)
+        for nodes in (self._common, *of_curves):
+            if name in nodes and nodes[name].origin.label == recorded.get("class"):
+                kept = {
+                    key: value
+                    for key, value in recorded["params"].items()
+                    if key in nodes[name].params
+                }
+                return nodes[name].with_params(Section(kept).read(nodes[name].origin.load()))
+        return None
+
+    def node_for(self, fields: Mapping[str, Any]) -> Replacement | None:
+        name, recorded = str(fields.get("cooprelay:node")), recorded_node(fields)
+        same = self._as_recorded(name, recorded) if recorded and name not in self._set else None
+        node = same or self._common.get(name)
+        self._played.add(name)
+        self.is_used |= node is not None
+        if node and not same:
+            tell(f"{node.origin.label} plays {name}, in place of the node that was recorded")
+        return node
+
+    def tell_unused(self) -> None:
+        for name in sorted(self._set - self._played) if self._played else ():
+            tell(without_effect(f"nodes.{name}", "no recording of that node is played").text)

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Estimates as a table to read, in a terminal or a notebook."""
+
+import html
+import itertools
+from dataclasses import dataclass
+
+from ..base.parameters import as_text
+from .estimates import Estimates, Row
+
+
+def _cell(row: Row, is_error_rate: bool) -> str:
+    if is_error_rate and not row.value:
+        return f"< {row.ci_high:.1e}"
+    if not row.is_trusted:
+        form = ".1e" if is_error_rate else ".2f"
+        return f"{row.value:{form}}? ({row.ci_low:{form}} to {row.ci_high:{form}})"
+    if not is_error_rate:
+        return f"{row.value:.3f} ± {row.stderr:.3f}"
+    samples = "" if row.effective_samples is None else f" (ESS {row.effective_samples:5.0f})"
+    share = row.stderr / row.value
+    return f"{row.value:.2e} ±{share:4.{int(share < 0.01)}%}{samples}"
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: list[str]
+    lines: list[list[str]]
+    notes: list[str]
+
+    @classmethod
+    def of(cls, results: Estimates) -> "Table":
+        lines = []
+        for (curve, x), group in itertools.groupby(results.rows, lambda row: (row.curve, row.x)):
+            rows = {row.metric: row for row in group}
+            cells = [
+                _cell(rows[name], metric.is_error_rate) if name in rows else ""
+                for name, metric in results.metrics.items()
+            ]
+            lines.append([curve, as_text(x), *cells, str(next(iter(rows.values())).trials)])
+        notes = ["± is one standard error across trials; < is the 95% interval's upper end."]
+        if any(row.value and not row.is_trusted for row in results.rows):
+            notes += [
+                "? rests on too few failed trials: trust only its 95% interval. Run more trials."
+            ]
+        return cls(["curve", results.scenario.axis, *results.metrics, "trials"], lines, notes)
+
+    def to_text(self) -> str:
+        lines = [self.headers, *self.lines]
+        first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+        padded = [[name.ljust(first), *map(str.rjust, cells, widths)] for name, *cells in lines]
+        return "\n".join([*map("  ".join, padded), *self.notes])
+
+    def to_html(self) -> str:
+        def line(tag: str, cells: list[str]) -> str:
+            return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+        body = "\n".join(line("td", cells) for cells in self.lines)
+        notes = "<br>".join(map(html.escape, self.notes))
+        # The classes keep a notebook's MathJax from reading $ in a curve's name.
+        return (
+            '<table class="tex2jax_ignore mathjax_ignore">\n'
+            f"<thead>{line('th', self.headers)}</thead>\n<tbody>{body}</tbody>\n</table>\n"
+            f"<p><small>{notes}</small></p>"
+        )

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The nodes, links and slots of classic."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..metrics import Counts, Outcomes, Throughput, bit_error_rate, frame_error_rate
+from ..network import Flow, Link, Network, Node, Slot, from_db
+from .frame import Frame
+from .nodes import Destination, Relay, Source
+from .parameters import Parameters, notices
+
+_SYMBOLS_PER_MESSAGE = 32_768
+_DECODER_GROUP = 16
+
+
+@dataclass(frozen=True)
+class _Throughput(Throughput):
+    """Reports and orders are free. Only incremental relaying gets an unused slot back."""
+
+    fixed_slots: int | None = None
+
+    def outcomes(self, errors: Counts, units: int, slots: Counts) -> Outcomes:
+        beside_reports = np.maximum(slots.astype(int) - 1, 1)
+        spent = np.full(len(slots), self.fixed_slots) if self.fixed_slots else beside_reports
+        return super().outcomes(errors, units, spent)
+
+
+def fixed_slots(params: Parameters) -> int | None:
+    return 1 if params.protocol == "direct" else None if params.incremental else 2
+
+
+def _slots(params: Parameters, symbols: int) -> list[Slot]:
+    relays = params.relay_names
+    slots = [Slot(("source",), ("destination", *relays), symbols)]
+    if relays:
+        slots += [Slot(relays, ("destination",), length=1, controls=2)]
+        slots += [Slot(("destination",), relays, length=0, controls=1)] * params.has_orders
+        slots += [Slot(relays, ("destination",), symbols)]
+    return slots
+
+
+def build_network(params: Parameters, snr_db: float) -> Network:
+    frame, relays, noise = Frame(params), params.relay_names, from_db(-snr_db)
+    bits = frame.payload_bits
+    throughput = _Throughput(
+        "throughput",
+        "Throughput (bit/s/Hz)",
+        bits,
+        rate=bits / frame.symbols,
+        fixed_slots=fixed_slots(params),
+    )
+    groups = max(_SYMBOLS_PER_MESSAGE // (_DECODER_GROUP * frame.symbols), 1)
+    rounds = {"none": 300, "convolutional": 200}.get(params.code, 40) // (2 + len(relays))
+    return Network(
+        nodes=(
+            Node("source", Source, noise),
+            Node("destination", Destination, noise),
+            *(Node(name, Relay, noise) for name in relays),
+        ),
+        links=(
+            Link("source", "destination", (from_db(params.direct_db),)),
+            *(Link("source", name, (from_db(params.source_relay_db),)) for name in relays),
+            *(
+                Link(name, "destination", (from_db(params.relay_destination_db),))
+                for name in relays
+            ),
+        ),
+        slots=tuple(_slots(params, frame.symbols)),
+        flows=(Flow("source", "destination", bits),),
+        metrics=(
+            bit_error_rate(),
+            frame_error_rate(bits),
+            *(replace(each, node="destination") for each in Destination.metrics),
+            throughput,
+        ),
+        config=frame,
+        lanes=_DECODER_GROUP * groups,
+        batch=_DECODER_GROUP * groups * rounds,
+        notices=tuple(notices(params)),
+    )

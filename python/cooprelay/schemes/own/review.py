@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Mistakes in a user's scheme, told in its own terms before any block is made."""
+
+import dataclasses
+import numbers
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ...base.errors import InputError, unknown
+from ...base.parameters import REQUIRED, parameters_of
+from ..metrics import Metric, Reading
+from ..network import Flow, Link, Network, Node, Slot
+from ..scheme import Scheme
+
+_NAME = re.compile(r"[A-Za-z0-9][\w.+-]{0,63}")
+_NODE_NAME = re.compile(r"[A-Za-z][\w-]{0,63}")  # it becomes a file's name in a recording
+_FADINGS = ("round", "slot", "symbol", "none")
+_PORTS = ("rx", "tx", "request", "payload", "accepted", "decided", "system")
+_MOST_NODES, _MOST_ANTENNAS, _MOST_VALUES, _MOST_LANES = 64, 4, 1 << 24, 1 << 16
+
+
+def _whole(what: str, value: object, low: int, high: int) -> Iterator[str]:
+    if not (isinstance(value, numbers.Integral) and low <= int(value) <= high):
+        yield f"{what} is {value!r}, but must be a whole number from {low} to {high}"
+
+
+def _repeated(what: str, names: Iterable[str]) -> Iterator[str]:
+    listed = list(names)
+    yield from (f"{what} {name} comes twice" for name in listed if listed.count(name) > 1)
+
+
+def _of_the_parts(network: Network) -> Iterator[str]:
+    parts = {"nodes": Node, "links": Link, "slots": Slot, "flows": Flow, "metrics": Metric}
+    for key, kind in parts.items():
+        held = getattr(network, key)
+        if not (isinstance(held, tuple) and held and all(isinstance(one, kind) for one in held)):
+            yield f"{key} must be a list of one {kind.__name__} or more"
+
+
+def _of_the_nodes(network: Network) -> Iterator[str]:
+    yield from _whole("the number of nodes", len(network.nodes), 2, _MOST_NODES)
+    for node in network.nodes:
+        if not _NODE_NAME.fullmatch(str(node.name)):
+            yield f"a node is called {node.name!r}, but its name must be like relay_1"
+        if not callable(node.make):
+            yield (
+                f"the node {node.name} must be given a class or a function that makes it, such as "
+                "functools.partial(Relay, params): every flowgraph needs a new object"
+            )
+        if not (isinstance(node.noise, numbers.Real) and 1e-30 <= node.noise <= 1e30):
+            yield f"{node.name}'s noise is {node.noise!r}, but must be a variance above 0"
+        for antennas in (node.transmit_antennas, node.receive_antennas):
+            yield from _whole(f"{node.name}'s number of antennas", antennas, 1, _MOST_ANTENNAS)
+    yield from _repeated("the node", network.names)
+
+
+def _of_the_names(network: Network) -> Iterator[str]:
+    used = [(f"slot {i}", (*s.senders, *s.receivers)) for i, s in enumerate(network.slots)]
+    used += [("a link", (link.sender, link.receiver)) for link in network.links]
+    used += [("a flow", (flow.source, flow.destination, *flow.genies)) for flow in network.flows]
+    used += [(f"{m.name}", (m.node,)) for m in network.metrics if isinstance(m, Reading)]
+    for where, names in used:
+        for name in (name for name in names if name not in network.names):
+            yield f"{where} names an {unknown('node', str(name), network.names)}"
+
+
+def _of_the_links(network: Network) -> Iterator[str]:
+    ends = [f"{link.sender}>{link.receiver}" for link in network.links]
+    for name, link in zip(ends, network.links, strict=True):
+        if link.fading not in _FADINGS:
+            yield f"the link {name} has an {unknown('fading', str(link.fading), _FADINGS)}"
+        if not (link.taps and all(isinstance(p, numbers.Real) and p >= 0 for p in link.taps)):
+            yield f"the link {name} has the taps {link.taps}, which must be powers, not in dB"
+        if len(link.taps) > max(network.dft_size, 1):
+            yield f"the link {name} has several taps, which need a Network with a dft_size"
+    ends += [f"{link.receiver}>{link.sender}" for link in network.links if link.reciprocal]
+    yield from _repeated("the link", ends)
+    for index, slot in enumerate(network.slots):
+        yield from _whole(f"the length of slot {index}", slot.length, 0, _MOST_VALUES)
+        yield from _whole(f"`controls` of slot {index}", slot.controls, 0, 1023)
+        reached = {end.partition(">")[2] for end in ends if end.partition(">")[0] in slot.senders}
+        for name in slot.receivers if slot.length else ():
+            if name not in reached and name not in slot.senders:
+                yield f"{name} listens in slot {index}, but has no Link from any of its senders"
+
+
+def _of_the_traffic(network: Network) -> Iterator[str]:
+    yield from _repeated("a flow's source", (flow.source for flow in network.flows))
+    yield from _repeated("a flow's destination", (flow.destination for flow in network.flows))
+    yield from _repeated("the metric", (metric.name for metric in network.metrics))
+    for flow in network.flows:
+        yield from _whole("a flow's number of bits", flow.bits, 1, _MOST_VALUES)
+    for metric in network.metrics:
+        if not _NAME.fullmatch(str(metric.name)) or metric.name in _PORTS:
+            yield f"a metric cannot be called {metric.name!r}; choose a word such as outage"
+        if not 0 < metric.ceiling < float("inf"):
+            yield f"the largest value of {metric.name} must be finite and above 0"
+        for bits in ((metric.tap or flow).bits for flow in network.flows):
+            yield from _whole(f"the unit of {metric.name}", metric.unit_bits, 1, bits)
+            if bits % metric.unit_bits:
+                yield f"{metric.name} counts in {metric.unit_bits} bits, which must divide {bits}"
+    largest = max(*(slot.length for slot in network.slots), *(f.bits for f in network.flows))
+    yield from _whole("lanes", network.lanes, 1, min(_MOST_VALUES // largest, _MOST_LANES))
+    yield from _whole("batch", network.batch, 1, 10**9)
+
+
+def review_network(network: object, what: str) -> Network:
+    """Return the network, with its nodes' own metrics; or raise InputError at its first fault."""
+    if not isinstance(network, Network):
+        raise InputError(f"{what} gave {network!r:.60}, but must return a Network")
+    for fault in _of_the_parts(network):
+        raise InputError(f"{what}: {fault}")
+    for review in (_of_the_nodes, _of_the_names, _of_the_links, _of_the_traffic):
+        for fault in review(network):
+            raise InputError(f"{what}: {fault}")
+        if review is _of_the_nodes:
+            network = network.replacing({node.name: node.make for node in network.nodes})
+    return network
+
+
+def review_scheme(scheme: object, what: str) -> Scheme[Any]:
+    if not isinstance(scheme, Scheme):
+        raise InputError(f"{what} gives a {type(scheme).__name__}, but must give a Scheme")
+    if not _NAME.fullmatch(str(scheme.name)):
+        raise InputError(f"{what}: the scheme is called {scheme.name!r}, but must be like my-df")
+    if not (isinstance(scheme.parameters, type) and dataclasses.is_dataclass(scheme.parameters)):
+        raise InputError(f"{what}: the scheme's parameters must be a class with @dataclass")
+    for name, entry in parameters_of(scheme.parameters).items():
+        if name in ("nodes", "snr_db"):
+            raise InputError(f"{what}: {name} is a key of scenarios, so no parameter can be")
+        if entry.default is REQUIRED:
+            raise InputError(f"{what}: the parameter {name} needs a default")
+        entry.kind.read(f"{what}: the default of {name}", entry.default)
+    return scheme
