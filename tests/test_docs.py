@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The manual's commands and code run, and its links lead somewhere.
 
-`sh` and `python` blocks run in order, with few trials. A `yaml` block that begins `# NAME` is saved
-under that name. What cannot run here, such as a real radio's command, is fenced `console` or `py`.
+`sh` and `python` blocks run in order, with few trials. A block that begins `# NAME.yaml` or
+`# NAME.py` is saved under that name. What cannot run here, such as a real radio's command, is
+fenced `console` or `py`.
 """
 
 import dataclasses
@@ -65,7 +66,7 @@ def test_the_commands_and_code_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", "examples")
     names = {}
     for language, text in fenced(page):
-        if language == "yaml" and (name := re.match(r"# (\S+\.yaml)\n", text)):
+        if name := re.match(r"# (\S+\.(yaml|py))\n", text):
             (tmp_path / name[1]).write_text(text)
         elif language == "python":
             exec(text, names)

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every GRC definition is documented, in its place, and makes a block with the ports it shows."""
 
+import subprocess
+import sys
+
 import pmt
 import pytest
 import yaml
@@ -8,7 +11,7 @@ from gnuradio import cooprelay, gr
 from gnuradio.cooprelay import schemes
 from gnuradio.grc.core.platform import Platform
 
-from .helpers import ROOT
+from .helpers import ROOT, grc_environment
 
 DEFINITIONS = {
     path: yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*/*.block.yml"))
@@ -74,6 +77,60 @@ def test_a_definition_makes_its_block_from_the_defaults(platform, path):
         }
         made = names["tested"].to_basic_block()
         assert shown <= port_names(made.message_ports_in()) | port_names(made.message_ports_out())
+
+
+def flowgraph_of_nodes(platform, network, nodes):
+    """Wire a source, a destination and a relay to the medium, as a user would on the canvas."""
+    flowgraph = platform.make_flow_graph()
+    options = {"id": "own", "generate_options": "no_gui", "run_options": "run"}
+
+    def add(block, **fields):
+        for key, value in fields.items():
+            block.params[key].set_value(value)
+        return block
+
+    def new(kind, name, **fields):
+        return add(flowgraph.new_block(f"cooprelay_{kind}"), id=name, **fields)
+
+    add(flowgraph.options_block, **options)
+    new(network[0], "network", **network[1])
+    blocks = {name: new(kind, name, **fields) for name, (kind, fields) in nodes.items()}
+    blocks["medium"] = new("link_medium", "medium", rounds="4000", lanes="100")
+    blocks["payload"] = new("random_payload", "payload")
+    blocks["counter"] = new("error_counter", "counter")
+    for _ in range(2):
+        flowgraph.rewrite()
+    wires = ["source.request>payload.request", "payload.payload>source.payload"]
+    wires += ["payload.payload>counter.sent", "destination.decided>counter.decided"]
+    for index, name in enumerate(nodes):
+        wires += [f"{name}.tx>medium.tx{index}", f"medium.rx{index}>{name}.rx"]
+    for (one, out), (other, into) in ([end.split(".") for end in w.split(">")] for w in wires):
+        flowgraph.connect(blocks[one].get_source(out), blocks[other].get_sink(into))
+    return flowgraph
+
+
+ROLES = ("source", "destination", "relay")
+
+
+@pytest.mark.parametrize("is_whole_scheme", [True, False])
+def test_a_users_file_runs_in_a_compiled_flowgraph(platform, tmp_path, is_whole_scheme):
+    if is_whole_scheme:
+        scheme, changes = f"{ROOT}/examples/own_scheme.py", {"threshold_db": 100}
+        network = "own_network", {"scheme": scheme, "params": repr(changes)}
+        nodes = {role: ("own_node", {"node": role, "role": role}) for role in ROLES}
+    else:
+        scheme = "two-hop"
+        changes = {"nodes": {"relay": f"{ROOT}/examples/own_relay.py:Threshold"}}
+        network = "two_hop_network", {"nodes": repr(changes["nodes"])}
+        nodes = {role: (f"two_hop_{role}", {}) for role in ROLES}
+    platform.save_flow_graph(tmp_path / "own.grc", flowgraph_of_nodes(platform, network, nodes))
+    run = {"cwd": tmp_path, "env": grc_environment(tmp_path), "capture_output": True, "text": True}
+    compiled = subprocess.run(["grcc", "--output", ".", "own.grc"], check=False, **run)
+    assert compiled.returncode == 0, compiled.stdout + compiled.stderr
+    script = "import own; top = own.own(); top.run(); print(top.counter.errors()[0])"
+    errors = int(subprocess.run([sys.executable, "-c", script], check=True, **run).stdout)
+    same = cooprelay.LinkFlowgraph(cooprelay.network(scheme, 15, **changes), 1, range(4000))
+    assert errors == same.run()["ber"].errors.sum() > 0
 
 
 @pytest.mark.parametrize(

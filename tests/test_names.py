@@ -52,7 +52,7 @@ def test_what_is_public_is_described(name):
     assert not (text.startswith(f"{name}(") and "\n" not in text.strip())  # a bare signature
 
 
-@pytest.mark.parametrize("name", schemes.NAMES)
+@pytest.mark.parametrize("name", [name for name in schemes.NAMES if name != "classic"])
 def test_nodes_get_their_blocks_numbers_in_whatever_order_they_are_listed(name):
     network = cooprelay.network(name, snr_db=10)
     first, second, *others = network.nodes

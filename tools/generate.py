@@ -16,9 +16,12 @@ from .tree import ROOT, files
 
 
 def _own_scheme() -> dict[Path, str]:
-    """The example is what `cooprelay new` writes. Its test is among the project's."""
+    """The example, and its listing in the manual, are what `cooprelay new` writes."""
     texts = template.files("own-scheme")
+    page = ROOT / "docs/new-scheme.md"
+    before, fence, rest = page.read_text().partition("```py\n")
     return {
+        page: before + fence + texts["own_scheme.py"] + rest[rest.index("```") :],
         ROOT / "examples/own_scheme.py": f"# {LINE}\n" + texts["own_scheme.py"],
         ROOT / "examples/own_scheme.yaml": texts["own_scheme.yaml"],
     }

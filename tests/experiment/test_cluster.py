@@ -2,9 +2,11 @@
 """Sweeps on a real `dask scheduler` with two workers, all on loopback."""
 
 import json
+import shutil
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import distributed
 import psutil
@@ -13,8 +15,10 @@ from gnuradio import cooprelay
 from gnuradio.cooprelay.experiment import cluster
 from gnuradio.cooprelay.experiment.batch import run_batch
 from gnuradio.cooprelay.experiment.loading import load_scenario
+from gnuradio.cooprelay.experiment.simulation import run_scenario
+from gnuradio.cooprelay.experiment.workers import open_workers
 
-from ..helpers import TINY, start_command, stored_batches, wait_until, write_scenario
+from ..helpers import ROOT, TINY, start_command, stored_batches, wait_until, write_scenario
 
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
@@ -42,6 +46,15 @@ def dask_cluster(tmp_path):
         for process in processes:
             process.kill()
             process.wait()
+
+
+def test_workers_need_no_copy_of_the_users_file(tmp_path, dask_cluster):
+    path = Path(shutil.copy(ROOT / "examples/own_scheme.py", tmp_path))
+    scenario = load_scenario(path, 1000)
+    expected = cooprelay.simulate(path, trials=1000, workers=1)
+    path.unlink()
+    results = run_scenario(scenario, None, open_workers(scheduler=dask_cluster[0]))
+    assert results.rows == expected.rows
 
 
 def test_a_killed_worker_changes_nothing(tmp_path, dask_cluster):

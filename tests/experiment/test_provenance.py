@@ -177,6 +177,15 @@ def test_a_released_folder_opens_whole_and_is_left_as_it_was(tmp_path):
         cooprelay.Results.load(tmp_path)
 
 
+def test_a_store_of_format_2_opens_and_carries_on(tmp_path):
+    stored = RELEASED.parent / "store-2"
+    opened = cooprelay.Results.load(released_folder(tmp_path, stored / "sweep.sql"))
+    assert opened.to_csv() == (stored / "results.csv").read_text()
+    (tmp_path / "s.yaml").write_text(opened.scenario.to_yaml())
+    again = cooprelay.simulate(tmp_path / "s.yaml", out=tmp_path, workers=1, reuse=True)
+    assert (again.reused_batches, again.rows) == (2, opened.rows)
+
+
 def test_a_released_sweep_that_was_terminated_opens(tmp_path):
     results = cooprelay.Results.load(released_folder(tmp_path, "terminated.sql"))
     assert [(row.snr_db, row.trials) for row in results.curve()] == [(10, 28_800), (20, 3200)]

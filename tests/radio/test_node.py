@@ -3,12 +3,15 @@
 
 import csv
 import re
+import shutil
+from contextlib import closing
+from pathlib import Path
 from signal import SIGINT, SIGTERM
 
 import pytest
 from gnuradio import cooprelay
 
-from ..helpers import wait_until
+from ..helpers import ROOT, wait_until
 from .network_of_processes import Processes, without_direct_link
 
 # dd-ofdm carries a packet in a round: 20 kB take 21, their size and their checksum two more.
@@ -50,6 +53,21 @@ def test_an_overflow_and_late_bursts_lose_only_their_rounds(nodes, data):
     assert PACKETS < source["busy_rounds"] <= PACKETS + 3 + 3  # the faults, and locking
     assert "late bursts: 1; the host answered after their time" in nodes.output("relay")
     assert "overflows: 1; the host read too slowly" in nodes.output("destination")
+
+
+def test_a_scheme_of_ones_own_carries_a_file_and_is_measured_in_three_processes(tmp_path, air, rng):
+    scheme = shutil.copy(ROOT / "examples/own_scheme.py", tmp_path)
+    (tmp_path / "in").write_bytes(data := rng.bytes(3000))
+    for destination, source in ((RECEIVE, SEND), (["--rounds", "20"], [])):
+        with closing(Processes(tmp_path, f"{air}-{len(source)}", scheme)) as nodes:
+            nodes.set_up(without_direct_link(nodes.network), lanes=8)
+            nodes.start(destination=destination, relay=[], source=source)
+            nodes.clock.leave()
+            assert list(nodes.finish("destination")["snr_db"]) == ["relay"]
+    assert (tmp_path / "out").read_bytes() == data
+    Path(scheme).unlink()
+    rows = cooprelay.Results.load(tmp_path / "destination").rows
+    assert [(row.metric, row.value < 0.1) for row in rows] == [("ber", True), ("fer", True)]
 
 
 def test_a_killed_relay_costs_only_the_time_that_it_is_away(nodes, data):

@@ -15,6 +15,7 @@ _NOT_THE_USERS = (
     "<frozen ",
     "<string>",  # a dataclass's methods
 )
+_IMPORTING = (str(Path(__file__).with_name("program.py")), "<frozen importlib")
 
 
 def is_library_file(path: str) -> bool:
@@ -31,7 +32,9 @@ def described(error: BaseException) -> str:
     if isinstance(error, InputError | RunError) and not start:
         return str(error)
     shown = start if start or isinstance(error, SyntaxError) else error.__traceback__
-    return "".join(traceback.format_exception(type(error), error, shown)).rstrip()
+    report = traceback.TracebackException(type(error), error, shown)
+    report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(_IMPORTING)]
+    return "".join(report.format()).rstrip()
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 
 import dataclasses
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from ..base.errors import InputError, unknown
 from ..base.parameters import Choice, Integer, parameters_of, read_value
 from ..media import MEDIA, LinkMedium, Medium
 from ..schemes.own import origins
-from ..schemes.own.replacements import Nodes, read_nodes, spell_out, tell_apart
+from ..schemes.own.replacements import STOCK, Nodes, read_nodes, spell_out, tell_apart
 from ..schemes.scheme import Scheme
 from .axis import read_axis
 from .notices import tell_notices
@@ -157,6 +157,27 @@ def _without_bounds(tour: Scenario) -> Scenario:
     return dataclasses.replace(tour, curves=curves)
 
 
+def _without_absent_nodes(
+    scenario: Scenario, names: Mapping[str, Collection[str]], given: Section
+) -> Scenario:
+    """A common node need be only in some curves' networks, but a curve's must be in its own."""
+    anywhere = dict.fromkeys(name for curve in names for name in names[curve])
+    holders: list[tuple[Section, Collection[str]]] = [(given, anywhere)]
+    curves = given.section("curves")
+    holders += [(curves.section(name), names[str(name)]) for name in curves if str(name) in names]
+    for holder, known in holders:
+        nodes = holder.get("nodes") or Section()
+        for name in (name for name in nodes if name not in known):
+            if holder is given or nodes.section(name).get("class", name) not in STOCK:
+                with nodes.blame(name):
+                    raise unknown("node to replace", str(name), known)
+    present = {
+        curve: {name: node for name, node in scenario.nodes_of(curve).items() if name in known}
+        for curve, known in names.items()
+    }
+    return dataclasses.replace(scenario, curve_nodes=present)
+
+
 def _names_code(given: Section) -> bool:
     curves = given.section("curves")
     holders = given, *(curves.section(name) for name in curves)
@@ -202,11 +223,13 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
     is_shipped = given.folder_of("scheme") == SHIPPED
     if is_shipped and scenario.medium.name != LinkMedium.name:
         scenario = _without_bounds(scenario)
+    names: dict[str, dict[str, None]] = {curve: {} for curve in scenario.curves}
     for curve in scenario.curves:
         for value in values if snr_db is not None else values[:1]:
             with given.section("curves").blame(curve):
-                scenario.medium.check(scenario.point(curve, value).network())
-    return scenario
+                scenario.medium.check(network := scenario.point(curve, value).network())
+            names[curve] |= dict.fromkeys(network.names)
+    return _without_absent_nodes(scenario, names, given)
 
 
 def change(given: Section, path: str, value: object, place: str) -> None:

@@ -59,7 +59,7 @@ def notice_edits() -> None:
 def _files_in(declared: Mapping[str, Parameter], values: Mapping[str, Any]) -> dict[str, str]:
     digests = {}
     for name, entry in declared.items():
-        if isinstance(entry.kind, File) and (path := values[name]):
+        if isinstance(entry.kind, File) and (path := values.get(name)):
             try:
                 digests[path] = _digest(Path(path).read_bytes())
             except OSError as error:

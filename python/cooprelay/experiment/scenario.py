@@ -44,7 +44,8 @@ class Point:
 
     def network(self) -> Network:
         stock = schemes.scheme(self.origin or self.scheme).network(self.params, self.snr_db)
-        return put_in(stock, self.nodes)
+        # Along a sweep of the number of relays, a node may be missing from some points.
+        return put_in(stock, (each for each in self.nodes if each.node in stock.names))
 
     def code(self) -> Code:
         return code_of(self.origin or self.scheme, [self.params], self.nodes)
@@ -89,7 +90,7 @@ class Scenario:
     nodes: Nodes = dataclasses.field(default_factory=dict)
     """The user's own, before any curve's changes."""
     curve_nodes: Mapping[str, Nodes] = dataclasses.field(default_factory=dict)
-    """All those of each curve that changes any."""
+    """All those of each curve, by default the common ones."""
 
     def nodes_of(self, curve: str) -> Nodes:
         return self.curve_nodes.get(curve, self.nodes)
@@ -104,7 +105,7 @@ class Scenario:
     def point(self, curve: str, value: float) -> Point:
         params, nodes = self.curves[curve], dict(self.nodes_of(curve))
         node, _, name = self.axis.rpartition(".")
-        if node in nodes and name in nodes[node].params:  # other curves are then flat baselines
+        if node in nodes and name in nodes[node].declared():  # other curves are then flat baselines
             nodes[node] = nodes[node].with_params({name: value})
         elif self.snr_db is not None and not node:
             params = dataclasses.replace(params, **{name: value})

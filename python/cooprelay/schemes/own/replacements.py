@@ -3,6 +3,7 @@
 
 import dataclasses
 import functools
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,8 @@ from ...base.parameters import REQUIRED, Parameter, parameters_of
 from ..network import Network
 from .origins import Given, InFile, Origin, names_a_file, refuse_object_label
 
-_STOCK = (None, "", "null", "~", "stock")
+STOCK = (None, "", "null", "~", "stock")
+_PLAIN_TYPES = (type(None), bool, int, str)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Replacement:
     node: str
     origin: Origin
     params: Mapping[str, Any]
-    """The class's arguments, with every default."""
+    """The class's arguments, with every default that a scenario can hold."""
     part: str
     """Names its code among that of a scenario's other nodes."""
 
@@ -60,12 +62,18 @@ def spell_out(nodes: Section) -> None:
             nodes[name].places = {"class": nodes.places[name]} if name in nodes.places else {}
 
 
+def _can_be_written(value: object) -> bool:
+    if type(value) in (list, tuple):
+        return all(map(_can_be_written, value))  # type: ignore[call-overload]
+    return math.isfinite(value) if type(value) is float else type(value) in _PLAIN_TYPES
+
+
 def _read_one(name: str, entry: Section, common: Replacement | None) -> Replacement | None:
     entry.allow_only("key", ("class", "params"))
     with entry.blame("class"):
         if "class" not in entry and common is None:
             raise InputError(f"the node {name} needs a class, such as my_relay.py:Threshold")
-        if "class" in entry and entry["class"] in _STOCK:
+        if "class" in entry and entry["class"] in STOCK:
             return None
         if common and "class" not in entry:
             origin = common.origin
@@ -73,11 +81,12 @@ def _read_one(name: str, entry: Section, common: Replacement | None) -> Replacem
             origin = class_origin(entry["class"], entry.folder_of("class"))
         if not callable(made := origin.load()):
             raise InputError(f"{origin.label} is a {type(made).__name__}, but must be a class")
-        params = {key: each.default for key, each in parameters_of(made).items()}
+        defaults = {key: each.default for key, each in parameters_of(made).items()}
+    params = {key: value for key, value in defaults.items() if _can_be_written(value)}
     if common and common.origin.text == origin.text:
         params |= common.params
     params |= entry.section("params").read(made)
-    for key in (key for key, value in params.items() if value is REQUIRED):
+    for key in (key for key in defaults if defaults[key] is REQUIRED and key not in params):
         raise InputError(f"{origin.label} needs {key}: give it in nodes.{name}.params")
     return Replacement(name, origin, params, f"{origin.label.partition(':')[0]} as {name}")
 

@@ -82,8 +82,8 @@ class Driver:
         node, self._hook = self._node, "transmit"
         node.slot = slot
         answer = node.transmit(slot)
-        if isinstance(answer, Frames):
-            answer = answer.as_burst(self._antennas)
+        if isinstance(answer, Frames | Heard):
+            answer = Frames(answer.pdu, node.lanes).as_burst(self._antennas)
         if answer is None:
             return None
         return answers.burst_arrays(answer, self._network.slots[slot], self._antennas, node.lanes)
@@ -91,6 +91,8 @@ class Driver:
     def close_round(self) -> None:
         node, self._hook = self._node, "close_round"
         bits = node.close_round()
+        if isinstance(bits, Frames) and not bits.values.size:  # a stage that has heard nothing
+            bits = np.zeros((node.lanes, self._decided_bits), bool)
         if self._decided_bits:
             decided = answers.decided_bits(bits, node.lanes, self._decided_bits)
             self._published.append(("decided", decided))

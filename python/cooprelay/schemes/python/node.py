@@ -64,8 +64,8 @@ class PythonNode:
     def receive(self, heard: Heard) -> None:
         """Called for each slot in which this node listens, also for one that it has missed."""
 
-    def transmit(self, slot: int) -> ArrayLike | Burst | Frames | None:
-        """Return [lane][sample], a `Burst`, or None for silence.
+    def transmit(self, slot: int) -> ArrayLike | Burst | Frames | Heard | None:
+        """Return [lane][sample], a `Burst`, a stage's result, or None for silence.
 
         It is called before each slot in which this node may send. A node that joins late may skip
         it, so it should keep nothing that other hooks need.

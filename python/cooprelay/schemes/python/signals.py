@@ -84,10 +84,16 @@ class Heard:
     """
 
     def __init__(
-        self, native: _reception, network: "Network", listener: str, is_missed: bool = False
+        self,
+        native: _reception,
+        network: "Network",
+        listener: str,
+        is_missed: bool = False,
+        staged: Any = None,
     ) -> None:
         self.native, self.network, self.listener = native, network, listener
         self.is_missed = is_missed
+        self._staged = staged
         self.slot: int = native.slot
         """Its place in `Network.slots`."""
         self.noise: float = native.noise
@@ -95,6 +101,11 @@ class Heard:
         self.segment_lanes: int = native.segment_lanes
         """From lane 0 on, so many in a row share their training, and any shared control values."""
         self._senders: dict[str, Sender] = {}
+
+    @property
+    def pdu(self) -> Any:
+        """The message, with all that stages have added to it."""
+        return self.native.to_pdu() if self._staged is None else self._staged
 
     @cached_property
     def known(self) -> dict[int, Any]:
@@ -120,6 +131,13 @@ class Heard:
         slots is maximum-ratio combining.
         """
         numbers = list(map(self.network.index, names)) or list(self.known)
+        if self.network.dft_size and self._staged is None:
+            raise ValueError(
+                "this network sends blocks, whose channel is one gain per bin. Match them after "
+                "self.stage(cooprelay.ofdm_demodulator(...))"
+            )
+        if any(self.known[number][0] > 1 for number in numbers if number in self.known):
+            raise ValueError("a sender with several antennas cannot be matched; use its `channel`")
         output, snr = self.native.matched(numbers)
         shape = self.native.shape[1:]
         return output.reshape(shape), snr.reshape(shape)

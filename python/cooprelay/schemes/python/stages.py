@@ -53,10 +53,6 @@ class Frames:
         )
 
 
-def _pdu(message: Heard | Frames) -> Any:
-    return message.native.to_pdu() if isinstance(message, Heard) else message.pdu
-
-
 def _as_pmt(value: Any) -> Any:
     is_array = isinstance(value, Frames | np.ndarray | list)
     return blocks._vector_of(np.asarray(value)) if is_array else pmt.to_pmt(value)
@@ -85,12 +81,12 @@ class Stage:
         such as a decoder's `prior`, from the keywords.
         """
         if isinstance(data, Heard | Frames):
-            pdu = _pdu(data)
+            pdu = data.pdu
             entries, values = pmt.car(pdu), pmt.cdr(pdu)
         else:
             entries, values = self._position(), _as_pmt(np.asarray(data))
         if like is not None:
-            entries = pmt.car(_pdu(like))
+            entries = pmt.car(like.pdu)
         for key, value in metadata.items():
             entries = pmt.dict_add(entries, pmt.intern(key), _as_pmt(value))
         published = self._runner.run(port, pmt.cons(entries, values))
@@ -104,7 +100,8 @@ class Stage:
     def _read(self, pdu: Any) -> Heard | Frames:
         if pmt.dict_has_key(pmt.car(pdu), _SENDERS) and pmt.is_c32vector(pmt.cdr(pdu)):
             try:
-                return Heard(blocks._reception(pdu), self._node.network, self._node.name)
+                node = self._node
+                return Heard(blocks._reception(pdu), node.network, node.name, staged=pdu)
             except ValueError:  # new symbols, which only kept the metadata
                 pass
         return Frames(pdu, self._node.lanes)
