@@ -39,11 +39,14 @@ class Monitor:
         self._station, self._events = flowgraph.stations[role], flowgraph.events[role]
         self._heard: dict[str, int] = defaultdict(int)
         self._snr_sums: dict[str, float] = defaultdict(float)
+        self._offset_sum, self._offset_bursts = 0.0, 0
         self.status = self._station.receiver.status()
 
     def update(self) -> None:
-        """Call this often: it weights each SNR reading by the bursts since the last."""
+        """Call this often: it weights each SNR and carrier reading by the bursts since the last."""
         self.status = status = self._station.receiver.status()
+        self._offset_sum += status.offset_hz * (status.bursts - self._offset_bursts)
+        self._offset_bursts = status.bursts
         names = self._station.network.names
         for name, bursts, snr_db in zip(names, status.heard, status.snr_db, strict=False):
             if math.isfinite(snr_db) and name != self._station.name:
@@ -140,7 +143,7 @@ class Monitor:
             "rounds": self.status.rounds,
             "lanes": self._station.air.lanes,
             "snr_db": self.mean_snr_db(),
-            "offset_hz": round(self.status.offset_hz, 1),
+            "offset_hz": round(self._offset_sum / max(self._offset_bursts, 1), 1),
             "drift_ppm": round(self.status.drift_ppm, 3),
             "bursts_sent": self._station.transmitter.status().bursts,
             "bursts_heard": self.status.bursts,
