@@ -29,7 +29,9 @@ add_subdirectory(virtual_usrp)
 add_subdirectory(apps)
 add_subdirectory(grc)
 
-install(DIRECTORY examples/ DESTINATION ${COOPRELAY_EXAMPLES_DIR} PATTERN "*.py" EXCLUDE)
+install(DIRECTORY examples/ DESTINATION ${COOPRELAY_EXAMPLES_DIR} PATTERN "*.py" EXCLUDE
+  PATTERN __pycache__ EXCLUDE)
+install(FILES examples/own_relay.py examples/own_scheme.py DESTINATION ${COOPRELAY_EXAMPLES_DIR})
 install(FILES MANIFEST.yml DESTINATION ${COOPRELAY_MANIFEST_DIR}
   RENAME MANIFEST-${PROJECT_VERSION}.yml)
 

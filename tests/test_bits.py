@@ -104,8 +104,9 @@ def test_batches_must_have_the_same_axes():
 def test_a_batch_is_not_taken_for_one_frame():
     sealed = kernels.append_crc(np.ones((2, 8)))
     assert kernels.crc_passes(sealed[:1])
-    with pytest.raises(ValueError, match="one frame"):
-        kernels.crc_passes(sealed)
+    sealed[1, 0] = 0
+    assert kernels.crc_passes(sealed).tolist() == [True, False]
+    assert kernels.crc_passes(sealed[0]) is True
     with pytest.raises(ValueError, match="one list"):
         cooprelay.trellis_code(puncturing=[[1, 1], [1, 0]])
 

@@ -52,12 +52,12 @@ def test_new_refuses_a_bad_name_and_overwrites_nothing(tmp_path, monkeypatch, ca
         (
             "QPSK.map(self.payload)",
             "QPSK.map(self.payload) + 0.01 * np.random.normal(size=(self.lanes, 1))",
-            {"lanes": "what source sends in slot 0 differs", "missed slots": "differs"},
+            {"lanes": "what source sends in slot 0 differs"},
         ),
         (
             "return self.llrs < 0",
             "return np.squeeze(self.llrs)[:, :] < 0",
-            {"lanes": "with one lane:\nTraceback", "waveform": "IndexError"},
+            {"lanes": "with one lane:\nTraceback"},
         ),
         (
             RECEIVE,
@@ -77,8 +77,18 @@ def test_new_refuses_a_bad_name_and_overwrites_nothing(tmp_path, monkeypatch, ca
         ),
         (
             "QPSK.map(self.payload)",
+            "2.1 * QPSK.map(self.payload)",
+            {"power": "source sends in slot 0 with the power 4.41"},
+        ),
+        (
+            "QPSK.map(self.payload)",
             "100 * QPSK.map(self.payload)",
-            {"waveform": "more than 2 dB apart. Does a node send far above"},
+            {"power": "with the power 1e+04", "waveform": "more than 2 dB apart"},
+        ),
+        (
+            "return QPSK.map(self.payload)",
+            "QPSK.map(self.payload)",
+            {"link": "fail; source never sends in slot 0; relay never sends in slot 1"},
         ),
         (
             'Link("source", "relay")',
@@ -86,7 +96,7 @@ def test_new_refuses_a_bad_name_and_overwrites_nothing(tmp_path, monkeypatch, ca
             {"waveform": "drawn anew for each symbol"},
         ),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 @pytest.mark.filterwarnings("ignore:invalid value")
 def test_check_finds_each_kind_of_fault(project, old, new, faults):
@@ -95,8 +105,7 @@ def test_check_finds_each_kind_of_fault(project, old, new, faults):
     assert old in text
     path.write_text(text.replace(old, new))
     found = {each.check: each.text for each in cooprelay.check(path) if not each.holds}
-    # What depends on other lanes may well differ on the air too.
-    assert found.keys() - {"waveform"} <= faults.keys() <= found.keys(), found
+    assert found.keys() == faults.keys(), found
     for check, message in faults.items():
         assert message in found[check]
 
@@ -118,5 +127,5 @@ def test_every_shipped_scheme_is_fit(name):
     params = {"virtual-fd": {"frames": 3}, "soft-nc": {"p": 31, "relay": "df"}}.get(name, {})
     found = cooprelay.check({"scheme": name, "snr_db": 10, "params": params})
     assert [(each.check, each.holds) for each in found] == [
-        (check, True) for check in ("link", "lanes", "missed slots", "bins", "waveform")
+        (check, True) for check in ("link", "lanes", "power", "missed slots", "bins", "waveform")
     ]

@@ -7,6 +7,7 @@ import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.base.parameters import read_table
 from gnuradio.cooprelay.cli import main
+from gnuradio.cooprelay.experiment.loading import load_scenario
 
 
 def refusal(capsys, *words):
@@ -25,6 +26,8 @@ def refusal(capsys, *words):
         ("@dataclass(frozen=True)\n", "", "must be a class with @dataclass"),
         ("    symbols: int", "    snr_db: float = 1\n    symbols: int", "snr_db is a key of"),
         ("    threshold_db: float =", "    n: int\n    threshold_db: float =", "n needs a default"),
+        ("    symbols: int =", "    symbols = 8\n    other: int =", "as in `symbols: float"),
+        ("        flows=", "dft_size=64, prefix=16, flows=", "slot 0 must be whole blocks"),
         ("parameter(128,", "parameter(0,", "the default of symbols is 0"),
         ("    return Network(", "    Network(", "gave None, but must return a Network"),
         ("noise = 10", "noise = undefined * 10", "NameError: name 'undefined'"),
@@ -82,6 +85,45 @@ def test_a_mistake_in_nodes_is_named_with_its_line(project, capsys, place, nodes
     assert said.startswith("cooprelay: mine/bad.yaml:3: ")
     assert message in said
     assert len(said.splitlines()) == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (
+            'heard["source"]',
+            'heard["src"]',
+            "receive, as relay in slot 0, has failed: unknown node",
+        ),
+        ("transmit(self, slot: int) -> Burst", "transmit(self)", "the arguments (self, slot)"),
+    ],
+)
+def test_a_mistake_in_a_hook_is_told_with_its_place(project, capsys, old, new, message):
+    path = project / "own_relay.py"
+    path.write_text(path.read_text().replace(old, new))
+    assert main(["simulate", "mine/threshold.yaml", "--workers", "1"]) == 1
+    [said] = capsys.readouterr().err.splitlines()
+    assert said.startswith(f"cooprelay: {path}:")
+    assert message in said
+
+
+def test_what_runs_but_cannot_work_gets_a_notice(project, caplog):
+    path = project / "own_scheme.py"
+    text = path.read_text().replace("def transmit(self, slot: int) -> Burst", "def send(self)")
+    text = text.replace('Link("source", "relay")', 'Link("source", "relay", [1] * 30)')
+    path.write_text(text.replace("        flows=", "dft_size=112, prefix=16, flows="))
+    load_scenario(path)
+    assert "relay is always silent: its class has no method transmit" in caplog.text
+    assert "prefix is 16, which causes errors of its own: a link's last tap is 29" in caplog.text
+
+
+def test_a_node_in_place_of_a_scenario_or_of_its_class_gets_the_right_form(project, capsys):
+    assert "two-hop --set nodes.relay=a.py:B" in refusal(capsys, "a.py:B")
+    assert "Did you mean 'relay1'" in refusal(
+        capsys, "classic", "--set", "nodes.relay=mine/own_relay.py:Relay"
+    )
+    with pytest.raises(cooprelay.InputError, match='not an object or a partial: {"class"'):
+        cooprelay.simulate("two-hop", nodes={"relay": cooprelay.PythonNode()})
 
 
 def test_undeclared_parameters_take_the_kind_of_their_annotation_or_default():

@@ -151,12 +151,14 @@ def test_flags_pass_along_a_chain_and_keywords_reach_a_stage():
     def check(node, _heard):
         frames = kernels.append_crc(np.ones((3, 16), int))
         frames[1, 0] = 0
+        assert kernels.crc_passes(frames).tolist() == [True, False, True]
         checked = node.stage(cooprelay.crc_checker(16))(frames)
         return node.stage(cooprelay.mapper(1))(np.zeros((3, 16), bool), like=checked)
 
     symbols = run_in_a_relay(check)
     assert symbols.active.tolist() == [True, False, True]
     np.testing.assert_array_equal(symbols, np.ones((3, 16)))
+    assert (symbols.real > 0).all() and (2 * symbols - symbols)[0, 0] == symbols[0, 0] == 1
 
     def decode(node, _heard):
         code = cooprelay.trellis_code(polynomials=["7", "5"], info_bits=4)

@@ -99,7 +99,7 @@ def test_a_node_that_only_some_networks_have_leaves_the_others_alone(project):
 def test_a_nodes_parameter_can_be_set_and_swept(project, capsys):
     words = "simulate", "two-hop", "--snr", "10", "--trials", "5000", "--workers", "1"
     own = "--set", "nodes.relay=mine/own_relay.py:Threshold"
-    assert main([*words, *own, "--set", "nodes.relay.params.threshold_db=10", "--out", "a"]) == 0
+    assert main([*words, *own, "--set", "relay.threshold_db=10", "--out", "a"]) == 0
     assert_agrees(cooprelay.Results.load("a").curve(metric="forwarded")[0], math.exp(-1))
     sweep("mine/threshold.yaml", "b", snr_db=10, sweep={"relay.threshold_db": "0:5:10"})
     rows = cooprelay.Results.load("b").curve(metric="forwarded")

@@ -391,11 +391,12 @@ def append_crc(bits: numpy.typing.ArrayLike) -> numpy.typing.NDArray[numpy.uint8
     bits: [..., n]
     Returns: [..., n + 16]
     """
-def crc_passes(frame: numpy.typing.ArrayLike) -> bool:
+def crc_passes(frame: numpy.typing.ArrayLike) -> typing.Any:
     """
-    Whether a frame ends in the CRC that append_crc() gives it.
+    Whether each frame ends in the CRC-16 that append_crc() gives it.
     
-    frame: [n + 16], the bits of one frame; all zeros do not pass
+    frame: [..., n + 16]; all zeros do not pass
+    Returns: [...], or for one frame a bool
     """
 def discount_llrs(llrs: numpy.typing.ArrayLike, pe: float) -> numpy.typing.NDArray[numpy.float32]:
     """

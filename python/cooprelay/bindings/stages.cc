@@ -76,15 +76,20 @@ void bind_coding_kernels(py::module_& module)
         "Returns: [..., n + 16]");
     module.def(
         "crc_passes",
-        [](const array<bit>& frame) {
-            if (last_axis(frame) != view(frame).size()) {
-                throw py::value_error("crc_passes takes one frame: call it for each row");
-            }
-            return kernels::crc_passes(view(frame));
+        [](const array<bit>& frames) {
+            const size_t length = last_axis(frames);
+            const auto passed = transform<bit>(frames, 1, [&](auto in, auto out) {
+                for (size_t frame = 0; frame < out.size(); ++frame) {
+                    out[frame] = kernels::crc_passes(in.row(frame, length));
+                }
+            });
+            const py::object flags = passed.attr("view")("?").attr("squeeze")(-1);
+            return frames.ndim() == 1 ? flags.attr("item")() : flags;
         },
         "frame"_a,
-        "Whether a frame ends in the CRC that append_crc() gives it.\n\n"
-        "frame: [n + 16], the bits of one frame; all zeros do not pass");
+        "Whether each frame ends in the CRC-16 that append_crc() gives it.\n\n"
+        "frame: [..., n + 16]; all zeros do not pass\n"
+        "Returns: [...], or for one frame a bool");
 }
 
 void bind_modem_stages(py::module_& blocks)

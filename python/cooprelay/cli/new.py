@@ -52,5 +52,8 @@ def run(args: argparse.Namespace) -> int:
     scheme, scenario, test = (shlex.quote(str(path)) for path in texts)
     print(f"Wrote {scheme}, with a scenario and a test. Next:")
     print(f"    cooprelay simulate {scenario}\n    cooprelay check {scenario}")
-    print(f"    {shlex.quote(sys.executable)} -m pytest {test}")
+    python = shlex.quote(sys.executable)
+    if not importlib.util.find_spec("pytest"):
+        print(f"    {python} -m pip install pytest")
+    print(f"    {python} -m pytest {test}")
     return 0

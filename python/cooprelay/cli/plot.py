@@ -14,6 +14,7 @@ from ..experiment.estimates import Row
 from ..experiment.provenance import differences
 from ..experiment.results import Results
 from ..experiment.scenario import SNR_AXIS
+from ..schemes.metrics import Metric
 from . import console
 
 NAME = "plot"
@@ -67,7 +68,8 @@ def _final_slope(rows: Sequence[Row]) -> analysis.Estimate:
     return analysis.diversity(rows, start)
 
 
-def _print_measures(curves: Mapping[str, Sequence[Row]], metric: str, target: float) -> None:
+def _print_measures(curves: Mapping[str, Sequence[Row]], measured: Metric, target: float) -> None:
+    metric = measured.name
     crossings = {name: _shown(partial(analysis.crossing, curves[name], target)) for name in curves}
     first = next((name for name in curves if crossings[name] != "-"), next(iter(curves)))
     lines = [
@@ -75,7 +77,7 @@ def _print_measures(curves: Mapping[str, Sequence[Row]], metric: str, target: fl
             name,
             crossings[name],
             "" if name == first else _shown(partial(analysis.gain_db, curves[first], rows, target)),
-            _shown(partial(_final_slope, rows)),
+            _shown(partial(_final_slope, rows)) if measured.is_error_rate else "",
         )
         for name, rows in curves.items()
     ]
@@ -93,7 +95,7 @@ def run(args: argparse.Namespace) -> int:
 
     target = Number(1e-30, 1000).read("--target", args.target)
     runs = _load(args.folders)
-    metrics = {name: None for results in runs.values() for name in results.metrics}
+    metrics = {name: metric for run in runs.values() for name, metric in run.metrics.items()}
     if args.metric is not None and args.metric not in metrics:
         raise unknown("metric", args.metric, metrics)
     plots.save(plots.draw(runs, [args.metric] if args.metric else []), args.out)
@@ -108,6 +110,6 @@ def run(args: argparse.Namespace) -> int:
         and (rows := results.curve(curve, metric))
     }
     if curves:
-        _print_measures(curves, metric, target)
+        _print_measures(curves, metrics[metric], target)
     print(f"Wrote {args.out}")
     return 0

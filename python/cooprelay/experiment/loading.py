@@ -3,6 +3,7 @@
 
 import dataclasses
 import logging
+import re
 from collections.abc import Collection, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -70,6 +71,11 @@ def open_document(source: ScenarioSource) -> tuple[str, Section]:
         scheme = source.get("scheme", "scenario")
         return str(scheme.name if isinstance(scheme, Scheme) else scheme), Section(_copied(source))
     path, shipped = Path(source), shipped_scenarios()
+    if re.fullmatch(r".*\.py:\w+", str(source)):
+        raise InputError(
+            f"{source} is a node, but a scenario is needed. Put it into a scheme, as with: "
+            f"two-hop --set nodes.relay={source}"
+        )
     if origins.names_a_file(path.name):
         return path.stem, _around(path)
     if str(source) in shipped and not path.is_file():
@@ -235,6 +241,12 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
 def change(given: Section, path: str, value: object, place: str) -> None:
     """Set a key such as `stop.rel_error`. A fixed count of trials replaces the other rules."""
     *sections, key = path.split(".")
+    if (
+        len(sections) == 1
+        and sections[0] not in _KEYS
+        and sections[0] in (given.get("nodes") or ())
+    ):
+        sections = ["nodes", *sections, "params"]  # as a sweep names it
     for part in sections:
         given.places[part] = place
         given = given.section(part)

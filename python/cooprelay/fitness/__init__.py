@@ -11,6 +11,9 @@ from ..experiment.loading import ScenarioSource, load_scenario
 from ..experiment.scenario import Scenario
 from .checks import Candidate
 
+# The later checks compare with a run that works, and that can be repeated.
+_PRESUMED = ("link", "lanes")
+
 
 @dataclasses.dataclass(frozen=True)
 class Finding:
@@ -36,7 +39,7 @@ def findings(scenario: Scenario) -> Iterator[Finding]:
             except (InputError, RunError) as fault:
                 finding = Finding(curve, name, False, str(fault))
             yield finding
-            if candidate.snr_db is None:  # all other checks compare with a run that works
+            if name in _PRESUMED and not finding.holds:
                 break
 
 

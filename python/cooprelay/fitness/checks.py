@@ -27,12 +27,15 @@ TRIALS = 200
 LANES = 24
 LOSS_DB = 2
 """The air costs the shipped schemes up to 1 dB."""
+MOST_POWER = 4
+"""Per antenna. Beyond it, the air at its default amplitude scales bursts down."""
 STANDARD_ERRORS = 3
 SLACK = 4
 """Trials that may always go the other way."""
 _ROUNDING = 1  # trials whose marginal decision a different order of sums can tip
 
 Scored = Mapping[str, Outcomes]
+Changes = Mapping[str, Change]
 Trace = dict[str, dict[int, NDArray[Any]]]
 """What each node gave in each slot, in the order of the round, by trial."""
 
@@ -95,6 +98,7 @@ class Candidate:
         return {
             "link": self.works,
             "lanes": self.has_independent_lanes,
+            "power": self.keeps_its_power,
             "missed slots": self.survives_missed_slots,
             "bins": self.takes_bins,
             "waveform": self.agrees_on_the_air,
@@ -103,17 +107,19 @@ class Candidate:
     def _network(self, more_db: float = 0) -> Network:
         return dataclasses.replace(self._point, snr_db=(self.snr_db or 0) + more_db).network()
 
-    def _on_link(self, network: Network, trials: int, **changes: Change) -> Scored:
-        between = {name: Passage(change) for name, change in changes.items()}
+    def _on_link(self, network: Network, trials: int, changes: Changes | None = None) -> Scored:
+        between = {name: Passage(change) for name, change in (changes or {}).items()}
         return LinkFlowgraph(network, self._seed, range(trials), quiet=True, between=between).run()
 
     def _failures_at(self, more_db: float, trials: int = TRIALS) -> int:
         network = self._network(more_db)
         return _failures(network, self._on_link(network, trials))
 
-    def _trace(self, lanes: int, trials: range, **changes: Change) -> Trace:
-        network = dataclasses.replace(self._network(), lanes=lanes)
-        between = {name: Passage(change) for name, change in changes.items()}
+    def _trace(
+        self, lanes: int, trials: range, more_db: float = 0, changes: Changes | None = None
+    ) -> Trace:
+        network = dataclasses.replace(self._network(more_db), lanes=lanes)
+        between = {name: Passage(change) for name, change in (changes or {}).items()}
         flowgraph = LinkFlowgraph(network, self._seed, trials, quiet=True, between=between)
         trace: Trace = {
             f"what {name} sends in slot {index}": {}
@@ -137,7 +143,12 @@ class Candidate:
     def works(self) -> str:
         low, high, floor = LOWEST_DB, HIGHEST_DB, self._failures_at(HIGHEST_DB)
         if floor > 0.9 * TRIALS:
-            raise RunError(f"even at {HIGHEST_DB} dB, {floor} of {TRIALS} trials fail")
+            trace = self._trace(LANES, range(LANES), HIGHEST_DB)
+            unused = [what.removeprefix("what ") for what in trace if not trace[what]]
+            raise RunError(
+                f"even at {HIGHEST_DB} dB, {floor} of {TRIALS} trials fail"
+                + "".join(f"; {what.replace(' sends ', ' never sends ')}" for what in unused)
+            )
         while high - low > 1:
             middle = (low + high) // 2
             is_enough = self._failures_at(middle) <= floor + (TRIALS - floor) / 4
@@ -157,6 +168,22 @@ class Candidate:
             )
         return f"a trial is the same alone as among {LANES}"
 
+    def keeps_its_power(self) -> str:
+        network, trace, powers = self._network(), self._trace(LANES, range(LANES)), {}
+        for index, slot in enumerate(network.slots):
+            for name in slot.senders if slot.length else ():
+                size = slot.length * network.nodes[network.index(name)].transmit_antennas
+                if rows := list(trace[f"what {name} sends in slot {index}"].values()):
+                    each = np.square(np.abs(rows)[:, 1 : 1 + size]).mean(axis=1)
+                    powers[f"{name} sends in slot {index}"] = float(np.median(each))
+        loudest = max(powers, key=powers.__getitem__)
+        if powers[loudest] > MOST_POWER:
+            raise RunError(
+                f"{loudest} with the power {powers[loudest]:.3g}, but a radio is set for about 1. "
+                "For a stronger signal, raise the link's gain"
+            )
+        return f"the strongest bursts have the power {powers[loudest]:.2g}"
+
     def survives_missed_slots(self) -> str:
         network, lanes, count = self._network(), LANES // 3, 0
         trials, afterwards = range(2 * lanes), range(lanes, 2 * lanes)
@@ -167,7 +194,7 @@ class Candidate:
             for what, slots in (cases | {"every slot": heard} if heard[1:] else cases).items():
                 try:
                     with explaining("an exception ended the run"):
-                        trace = self._trace(lanes, trials, **{name: missing(slots)})
+                        trace = self._trace(lanes, trials, changes={name: missing(slots)})
                 except RunError as fault:
                     raise RunError(f"when {name} misses {what}, {fault}") from None
                 if difference := _first_difference(clean, trace, afterwards):
@@ -178,7 +205,7 @@ class Candidate:
     def takes_bins(self) -> str:
         network, flat = self._network(), self._failures_at(0)
         for name in dict.fromkeys(name for slot in network.slots for name in slot.receivers):
-            scored = self._on_link(network, TRIALS, **{name: turning(network, name)})
+            scored = self._on_link(network, TRIALS, {name: turning(network, name)})
             if (failures := _failures(network, scored)) > flat + SLACK:
                 raise RunError(
                     f"when {name}'s channel turns along the slot, {failures} of {TRIALS} trials "
@@ -208,7 +235,7 @@ class Candidate:
                 raise RunError(
                     f"at {snr_db:g} dB{f' with {lanes} lanes' * (lanes > 1)}, {what} is "
                     f"{ours.mean():.3g} on waveform, but {same.mean():.3g} on link: more than "
-                    f"{LOSS_DB} dB apart. Does a node send far above or below unit power, need "
+                    f"{LOSS_DB} dB apart. Does a node send far below unit power, need "
                     "exact control values, or rely on a channel that it cannot hear?"
                 )
         failures = [_failures(network, scored) for scored in (on_air, on_link[0])]

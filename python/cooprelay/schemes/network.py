@@ -99,7 +99,7 @@ class Link:
 class Slot:
     """Who may transmit, and who listens. A node in both does one or the other in each lane.
 
-    Its bursts and receptions are [antenna][lane][length], with [controls][lane] values beside them.
+    In a network with a `dft_size`, its `length` is whole blocks, each with its prefix.
     """
 
     senders: tuple[str, ...]
@@ -195,7 +195,7 @@ class Network:
 
         Each is a block, a `PythonNode`, or a class or function that makes one.
         """
-        members, metrics = list(self.nodes), list(self.metrics)
+        members, metrics, notices = list(self.nodes), list(self.metrics), list(self.notices)
         for name, given in (nodes or {}).items():
             if name not in self.names:
                 raise unknown("node to replace", str(name), self.names)
@@ -203,7 +203,11 @@ class Network:
             make = functools.partial(_itself, given) if is_made else given
             members[self.index(name)] = replace(members[self.index(name)], make=make)
             metrics += _new_readings(given, name, metrics)
-        return replace(self, nodes=tuple(members), metrics=tuple(metrics)) if nodes else self
+            if _never_sends(given) and any(name in slot.senders for slot in self.slots):
+                text = f"{name} is always silent: its class has no method transmit(self, slot)"
+                notices.append(Notice(f"nodes.{name}", text, is_idle=False))
+        changes: dict[str, Any] = {"nodes": members, "metrics": metrics, "notices": notices}
+        return replace(self, **changes) if nodes else self
 
     def frame_bits(self, flow: Flow) -> int:
         """Return the part of a flow's round that fails as one."""
@@ -232,9 +236,14 @@ def _itself(thing: Any) -> Any:
     return thing
 
 
+def _never_sends(maker: Any) -> bool:
+    return getattr(getattr(maker, "func", maker), "transmit", None) is PythonNode.transmit
+
+
 def _new_readings(maker: Any, name: str, known: Sequence[Metric]) -> list[Reading]:
     """Return those that a node's class lists, unless the network has them from this node."""
     listed = getattr(getattr(maker, "func", maker), "metrics", ())
+    listed = (listed,) if isinstance(listed, Reading) else listed
     if not (isinstance(listed, tuple | list) and all(isinstance(one, Reading) for one in listed)):
         raise InputError(f"`metrics` of the node {name} must be a list of cooprelay.Reading")
     own = {each.port for each in known if isinstance(each, Reading) and each.node == name}

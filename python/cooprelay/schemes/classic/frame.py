@@ -40,7 +40,12 @@ def _code(params: Parameters) -> Any:
 
 
 class Frame:
-    """The sizes and the code that all nodes share."""
+    """What all nodes share, as their `config`.
+
+    It has the `params`, the `code` or None, `bits_per_symbol` and a slot's `symbols`. A frame's
+    `payload_bits` and their CRC-32 are its `checked_bits`, which become its `coded_bits`.
+    `Modem(config)` maps and decodes one.
+    """
 
     def __init__(self, params: Parameters) -> None:
         self.params, self.code = params, _code(params)

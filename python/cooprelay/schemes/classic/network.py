@@ -8,7 +8,7 @@ import numpy as np
 from ..metrics import Counts, Outcomes, Throughput, bit_error_rate, frame_error_rate
 from ..network import Flow, Link, Network, Node, Slot, from_db
 from .frame import Frame
-from .nodes import Destination, Relay, Source
+from .nodes import OUTAGE, Destination, Relay, Source
 from .parameters import Parameters, notices
 
 _SYMBOLS_PER_MESSAGE = 32_768
@@ -72,7 +72,7 @@ def build_network(params: Parameters, snr_db: float) -> Network:
         metrics=(
             bit_error_rate(),
             frame_error_rate(bits),
-            *(replace(each, node="destination") for each in Destination.metrics),
+            replace(OUTAGE, node="destination"),
             throughput,
         ),
         config=frame,

@@ -18,6 +18,7 @@ from ..python.signals import Bits, Burst, Flags, Heard, Samples
 from .frame import CRC_BITS, Frame, Modem
 
 SOURCE_SLOT, REPORT_SLOT = 0, 1
+OUTAGE = Reading("outage", "Outage probability", error_rate=True)
 _TINY = np.float32(1e-30)  # a silent lane then gives 0 and not NaN
 
 
@@ -75,7 +76,7 @@ def _two_hop_snr(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
 
 
 class Destination(_Node):
-    metrics = (Reading("outage", "Outage probability", error_rate=True),)
+    metrics = (OUTAGE,)
 
     def receive(self, heard: Heard) -> None:
         if heard.slot == SOURCE_SLOT:

@@ -12,6 +12,7 @@ from ...base.document import Section
 from ...base.errors import InputError
 from ...base.parameters import REQUIRED, Parameter, parameters_of
 from ..network import Network
+from ..python.node import PythonNode
 from .origins import Given, InFile, Origin, names_a_file, refuse_object_label
 
 STOCK = (None, "", "null", "~", "stock")
@@ -47,6 +48,11 @@ def class_origin(given: object, folder: Path) -> Origin:
     """Return where `FILE.py:Class`, or a class itself, comes from."""
     if isinstance(given, type):
         return Given(given, given.__qualname__)
+    if isinstance(given, PythonNode | functools.partial):
+        raise InputError(
+            "every flowgraph needs a new node, so give its class and not an object or a partial: "
+            '{"class": Relay, "params": {...}}'
+        )
     path, _, name = given.rpartition(":") if isinstance(given, str) else ("", "", "")
     if not (names_a_file(path) and name.strip().isidentifier()):
         refuse_object_label(str(given))

@@ -8,9 +8,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ...base.errors import InputError, unknown
+from ...base.notices import ruinous
 from ...base.parameters import REQUIRED, parameters_of
 from ..metrics import Metric, Reading
-from ..network import Flow, Link, Network, Node, Slot
+from ..network import Flow, Link, Network, Node, Slot, last_tap
 from ..scheme import Scheme
 
 _NAME = re.compile(r"[A-Za-z0-9][\w.+-]{0,63}")
@@ -79,6 +80,8 @@ def _of_the_links(network: Network) -> Iterator[str]:
     for index, slot in enumerate(network.slots):
         yield from _whole(f"the length of slot {index}", slot.length, 0, _MOST_VALUES)
         yield from _whole(f"`controls` of slot {index}", slot.controls, 0, 1023)
+        if network.dft_size and slot.length % (network.dft_size + network.prefix):
+            yield f"the length of slot {index} must be whole blocks of prefix + dft_size samples"
         reached = {end.partition(">")[2] for end in ends if end.partition(">")[0] in slot.senders}
         for name in slot.receivers if slot.length else ():
             if name not in reached and name not in slot.senders:
@@ -116,6 +119,11 @@ def review_network(network: object, what: str) -> Network:
             raise InputError(f"{what}: {fault}")
         if review is _of_the_nodes:
             network = network.replacing({node.name: node.make for node in network.nodes})
+    spread = max(last_tap(link.taps) for link in network.links)
+    if spread > network.prefix:
+        reason = f"a link's last tap is {spread} samples late"
+        notice = ruinous("the network's prefix", network.prefix, reason, where="link")
+        return dataclasses.replace(network, notices=(*network.notices, notice))
     return network
 
 
@@ -126,6 +134,10 @@ def review_scheme(scheme: object, what: str) -> Scheme[Any]:
         raise InputError(f"{what}: the scheme is called {scheme.name!r}, but must be like my-df")
     if not (isinstance(scheme.parameters, type) and dataclasses.is_dataclass(scheme.parameters)):
         raise InputError(f"{what}: the scheme's parameters must be a class with @dataclass")
+    for name, value in vars(scheme.parameters).items():
+        is_setting = isinstance(value, numbers.Number | str) and not name.startswith("_")
+        if is_setting and name not in scheme.parameters.__annotations__:
+            raise InputError(f"{what}: a parameter needs a type, as in `{name}: float = ...`")
     for name, entry in parameters_of(scheme.parameters).items():
         if name in ("nodes", "snr_db"):
             raise InputError(f"{what}: {name} is a key of scenarios, so no parameter can be")

@@ -35,6 +35,7 @@ def _numbers(what: str, given: Any, axes: Mapping[str, int], kinds: str) -> NDAr
     elif values.shape != shape and values.shape != (1, *shape):
         found = f"the shape {values.shape}"
         found += ", which is transposed" * (values.shape == shape[::-1])
+        found += ", as a stage gives that has heard nothing: use zeros then" * (not values.size)
     elif values.dtype.kind not in kinds:
         found = f"the type {values.dtype}"
     else:
@@ -115,6 +116,6 @@ def readings(given: Any, metric: Reading, lanes: int) -> Reals:
     if not (is_within := (values >= 0) & (values <= np.float32(metric.ceiling))).all():
         raise WrongAnswerError(
             f"{what} as {values[~is_within][0]:g}, but its Reading allows 0 to {metric.ceiling:g}. "
-            "The error bars need that range: raise `most`, or clip the values"
+            "The error bars need that range: raise `most`, or shift or clip the values"
         )
     return values

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Between a `PythonNode` and the C++ block that keeps the slot protocol for it."""
 
+import inspect
 import sys
+import traceback
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -37,7 +39,8 @@ class Driver:
             for metric in network.metrics
             if isinstance(metric, Reading) and metric.node == name
         }
-        for lost in {metric.name for metric in node.metrics} - set(self._readings):
+        listed = (node.metrics,) if isinstance(node.metrics, Reading) else node.metrics
+        for lost in {metric.name for metric in listed} - set(self._readings):
             raise InputError(
                 f"the network cannot see {type(node).__name__}'s metric {lost} through a lambda. "
                 "Give the Node the class, or functools.partial of it"
@@ -131,6 +134,11 @@ class Driver:
     def fail(self, error: BaseException) -> None:
         if isinstance(error, WrongAnswerError):
             error = RunError(f"{self._whereabouts()} {error}")
+        elif isinstance(error, InputError):  # an unknown name, whose place is this hook
+            error = RunError(f"{self._whereabouts()} has failed: {error}")
+        elif isinstance(error, TypeError) and len(traceback.extract_tb(error.__traceback__)) == 1:
+            wanted = inspect.signature(getattr(PythonNode, self._hook)).parameters
+            error = RunError(f"{self._whereabouts()} must take the arguments ({', '.join(wanted)})")
         if not self.on_failure(error):  # GRC's flowgraphs have nobody to raise it
             print(f"cooprelay: {self._node.name} has stopped: {described(error)}", file=sys.stderr)
 

@@ -37,7 +37,7 @@ class PythonNode:
     Each node runs in a thread of its own, and an exception in a hook ends the run.
     """
 
-    metrics: ClassVar[tuple[Reading, ...]] = ()
+    metrics: ClassVar[tuple[Reading, ...] | Reading] = ()
     """What it measures with `report`. They join the metrics of any network that it is put into."""
     outputs: ClassVar[tuple[str, ...]] = ()
     """Further message ports, for `publish`."""

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pmt
+from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike, NDArray
 
 from ..._native import blocks
@@ -16,10 +17,10 @@ if TYPE_CHECKING:
 _SENDERS = pmt.intern("senders")
 
 
-class Frames:
+class Frames(NDArrayOperatorsMixin):
     """What a `Stage` gives unless that is a reception: values, and the metadata that came along.
 
-    NumPy and the kernels take it as an array, and `transmit` may return it.
+    It serves as an array, and what is computed from it is a plain one. `transmit` may return it.
     """
 
     def __init__(self, pdu: Any, lanes: int) -> None:
@@ -30,6 +31,23 @@ class Frames:
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.values, dtype) if copy else np.asarray(self.values, dtype)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        inputs = tuple(each.values if isinstance(each, Frames) else each for each in inputs)
+        if any(isinstance(each, Frames) for each in options.get("out", ())):
+            del options["out"]  # the values are shared, so `x *= 2` makes new ones
+        return getattr(ufunc, method)(*inputs, **options)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.values[index]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.values, name)
 
     def _array(self, key: str) -> NDArray[Any] | None:
         found = pmt.dict_ref(pmt.car(self.pdu), pmt.intern(key), pmt.PMT_NIL)
