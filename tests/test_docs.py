@@ -77,6 +77,29 @@ def test_the_commands_and_code_run(page, tmp_path, monkeypatch):
                 assert parse_arguments(words).run
 
 
+def test_the_tutorials_steps_give_what_it_describes(tmp_path, monkeypatch, capsys):
+    """Its commands as they stand, with all their trials."""
+    monkeypatch.chdir(tmp_path)
+    printed = {}
+    for language, text in fenced(ROOT / "docs/tutorial.md"):
+        if text.startswith("# cap.yaml"):
+            (tmp_path / "cap.yaml").write_text(text)
+        for words in commands_in(text) if language == "sh" else ():
+            if words[0] == "plot" or "cap.yaml" in words:
+                assert main([*words, *["--workers", "1"] * (words[0] == "simulate")]) == 0
+                printed[words[-1]] = capsys.readouterr().out
+
+    def figures(output, curve):
+        [line] = [line for line in printed[output].splitlines() if line.startswith(curve)]
+        return [float(number) for number in re.findall(r"(\S+) ±", line)]
+
+    assert figures("rare.pdf", "as published")[-1] == pytest.approx(0, abs=0.25)
+    assert figures("rare.pdf", "capped")[-1] == pytest.approx(2, abs=0.25)
+    for curve in ("air: as published", "air: capped"):
+        _, gap, _ = figures("air.png", curve)
+        assert 0 < gap < 0.5
+
+
 @every_page
 def test_links_lead_to_a_file_and_a_heading(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every example compiles with grcc and runs. A headless one ends by printing what it measured."""
+"""Every example is tidy, and headless and released ones run. tests/canvas works the others."""
 
 import re
 import subprocess
@@ -10,9 +10,15 @@ import yaml
 
 from .helpers import ROOT, grc_environment
 
-EXAMPLES = {path: yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("examples/*.grc"))}
+CURRENT = sorted(ROOT.glob("examples/*.grc"))
+RELEASED = ROOT / "tests/data/format-1/examples"
+HEADLESS = [
+    *ROOT.glob("examples/*_stages.grc"),
+    RELEASED / "ciod_air.grc",
+    RELEASED / "soft_nc_stages.grc",
+]
 
-# Runs a Qt example until its error counters have seen some rounds.
+# Runs the released live example. Its slider reaches the blocks, though it has no monitor.
 DRIVE_GUI = """
 import importlib, sys, time
 from PyQt5 import Qt
@@ -24,9 +30,13 @@ own = [block for block in vars(top).values() if isinstance(block, cooprelay.mess
 counters = [block for block in own if isinstance(block, cooprelay.error_counter)]
 top.start()
 top.show()
-while min(counter.rounds() for counter in counters) < 10:
-    application.processEvents()
-    time.sleep(0.01)
+for snr_db, rounds in ((0, 10), (40, 5), (40, 20)):
+    print(f"before {snr_db} dB: {counters[0].rates()[0]:.0%}")
+    top.set_snr_db(snr_db)
+    counters[0].reset()
+    while counters[0].rounds() < rounds:
+        application.processEvents()
+        time.sleep(0.01)
 top.stop()
 top.wait()
 assert not any(block.rejected() for block in own)
@@ -34,7 +44,11 @@ print(f"{counters[0].rounds()} rounds: BER {counters[0].rates()[0]:e}")
 """
 
 
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    [*sorted(HEADLESS), RELEASED / "dd_ofdm_live.grc"],
+    ids=lambda path: "released-" * (path.parent == RELEASED) + path.stem,
+)
 def test_example_compiles_and_runs(path, tmp_path):
     def run(*words):
         environment = grc_environment(tmp_path)
@@ -51,8 +65,9 @@ def test_example_compiles_and_runs(path, tmp_path):
         return done.stdout + done.stderr
 
     assert "error" not in run("grcc", "--output", tmp_path, path).lower()
-    if EXAMPLES[path]["options"]["parameters"]["generate_options"] == "qt_gui":
+    if path not in HEADLESS:
         output = run(sys.executable, "-c", DRIVE_GUI, path.stem)
+        assert int(re.search(r"before 40 dB: (\d+)%", output)[1]) > 20
     else:
         output = run(sys.executable, f"{path.stem}.py")
     assert "rejected" not in output
@@ -61,8 +76,18 @@ def test_example_compiles_and_runs(path, tmp_path):
     assert float(error_rate) < 0.3  # guessing gives 0.5
 
 
-def test_every_example_opens_in_grc_without_errors_or_overlaps(tmp_path):
-    paths = sorted(ROOT.glob("examples/**/*.grc"))
+@pytest.mark.parametrize("path", CURRENT, ids=lambda path: path.stem)
+def test_an_example_says_what_to_try_and_one_on_the_air_is_small(path):
+    blocks = yaml.safe_load(path.read_text())["blocks"]
+    [note] = [block["parameters"] for block in blocks if block["id"] == "note"]
+    assert len(note["comment"].splitlines()) > 1
+    kinds = [block["id"] for block in blocks]
+    assert "cooprelay_air_channel" not in kinds or len(["options", *kinds]) <= 20
+    assert not path.stem.endswith("_air") or "channels_channel_model" in kinds
+
+
+def test_every_example_opens_without_errors_fits_the_screen_and_hides_no_wire(tmp_path):
+    paths = CURRENT
     line = [
         "xvfb-run",
         "--auto-servernum",

@@ -4,6 +4,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pmt
 import pytest
 import yaml
@@ -11,7 +12,8 @@ from gnuradio import cooprelay, gr
 from gnuradio.cooprelay import schemes
 from gnuradio.grc.core.platform import Platform
 
-from .helpers import ROOT, grc_environment
+from .canvas.flowgraphs import Example
+from .helpers import ROOT, complex_normal, feed, grc_environment, measure, pdu
 
 DEFINITIONS = {
     path: yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*/*.block.yml"))
@@ -63,20 +65,115 @@ def test_a_definition_makes_its_block_from_the_defaults(platform, path):
         message for element, message in block.iter_error_messages() if not element.is_port
     ] == []
 
-    names = {"network": cooprelay.network(scheme, 15), "self": type("Top", (), {})()}
+    if "need_qt_gui" in definition["flags"]:  # tests/canvas gives it a screen
+        return
+    names = {"network": cooprelay.network(scheme, 15), "self": gr.top_block()}
     exec(block.templates.render("imports"), names)
     exec(
         block.templates.render("var_make") or f"tested = {block.templates.render('make').strip()}",
         names,
     )
-    if not block.is_variable:
+    if not block.is_variable and "not_dsp" not in definition["flags"]:
         shown = {
             port.key
             for port in (*block.sinks, *block.sources)
             if port.domain == "message" and not port.optional
         }
         made = names["tested"].to_basic_block()
-        assert shown <= port_names(made.message_ports_in()) | port_names(made.message_ports_out())
+        if "station" not in definition["id"]:  # a hierarchical block does not list its ports
+            has = port_names(made.message_ports_in()) | port_names(made.message_ports_out())
+            assert shown <= has
+
+
+def reception(rng, senders=(0,), length=8, slot=0):
+    known = [
+        {"node": node, "antennas": 1, "bins": 1, "channel": complex_normal(rng, 1)}
+        | {"active": np.ones(1, np.uint8), "control": np.full(1, -4, np.float32)}
+        for node in senders
+    ]
+    at = {"round": 0, "slot": slot, "lanes": 1, "antennas": 1, "length": length}
+    return pdu(complex_normal(rng, length), noise=0.5, senders=known, **at)
+
+
+def soft_nc(alpha):
+    return cooprelay.network("soft-nc", 5, p=11, training_frames=8, alpha=alpha)
+
+
+# By block: the field that a variable drives, two values of that variable, and an input.
+SETTERS = {
+    "ofdm_modulator": ("power", (1, 4), lambda rng: pdu(complex_normal(rng, 1024))),
+    "soft_demapper": ("noise", (1, 4), lambda rng: pdu(complex_normal(rng, 8))),
+    "joint_map_detector": ("error_share", (0, 0.4), lambda rng: reception(rng, (0, 2))),
+    "soft_nc_llr_former": (
+        "network",
+        (soft_nc(1), soft_nc(9)),
+        lambda rng: reception(rng, (2,), 275, 2),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SETTERS)
+def test_a_stages_live_setting_acts_as_if_it_had_been_made_so(platform, rng, name):
+    field, (before, after), message = SETTERS[name]
+    flowgraph = platform.make_flow_graph()
+    block = flowgraph.new_block(f"cooprelay_{name}")
+    block.params["id"].set_value("tested")
+    block.params[field].set_value("moved")
+    flowgraph.rewrite()
+    message, top = message(rng), type("Top", (), {})()
+
+    def made(value):
+        return eval(block.templates.render("make"), {"cooprelay": cooprelay, "moved": value})
+
+    top.tested = made(before)
+    [callback] = block.get_callbacks()
+    exec(callback, {"self": top, "moved": after})
+    port = "relay" if name == "joint_map_detector" else "out"
+    [old], [new], [moved] = (
+        feed(each, [message], output=port) for each in (made(before), made(after), top.tested)
+    )
+    assert not np.allclose(old[1], new[1])
+    np.testing.assert_array_equal(moved[1], new[1])
+
+
+def test_a_variable_reaches_the_power_split_and_restarts_an_error_counter(tmp_path):
+    example = Example("dd_ofdm_stages", tmp_path)
+    example.set("counter", restart_with="network")
+    example.set("medium", rounds=0)
+    example.compile()
+    script = """
+import time, dd_ofdm_stages
+top = dd_ofdm_stages.dd_ofdm_stages(snr_db=0)
+top.start()
+while top.counter.rounds() < 3000:
+    time.sleep(0.01)
+gamma = top.gamma
+top.set_snr_db(20)
+assert top.counter.rounds() < 1500 and top.gamma != gamma
+while top.counter.rounds() < 3000:
+    time.sleep(0.01)
+print(top.counter.rates()[1])
+top.stop()
+top.wait()
+"""
+    done = example.run(sys.executable, "-c", script)
+    assert done.returncode == 0, done.stderr
+    assert float(done.stdout) == pytest.approx(measure("dd-ofdm", 20, 3000, "fer").value, abs=0.05)
+
+
+def test_every_live_setting_is_among_those_tried():
+    """tests/canvas moves the networks, and with them all blocks that follow one."""
+    callbacks = {
+        each["id"].removeprefix("cooprelay_"): each["templates"]["callbacks"]
+        for each in DEFINITIONS.values()
+        if "callbacks" in each["templates"]
+    }
+    own = {
+        name
+        for name, calls in callbacks.items()
+        if calls != ["set_network(${network})"] and not name.endswith("_network")
+    }
+    assert own == {*SETTERS, "power_allocation", "error_counter"}
 
 
 def flowgraph_of_nodes(platform, network, nodes):

@@ -12,6 +12,7 @@ from .tree import ROOT
 
 HEADER = "# Written by `./run generate` from the scheme's parameters and roles.\n"
 IMPORT = "from gnuradio import cooprelay"
+CHANGED = ".changed(${gains_db}, ${off})"
 
 
 def _field(entry: Any) -> tuple[dict[str, Any], str, list[str]]:
@@ -38,10 +39,18 @@ def _network(scheme: Any, prefix: str) -> dict[str, Any]:
         del field["hide"]
     names = [entry.name for entry in entries]
     call = f"cooprelay.network('{scheme.name}', "
-    value = call + ", ".join(f"{name}={name}" for name in ["snr_db", *names, "nodes"]) + ")"
+    value = (
+        call
+        + ", ".join(f"{name}={name}" for name in ["snr_db", *names, "nodes"])
+        + ").changed(gains_db, off)"
+    )
     arguments = [f"{name}={text}" for name, text in zip(names, texts, strict=True)]
-    make = f"{call}snr_db=${{snr_db}}, {', '.join(arguments)}, nodes=${{nodes}})"
+    make = f"{call}snr_db=${{snr_db}}, {', '.join(arguments)}, nodes=${{nodes}}){CHANGED}"
+    # In a callback, GRC puts `self.` before every word that names a variable, keywords too.
+    quoted = zip(["snr_db", *names, "nodes"], ["${snr_db}", *texts, "${nodes}"], strict=True)
+    remake = f"{call}**{{{', '.join(f'{name!r}: {text}' for name, text in quoted)}}}){CHANGED}"
     nodes = schemes.network(scheme.name, snr_db=15).nodes
+    relay = nodes[-1].name
     numbered = [f"{number} {node.name}" for number, node in enumerate(nodes)]
     return {
         "id": f"{prefix}_network",
@@ -50,18 +59,25 @@ def _network(scheme: Any, prefix: str) -> dict[str, Any]:
         "parameters": [
             {"id": "snr_db", "label": "snr_db", "dtype": "real", "default": "15"},
             *fields,
-            {"id": "nodes", "label": "nodes", "dtype": "raw", "default": "{}", "hide": "part"},
+            *(
+                {"id": name, "label": name, "dtype": "raw", "default": default, "hide": "part"}
+                for name, default in (("nodes", "{}"), ("gains_db", "{}"), ("off", "[]"))
+            ),
         ],
         "value": f"${{ {value} }}",
         "asserts": [check for group in checks for check in group],
         "templates": {
             "imports": IMPORT,
             "var_make": "self.${id} = ${id} = " + make,
+            "callbacks": [f"self.set_${{id}}({remake})"],
         },
         "documentation": f"{scheme.title}. The node blocks and the medium take this variable.\n"
         + f"With the defaults, the nodes are {', '.join(numbered)}.\n\n"
         + "".join(f"{e.name}: {e.doc}. Must be {e.kind.describe()}.\n" for e in entries)
-        + "nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.\n",
+        + f"nodes: Your own in their place, as {{'{relay}': '/path/my_relay.py:Threshold'}}.\n"
+        + f"gains_db: Added to links, as {{'{nodes[0].name}>{relay}': -10}}.\n"
+        + f"off: Relays that are switched off, as ['{relay}'].\n\n"
+        + "A running flowgraph follows any change that keeps the nodes, links, slots and frames.\n",
     }
 
 
@@ -86,7 +102,11 @@ def _node(scheme: Any, prefix: str, role: Any) -> dict[str, Any]:
         "outputs": ports("tx", optional=False)
         + ports(*["request"] * role.takes_payload, *role.outputs, optional=True),
         "asserts": [f"${{ network.index({'node' if role.nodes else repr(name)}) >= 0 }}"],
-        "templates": {"imports": IMPORT, "make": f"${{network}}.block('{name}')"},
+        "templates": {
+            "imports": IMPORT,
+            "make": f"cooprelay.canvas.LiveNode(self, ${{network}}, '{name}')",
+            "callbacks": ["set_network(${network})"],
+        },
         "documentation": f"{role.doc}\n\nConnect tx and rx to the medium at this node's number.\n",
     }
 

@@ -29,7 +29,9 @@ asserts:
 - ${ network.index('destination') >= 0 }
 templates:
   imports: from gnuradio import cooprelay
-  make: ${network}.block('destination')
+  make: cooprelay.canvas.LiveNode(self, ${network}, 'destination')
+  callbacks:
+  - set_network(${network})
 documentation: |
   Detects each symbol on its own from two relays. `symbols` shows the rotated constellation, and `ranks` each relay's rank from 0.
 

@@ -63,9 +63,19 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: gains_db
+  label: gains_db
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: 'off'
+  label: 'off'
+  dtype: raw
+  default: '[]'
+  hide: part
 value: ${ cooprelay.network('ciod', snr_db=snr_db, relays=relays, modulation=modulation, relay_decisions=relay_decisions,
   pilots=pilots, inter_relay_db=inter_relay_db, source_relay_db=source_relay_db, relay_destination_db=relay_destination_db,
-  rotation_deg=rotation_deg, symbols_per_slot=symbols_per_slot, nodes=nodes) }
+  rotation_deg=rotation_deg, symbols_per_slot=symbols_per_slot, nodes=nodes).changed(gains_db, off) }
 asserts:
 - ${ 2 <= relays <= 8 }
 - ${ -100 <= inter_relay_db <= 60 }
@@ -77,7 +87,13 @@ templates:
   var_make: self.${id} = ${id} = cooprelay.network('ciod', snr_db=${snr_db}, relays=${relays}, modulation='${modulation}',
     relay_decisions='${relay_decisions}', pilots=${pilots}, inter_relay_db=${inter_relay_db}, source_relay_db=${source_relay_db},
     relay_destination_db=${relay_destination_db}, rotation_deg=${rotation_deg}, symbols_per_slot=${symbols_per_slot},
-    nodes=${nodes})
+    nodes=${nodes}).changed(${gains_db}, ${off})
+  callbacks:
+  - 'self.set_${id}(cooprelay.network(''ciod'', **{''snr_db'': ${snr_db}, ''relays'': ${relays}, ''modulation'':
+    ''${modulation}'', ''relay_decisions'': ''${relay_decisions}'', ''pilots'': ${pilots}, ''inter_relay_db'':
+    ${inter_relay_db}, ''source_relay_db'': ${source_relay_db}, ''relay_destination_db'': ${relay_destination_db},
+    ''rotation_deg'': ${rotation_deg}, ''symbols_per_slot'': ${symbols_per_slot}, ''nodes'': ${nodes}}).changed(${gains_db},
+    ${off}))'
 documentation: |
   Successive relaying with coordinate interleaving. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
@@ -91,6 +107,10 @@ documentation: |
   relay_destination_db: Mean power gain from relay to destination. Must be a number from -100 to 60.
   rotation_deg: The constellation's rotation θ; auto is atan(2)/2, about 31.7. Must be auto, or a number from 0 to 90.
   symbols_per_slot: Symbols under one fading draw; a radio needs a few hundred. Must be a whole number from 1 to 65536.
-  nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
+  nodes: Your own in their place, as {'relay2': '/path/my_relay.py:Threshold'}.
+  gains_db: Added to links, as {'source>relay2': -10}.
+  off: Relays that are switched off, as ['relay2'].
+
+  A running flowgraph follows any change that keeps the nodes, links, slots and frames.
 category: '[Cooperative Relaying]/ciod'
 file_format: 1

@@ -38,7 +38,9 @@ asserts:
 - ${ network.index(node) >= 0 }
 templates:
   imports: from gnuradio import cooprelay
-  make: ${network}.block('${node}')
+  make: cooprelay.canvas.LiveNode(self, ${network}, '${node}')
+  callbacks:
+  - set_network(${network})
 documentation: |
   Reports its first hop, and plays the role that its rank gives it in each round. Only perfect relays take `payload`.
 

@@ -32,7 +32,9 @@ asserts:
 - ${ network.index(node) >= 0 }
 templates:
   imports: from gnuradio import cooprelay
-  make: ${network}.block('${node}')
+  make: cooprelay.canvas.LiveNode(self, ${network}, '${node}')
+  callbacks:
+  - set_network(${network})
 documentation: |
   Reports its first hop, and amplifies or decodes the frame if it is called on.
 

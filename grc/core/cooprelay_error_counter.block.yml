@@ -13,6 +13,11 @@ parameters:
   label: Unit sizes
   dtype: int_vector
   default: '[1]'
+- id: restart_with
+  label: Restart with
+  dtype: raw
+  default: None
+  hide: part
 
 inputs:
 - domain: message
@@ -31,12 +36,15 @@ asserts:
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.error_counter(${bits}, ${unit_bits})
+  callbacks:
+  - 'reset()  # ${restart_with}'
 
 documentation: |
   Compares the bits sent with those decided, round by round. A unit is wrong if any of its bits
   is: size 1 gives the bit error rate, and a frame's size the frame error rate.
 
   rates publishes the running rate of each unit as a PDU of floats. In a snippet, rates() and
-  errors() read them.
+  errors() read them. They start again whenever the variable in Restart with changes, such as the
+  network.
 
 file_format: 1

@@ -2,6 +2,7 @@ id: cooprelay_link_medium
 label: Link Medium
 category: '[Cooperative Relaying]/Media'
 flags:
+- throttle
 - python
 
 parameters:
@@ -49,16 +50,17 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.link_medium(cooprelay.link_network(${network}), cooprelay.run_config(seed=${seed}, rounds=${rounds},
+  make: cooprelay.canvas.LinkMedium(self, ${network}, cooprelay.run_config(seed=${seed}, rounds=${rounds},
     lanes=${lanes}, rounds_per_second=${rounds_per_second}))
   callbacks:
-  - set_noise(${network}.noise)
+  - set_network(${network})
 
 documentation: |
   The papers' medium: fading and noise, with perfect synchronisation. Connect node k's tx to
   tx<k>, and rx<k> to its rx. The network's documentation gives the nodes' order.
 
   Lanes are trials side by side in one message. After the last round the flowgraph ends. When the
-  network's SNR changes, the noise follows at once; the nodes keep the powers they started with.
+  network changes, its noise and links follow from the next round on. A node on another's ports is
+  an error at the start.
 
 file_format: 1

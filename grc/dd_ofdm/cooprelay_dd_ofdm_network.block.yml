@@ -126,11 +126,21 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: gains_db
+  label: gains_db
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: 'off'
+  label: 'off'
+  dtype: raw
+  default: '[]'
+  hide: part
 value: ${ cooprelay.network('dd-ofdm', snr_db=snr_db, topology=topology, modulation=modulation, si_db=si_db,
   gamma=gamma, cp=cp, rx_taps=rx_taps, relay_snr_db=relay_snr_db, loop_gain_cap=loop_gain_cap, decisions=decisions,
   equalizer=equalizer, relay_delay=relay_delay, signalled_taps=signalled_taps, subcarriers=subcarriers,
   info_bits=info_bits, polynomials=polynomials, interleaver=interleaver, gain_sd=gain_sd, gain_sr=gain_sr,
-  gain_rd=gain_rd, two_path_profile=two_path_profile, nodes=nodes) }
+  gain_rd=gain_rd, two_path_profile=two_path_profile, nodes=nodes).changed(gains_db, off) }
 asserts:
 - ${ -200 <= si_db <= 30 }
 - ${ 0 <= cp <= 8192 }
@@ -148,7 +158,16 @@ templates:
     loop_gain_cap=${loop_gain_cap}, decisions='${decisions}', equalizer='${equalizer}', relay_delay=${relay_delay},
     signalled_taps=${signalled_taps}, subcarriers=${subcarriers}, info_bits=${info_bits}, polynomials=${polynomials},
     interleaver=${interleaver}, gain_sd=${gain_sd}, gain_sr=${gain_sr}, gain_rd=${gain_rd}, two_path_profile=${two_path_profile},
-    nodes=${nodes})
+    nodes=${nodes}).changed(${gains_db}, ${off})
+  callbacks:
+  - 'self.set_${id}(cooprelay.network(''dd-ofdm'', **{''snr_db'': ${snr_db}, ''topology'': ''${topology}'',
+    ''modulation'': ''${modulation}'', ''si_db'': ${si_db}, ''gamma'': ${gamma}, ''cp'': ${cp}, ''rx_taps'':
+    ${rx_taps}, ''relay_snr_db'': ${relay_snr_db}, ''loop_gain_cap'': ${loop_gain_cap}, ''decisions'':
+    ''${decisions}'', ''equalizer'': ''${equalizer}'', ''relay_delay'': ${relay_delay}, ''signalled_taps'':
+    ${signalled_taps}, ''subcarriers'': ${subcarriers}, ''info_bits'': ${info_bits}, ''polynomials'':
+    ${polynomials}, ''interleaver'': ${interleaver}, ''gain_sd'': ${gain_sd}, ''gain_sr'': ${gain_sr},
+    ''gain_rd'': ${gain_rd}, ''two_path_profile'': ${two_path_profile}, ''nodes'': ${nodes}}).changed(${gains_db},
+    ${off}))'
 documentation: |
   Full-duplex relaying with delay-diversity OFDM. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay.
@@ -174,5 +193,9 @@ documentation: |
   gain_rd: Mean power gain from relay to destination. Must be a number from 1e-09 to 1e+09.
   two_path_profile: Tap powers of the two-path baseline. Must be a list of 2 to 8, each a number from 0 to 1e+09.
   nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
+  gains_db: Added to links, as {'source>relay': -10}.
+  off: Relays that are switched off, as ['relay'].
+
+  A running flowgraph follows any change that keeps the nodes, links, slots and frames.
 category: '[Cooperative Relaying]/dd-ofdm'
 file_format: 1

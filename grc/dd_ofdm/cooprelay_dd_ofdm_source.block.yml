@@ -26,7 +26,9 @@ asserts:
 - ${ network.index('source') >= 0 }
 templates:
   imports: from gnuradio import cooprelay
-  make: ${network}.block('source')
+  make: cooprelay.canvas.LiveNode(self, ${network}, 'source')
+  callbacks:
+  - set_network(${network})
 documentation: |
   Sends each payload as one codeword of coded OFDM.
 

@@ -40,6 +40,9 @@ templates:
   imports: from gnuradio import cooprelay
   var_make: self.${id} = ${id} = cooprelay.power_allocation(10 ** (-(${relay_snr_db}) / 10), 10 ** ((${si_db})
     / 10), ${gain_sd}, ${gain_sr}, ${gain_rd})
+  callbacks:
+  - self.set_${id}(cooprelay.power_allocation(10 ** (-(${relay_snr_db}) / 10), 10 ** ((${si_db}) / 10),
+    ${gain_sd}, ${gain_sr}, ${gain_rd}))
 
 documentation: |
   The source's share gamma of the total power, by the paper's equation (28). It makes the direct

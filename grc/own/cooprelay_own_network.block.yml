@@ -23,19 +23,35 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: gains_db
+  label: gains_db
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: 'off'
+  label: 'off'
+  dtype: raw
+  default: '[]'
+  hide: part
 
-value: ${ cooprelay.network(scheme, snr_db=snr_db, nodes=nodes, **params) }
+value: ${ cooprelay.network(scheme, snr_db=snr_db, nodes=nodes, **params).changed(gains_db, off) }
 
 templates:
   imports: from gnuradio import cooprelay
-  var_make: self.${id} = ${id} = cooprelay.network(${scheme}, snr_db=${snr_db}, nodes=${nodes}, **${params})
+  var_make: self.${id} = ${id} = cooprelay.network(${scheme}, snr_db=${snr_db}, nodes=${nodes},
+    **${params}).changed(${gains_db}, ${off})
+  callbacks:
+  - "self.set_${id}(cooprelay.network(${scheme}, ${snr_db}, **{'nodes': ${nodes}}, **${params}).changed(${gains_db},
+    ${off}))"
 
 documentation: |
-  The network of a scheme of your own: a Python file that defines SCHEME, or the name of an
-  installed one. Own Node blocks and the medium take this variable.
+  The network of a scheme of your own: a Python file that defines SCHEME, or any scheme's name.
+  Own Node blocks, Stations and the medium take this variable.
 
   params: The scheme's parameters, as {'threshold_db': 8}.
   nodes: Other classes in place of its nodes, as {'relay': '/path/my_relay.py:Threshold'}.
+  gains_db: Added to links, as {'source>relay': -10}.
+  off: Relays that are switched off, as ['relay'].
 
   GRC runs the file to evaluate this block. The nodes are numbered from 0 in the order in which the
   file lists them. A relative path starts at the folder in which GRC or the flowgraph was started.

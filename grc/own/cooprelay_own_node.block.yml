@@ -48,7 +48,9 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: ${network}.block(${node})
+  make: cooprelay.canvas.LiveNode(self, ${network}, ${node})
+  callbacks:
+  - set_network(${network})
 
 documentation: |
   Any node of a network, by its name: one of a scheme of your own, or one that a network's `nodes`

@@ -23,7 +23,9 @@ asserts:
 - ${ network.index('relay') >= 0 }
 templates:
   imports: from gnuradio import cooprelay
-  make: ${network}.block('relay')
+  make: cooprelay.canvas.LiveNode(self, ${network}, 'relay')
+  callbacks:
+  - set_network(${network})
 documentation: |
   Hears both users, and broadcasts one burst that helps each. `symbols` shows it.
 

@@ -44,7 +44,9 @@ asserts:
 - ${ network.index(node) >= 0 }
 templates:
   imports: from gnuradio import cooprelay
-  make: ${network}.block('${node}')
+  make: cooprelay.canvas.LiveNode(self, ${network}, '${node}')
+  callbacks:
+  - set_network(${network})
 documentation: |
   Sends each payload as one codeword, and decodes the other user's. `codeword` and `decided_codeword` give all the coded bits, and `llrs` the decoder's input.
 

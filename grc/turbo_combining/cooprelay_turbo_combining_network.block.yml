@@ -135,12 +135,22 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: gains_db
+  label: gains_db
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: 'off'
+  label: 'off'
+  dtype: raw
+  default: '[]'
+  hide: part
 value: ${ cooprelay.network('turbo-combining', snr_db=snr_db, relays=relays, tx_antennas=tx_antennas,
   rx_antennas=rx_antennas, relay_antennas=relay_antennas, combiner=combiner, whitening=whitening, modulation=modulation,
   relay_positions=relay_positions, path_loss_exponent=path_loss_exponent, taps=taps, cp=cp, signalled_taps=signalled_taps,
   decoder=decoder, iterations=iterations, relay_iterations=relay_iterations, early_stop=early_stop, crc=crc,
   coded_bits=coded_bits, polynomials=polynomials, interleaver=interleaver, interleaver_seed=interleaver_seed,
-  nodes=nodes) }
+  nodes=nodes).changed(gains_db, off) }
 asserts:
 - ${ 1 <= tx_antennas <= 4 }
 - ${ 1 <= rx_antennas <= 4 }
@@ -157,7 +167,17 @@ templates:
     whitening='${whitening}', modulation='${modulation}', relay_positions=${relay_positions}, path_loss_exponent=${path_loss_exponent},
     taps=${taps}, cp=${cp}, signalled_taps=${signalled_taps}, decoder='${decoder}', iterations=${iterations},
     relay_iterations=${relay_iterations}, early_stop=${early_stop}, crc='${crc}', coded_bits=${coded_bits},
-    polynomials=${polynomials}, interleaver='${interleaver}', interleaver_seed=${interleaver_seed}, nodes=${nodes})
+    polynomials=${polynomials}, interleaver='${interleaver}', interleaver_seed=${interleaver_seed}, nodes=${nodes}).changed(${gains_db},
+    ${off})
+  callbacks:
+  - 'self.set_${id}(cooprelay.network(''turbo-combining'', **{''snr_db'': ${snr_db}, ''relays'': ${relays},
+    ''tx_antennas'': ${tx_antennas}, ''rx_antennas'': ${rx_antennas}, ''relay_antennas'': ${relay_antennas},
+    ''combiner'': ''${combiner}'', ''whitening'': ''${whitening}'', ''modulation'': ''${modulation}'',
+    ''relay_positions'': ${relay_positions}, ''path_loss_exponent'': ${path_loss_exponent}, ''taps'':
+    ${taps}, ''cp'': ${cp}, ''signalled_taps'': ${signalled_taps}, ''decoder'': ''${decoder}'', ''iterations'':
+    ${iterations}, ''relay_iterations'': ${relay_iterations}, ''early_stop'': ${early_stop}, ''crc'':
+    ''${crc}'', ''coded_bits'': ${coded_bits}, ''polynomials'': ${polynomials}, ''interleaver'': ''${interleaver}'',
+    ''interleaver_seed'': ${interleaver_seed}, ''nodes'': ${nodes}}).changed(${gains_db}, ${off}))'
 documentation: |
   Virtual-antenna turbo combining for hybrid AF/DF MIMO relaying. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
@@ -183,6 +203,10 @@ documentation: |
   polynomials: Generators of the convolutional code of rate 1/n. Must be a list of 2 to 4, each an octal string from "1" to "777".
   interleaver: S-random with S = √N/2, or uniform. Must be one of semi-random, random.
   interleaver_seed: Picks the interleaver. Must be a whole number from 0 to 2147483647.
-  nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
+  nodes: Your own in their place, as {'relay2': '/path/my_relay.py:Threshold'}.
+  gains_db: Added to links, as {'source>relay2': -10}.
+  off: Relays that are switched off, as ['relay2'].
+
+  A running flowgraph follows any change that keeps the nodes, links, slots and frames.
 category: '[Cooperative Relaying]/turbo-combining'
 file_format: 1

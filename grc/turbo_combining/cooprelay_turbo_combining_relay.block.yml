@@ -32,7 +32,9 @@ asserts:
 - ${ network.index(node) >= 0 }
 templates:
   imports: from gnuradio import cooprelay
-  make: ${network}.block('${node}')
+  make: cooprelay.canvas.LiveNode(self, ${network}, '${node}')
+  callbacks:
+  - set_network(${network})
 documentation: |
   Decodes or amplifies, as the network's `relays` says, unless acknowledged before.
 

@@ -23,7 +23,9 @@ asserts:
 - ${ network.index('destination') >= 0 }
 templates:
   imports: from gnuradio import cooprelay
-  make: ${network}.block('destination')
+  make: cooprelay.canvas.LiveNode(self, ${network}, 'destination')
+  callbacks:
+  - set_network(${network})
 documentation: |
   Decides each symbol that the relay sends.
 

@@ -31,15 +31,29 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: gains_db
+  label: gains_db
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: 'off'
+  label: 'off'
+  dtype: raw
+  default: '[]'
+  hide: part
 value: ${ cooprelay.network('two-hop', snr_db=snr_db, modulation=modulation, symbols=symbols, first_hop_db=first_hop_db,
-  nodes=nodes) }
+  nodes=nodes).changed(gains_db, off) }
 asserts:
 - ${ 1 <= symbols <= 8192 }
 - ${ -60 <= first_hop_db <= 60 }
 templates:
   imports: from gnuradio import cooprelay
   var_make: self.${id} = ${id} = cooprelay.network('two-hop', snr_db=${snr_db}, modulation='${modulation}',
-    symbols=${symbols}, first_hop_db=${first_hop_db}, nodes=${nodes})
+    symbols=${symbols}, first_hop_db=${first_hop_db}, nodes=${nodes}).changed(${gains_db}, ${off})
+  callbacks:
+  - 'self.set_${id}(cooprelay.network(''two-hop'', **{''snr_db'': ${snr_db}, ''modulation'': ''${modulation}'',
+    ''symbols'': ${symbols}, ''first_hop_db'': ${first_hop_db}, ''nodes'': ${nodes}}).changed(${gains_db},
+    ${off}))'
 documentation: |
   Two-hop decode-and-forward, uncoded. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay.
@@ -48,5 +62,9 @@ documentation: |
   symbols: Symbols in a slot, under one fading draw. Must be a whole number from 1 to 8192.
   first_hop_db: How much stronger the first hop is. Must be a number from -60 to 60.
   nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
+  gains_db: Added to links, as {'source>relay': -10}.
+  off: Relays that are switched off, as ['relay'].
+
+  A running flowgraph follows any change that keeps the nodes, links, slots and frames.
 category: '[Cooperative Relaying]/two-hop'
 file_format: 1

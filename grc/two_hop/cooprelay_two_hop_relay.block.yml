@@ -20,7 +20,9 @@ asserts:
 - ${ network.index('relay') >= 0 }
 templates:
   imports: from gnuradio import cooprelay
-  make: ${network}.block('relay')
+  make: cooprelay.canvas.LiveNode(self, ${network}, 'relay')
+  callbacks:
+  - set_network(${network})
 documentation: |
   Decides each symbol, and sends its decisions on.
 

@@ -26,7 +26,9 @@ asserts:
 - ${ network.index('destination') >= 0 }
 templates:
   imports: from gnuradio import cooprelay
-  make: ${network}.block('destination')
+  make: cooprelay.canvas.LiveNode(self, ${network}, 'destination')
+  callbacks:
+  - set_network(${network})
 documentation: |
   Detects and decodes a round's frames together. `pe` gives each frame's estimate of the share of the relay's coded bits that were wrong.
 

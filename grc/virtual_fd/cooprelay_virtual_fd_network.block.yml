@@ -145,12 +145,23 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: gains_db
+  label: gains_db
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: 'off'
+  label: 'off'
+  dtype: raw
+  default: '[]'
+  hide: part
 value: ${ cooprelay.network('virtual-fd', snr_db=snr_db, location=location, forwarding=forwarding, pe=pe,
   knows_silence=knows_silence, relay_detector=relay_detector, antennas=antennas, modulation=modulation,
   frames=frames, frame_bits=frame_bits, polynomials=polynomials, doping=doping, interleaver_seed=interleaver_seed,
   outer_iterations=outer_iterations, inner_iterations=inner_iterations, relay_iterations=relay_iterations,
   early_stop=early_stop, initial_pe=initial_pe, em_steps=em_steps, threshold=threshold, path_loss_exponent=path_loss_exponent,
-  gain_sr_db=gain_sr_db, gain_rd_db=gain_rd_db, gain_rr_db=gain_rr_db, nodes=nodes) }
+  gain_sr_db=gain_sr_db, gain_rd_db=gain_rd_db, gain_rr_db=gain_rr_db, nodes=nodes).changed(gains_db,
+  off) }
 asserts:
 - ${ 1 <= antennas <= 4 }
 - ${ 1 <= frames <= 256 }
@@ -171,7 +182,17 @@ templates:
     doping=${doping}, interleaver_seed=${interleaver_seed}, outer_iterations=${outer_iterations}, inner_iterations=${inner_iterations},
     relay_iterations=${relay_iterations}, early_stop=${early_stop}, initial_pe=${initial_pe}, em_steps=${em_steps},
     threshold=${threshold}, path_loss_exponent=${path_loss_exponent}, gain_sr_db=${gain_sr_db}, gain_rd_db=${gain_rd_db},
-    gain_rr_db=${gain_rr_db}, nodes=${nodes})
+    gain_rr_db=${gain_rr_db}, nodes=${nodes}).changed(${gains_db}, ${off})
+  callbacks:
+  - 'self.set_${id}(cooprelay.network(''virtual-fd'', **{''snr_db'': ${snr_db}, ''location'': ''${location}'',
+    ''forwarding'': ''${forwarding}'', ''pe'': ''${pe}'', ''knows_silence'': ${knows_silence}, ''relay_detector'':
+    ''${relay_detector}'', ''antennas'': ${antennas}, ''modulation'': ''${modulation}'', ''frames'': ${frames},
+    ''frame_bits'': ${frame_bits}, ''polynomials'': ${polynomials}, ''doping'': ${doping}, ''interleaver_seed'':
+    ${interleaver_seed}, ''outer_iterations'': ${outer_iterations}, ''inner_iterations'': ${inner_iterations},
+    ''relay_iterations'': ${relay_iterations}, ''early_stop'': ${early_stop}, ''initial_pe'': ${initial_pe},
+    ''em_steps'': ${em_steps}, ''threshold'': ${threshold}, ''path_loss_exponent'': ${path_loss_exponent},
+    ''gain_sr_db'': ${gain_sr_db}, ''gain_rd_db'': ${gain_rd_db}, ''gain_rr_db'': ${gain_rr_db}, ''nodes'':
+    ${nodes}}).changed(${gains_db}, ${off}))'
 documentation: |
   Virtual full-duplex relaying with reliability-aware iterative decoding. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
@@ -199,6 +220,10 @@ documentation: |
   gain_sr_db: Source to relay, over the direct link; null follows the location. Must be null, or a number from -90 to 90.
   gain_rd_db: Relay to destination, over the direct link; null follows the location. Must be null, or a number from -90 to 90.
   gain_rr_db: Relay to relay, over the direct link; null is as source to relay. Must be null, or a number from -90 to 90.
-  nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
+  nodes: Your own in their place, as {'relay2': '/path/my_relay.py:Threshold'}.
+  gains_db: Added to links, as {'source>relay2': -10}.
+  off: Relays that are switched off, as ['relay2'].
+
+  A running flowgraph follows any change that keeps the nodes, links, slots and frames.
 category: '[Cooperative Relaying]/virtual-fd'
 file_format: 1

@@ -15,6 +15,7 @@ with explained():
     from ._native import blocks as _blocks
     from ._native.blocks import *  # noqa: F403
 
+from . import canvas as canvas
 from . import kernels, ldpc, pickling, released
 from .air import Air, Station
 from .air.channels import Oscillator, air_paths

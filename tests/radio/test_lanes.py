@@ -133,7 +133,7 @@ def test_nodes_with_lanes_measure_through_a_relays_restart(tmp_path, air):
 def test_a_released_flowgraph_joins_nodes(tmp_path, air, rng, lanes):
     """The flowgraph is the relay, and nothing else gets round the wall."""
     options = {"cwd": tmp_path, "env": grc_environment(tmp_path)}
-    stored = ROOT / "tests/data/format-1/dd_ofdm_relay.grc"
+    stored = ROOT / "tests/data/format-1/examples/dd_ofdm_relay.grc"
     if lanes:
         text = stored.read_text().replace(
             "    turnaround:", "    lanes: '\"auto\"'\n    turnaround:"

@@ -35,6 +35,9 @@ public:
     //! One variance per node, from the next slot on.
     virtual void set_noise(const std::vector<float>& variances) = 0;
 
+    //! Other links and noise between the same nodes and slots, from the next round on.
+    virtual void set_network(const network_config& network) = 0;
+
     //! For each round so far, in how many slots anything but signalling was sent.
     virtual std::vector<std::uint16_t> slots_used() const = 0;
 

@@ -50,22 +50,22 @@ public:
                        streams_of(plan, &node_config::transmit_antennas),
                        streams_of(plan, &node_config::receive_antennas)),
           d_plan(plan),
+          d_seed(seed),
           d_warm_up(warm_up),
           d_inputs(first_streams(plan.config().network, &node_config::transmit_antennas)),
           d_outputs(first_streams(plan.config().network, &node_config::receive_antennas))
     {
-        network_config network = plan.config().network;
-        for (const air_path& path : paths) {
-            plan.node(path.link.sender);
-            plan.node(path.link.receiver);
-            require(path.link.redraw != fading::symbol, "on the air, a draw lasts a slot or more");
-            require(path.delay <= max_delay && path.link.taps.size() <= symbol_cells,
-                    "a path has at most 4000 samples of delay, and 128 taps");
-            network.dft_size = path.link.taps.size(); // no response on bins is asked for
-            d_paths.push_back({ path, { network, path.link, kernels::link_randomness(seed) } });
-            d_memory = std::max(d_memory, path.delay + oversampling * (path.link.taps.size() - 1));
-        }
+        d_paths = drawn(paths);
+        d_memory = longest(paths);
         set_tag_propagation_policy(TPP_DONT);
+    }
+
+    void set_paths(const std::vector<air_path>& paths) override
+    {
+        std::vector<drawn_path> next = drawn(paths);
+        require(longest(paths) <= d_memory, "a running channel cannot take longer paths");
+        const gr::thread::scoped_lock lock(d_setlock);
+        d_paths.swap(next);
     }
 
     bool start() override
@@ -83,6 +83,7 @@ public:
 
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
     {
+        const gr::thread::scoped_lock lock(d_setlock);
         for (size_t tx = 0; tx < d_sent.size(); ++tx) {
             const auto* in = static_cast<const sample*>(inputs[tx]);
             std::vector<sample>& sent = d_sent[tx];
@@ -126,6 +127,31 @@ private:
         kernels::fading_link fading;
     };
 
+    std::vector<drawn_path> drawn(const std::vector<air_path>& paths) const
+    {
+        network_config network = d_plan.config().network;
+        std::vector<drawn_path> made;
+        for (const air_path& path : paths) {
+            d_plan.node(path.link.sender);
+            d_plan.node(path.link.receiver);
+            require(path.link.redraw != fading::symbol, "on the air, a draw lasts a slot or more");
+            require(path.delay <= max_delay && path.link.taps.size() <= symbol_cells,
+                    "a path has at most 4000 samples of delay, and 128 taps");
+            network.dft_size = path.link.taps.size(); // no response on bins is asked for
+            made.push_back({ path, { network, path.link, kernels::link_randomness(d_seed) } });
+        }
+        return made;
+    }
+
+    static size_t longest(const std::vector<air_path>& paths)
+    {
+        size_t samples = 0;
+        for (const air_path& path : paths) {
+            samples = std::max(samples, path.delay + oversampling * (path.link.taps.size() - 1));
+        }
+        return samples;
+    }
+
     void propagate(const drawn_path& path,
                    gr_vector_void_star& outputs,
                    size_t first,
@@ -146,6 +172,7 @@ private:
     }
 
     const schedule d_plan;
+    const std::uint64_t d_seed;
     const std::uint64_t d_warm_up;
     std::uint64_t d_first_round = 0; //!< the draw of the round in which the stream starts,
     std::uint64_t d_position = 0;    //!< and the samples since that round began

@@ -9,6 +9,7 @@
 #include <boost/circular_buffer.hpp>
 #include <boost/thread/thread_only.hpp>
 #include <mutex>
+#include <optional>
 #include <tuple>
 
 namespace gr::cooprelay {
@@ -42,6 +43,19 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         d_air.set_noise(variances);
+        if (d_next_air) {
+            d_next_air->set_noise(variances);
+        }
+    }
+
+    void set_network(const network_config& network) override
+    {
+        propagation air(network, d_run.seed, d_run.importance_sampling);
+        const std::lock_guard lock(d_mutex);
+        require(network.nodes.size() == d_rx.size() &&
+                    network.slots.size() == d_air.network().slots.size(),
+                "a running medium keeps its nodes and slots");
+        d_next_air = std::move(air);
     }
 
     std::vector<std::uint16_t> slots_used() const override
@@ -74,6 +88,10 @@ private:
 
     void open_round()
     {
+        if (const std::lock_guard lock(d_mutex); d_next_air) {
+            d_air = std::move(*d_next_air);
+            d_next_air.reset();
+        }
         d_at.round += d_at.lanes;
         const std::uint64_t left = d_run.first_round + d_run.rounds - d_at.round;
         d_at.lanes = d_run.rounds > 0 ? std::min<std::uint64_t>(d_run.lanes, left) : d_run.lanes;
@@ -202,6 +220,7 @@ private:
     std::vector<pmt::pmt_t> d_rx;
     mutable std::mutex d_mutex; //!< for what other threads set and read
     propagation d_air;
+    std::optional<propagation> d_next_air;
     slot_position d_at;           //!< the slot whose answers are awaited
     std::vector<bool> d_answered; //!< empty while no round is open
     std::vector<burst> d_bursts;

@@ -29,12 +29,32 @@ class _driver_guard(gnuradio.gr.gr_python.sync_block):
         """
         What the driver threw first, or None.
         """
+class _node_socket(message_block):
+    """
+    Holds a node that can be exchanged.
+    """
+    def __init__(self, block: message_block, slots: int) -> None:
+        ...
+    def plug(self, block: message_block) -> None:
+        """
+        Use this one from the next round on.
+        """
 class _python_node(node):
     """
     A `node` that calls a Python object.
     """
     def __init__(self, name: str, network: network_config, number: int, payload_bits: int, outputs: list[str], driver: typing.Any) -> None:
         ...
+class _recent_messages(message_block):
+    """
+    Keeps the latest `count` messages on `in`.
+    """
+    def __init__(self, count: int) -> None:
+        ...
+    def take(self) -> list[pmt.pmt_python.pmt_base]:
+        """
+        Return them, oldest first, and forget them.
+        """
 class _reception:
     """
     What a node heard in one slot.
@@ -456,6 +476,10 @@ class block_fading(gnuradio.gr.gr_python.sync_block, gnuradio.gr.gr_python.block
     """
     def __init__(self, config: air_config, paths: list[air_path], seed: int, warm_up: int = 0) -> None:
         ...
+    def set_paths(self, paths: list[air_path]) -> None:
+        """
+        Take other gains at once. No path may be longer than the longest so far.
+        """
 class ciod_config:
     """
     Successive relaying with a coordinate interleaved orthogonal design.
@@ -695,6 +719,8 @@ class concatenated_code:
     info_bits: int
     interleaver_seed: int
     def __init__(self, **fields: typing.Any) -> None:
+        ...
+    def __str__(self) -> str:
         ...
     @property
     def coded_bits(self) -> int:
@@ -1216,6 +1242,10 @@ class link_medium(message_block):
     """
     def __init__(self, network: network_config, run: run_config) -> None:
         ...
+    def set_network(self, network: network_config) -> None:
+        """
+        Take other links and noise between the same nodes and slots, from the next round on.
+        """
     def set_noise(self, variances: list[float]) -> None:
         """
         Set each node's noise variance per complex sample, from the next slot on.

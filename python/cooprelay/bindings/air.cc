@@ -219,7 +219,11 @@ const binder air_bindings(tier::shared, [](py::module_& blocks, py::module_& /*k
         "Inputs: a complex stream for each transmit antenna of all nodes, in order\n"
         "Outputs: the same for their receive antennas, on the master's clock\n\n"
         "All lanes of round r have the link medium's draws for trial r - `warm_up`.")
-        .def(py::init(&block_fading::make), "config"_a, "paths"_a, "seed"_a, "warm_up"_a = 0);
+        .def(py::init(&block_fading::make), "config"_a, "paths"_a, "seed"_a, "warm_up"_a = 0)
+        .def("set_paths",
+             &block_fading::set_paths,
+             "paths"_a,
+             "Take other gains at once. No path may be longer than the longest so far.");
     block_class<loop_channel, message_block>(
         blocks,
         "loop_channel",

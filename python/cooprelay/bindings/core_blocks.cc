@@ -136,6 +136,10 @@ void bind_network(py::module_& blocks)
              &link_medium::set_noise,
              "variances"_a,
              "Set each node's noise variance per complex sample, from the next slot on.")
+        .def("set_network",
+             &link_medium::set_network,
+             "network"_a,
+             "Take other links and noise between the same nodes and slots, from the next round on.")
         .def(
             "weights",
             [](const link_medium& medium) { return to_array(medium.weights()); },

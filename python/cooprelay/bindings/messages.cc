@@ -3,10 +3,8 @@
 // What a Python node needs of messages. schemes/python/ gives it the form that users see.
 
 #include "bindings/messages.h"
-#include "blocks/core/drain.h"
+#include "bindings/block_runner.h"
 #include "blocks/core/matched_filter.h"
-
-#include <gnuradio/cooprelay/message_block.h>
 
 namespace gr::cooprelay::bindings {
 
@@ -63,42 +61,13 @@ py::tuple matched(const reception& heard, const std::vector<int>& nodes)
                           array_on(std::move(filter.snr), snr.data(), snr.size()));
 }
 
-//! Runs a block outside any flowgraph, and keeps what it publishes.
-class block_runner : public message_block
+block_runner::published
+run_once(block_runner& runner, const std::string& input, const pmt::pmt_t& message)
 {
-public:
-    explicit block_runner(std::shared_ptr<message_block> block)
-        : message_block("block_runner"), d_block(std::move(block))
-    {
-        const pmt::pmt_t outputs = d_block->message_ports_out();
-        for (size_t index = 0; index < pmt::length(outputs); ++index) {
-            d_ports.push_back(pmt::vector_ref(outputs, index));
-            message_port_register_in(d_ports.back());
-            d_block->message_port_sub(d_ports.back(), pmt::cons(alias_pmt(), d_ports.back()));
-        }
-    }
-
-    std::map<std::string, std::vector<pmt::pmt_t>> run(const std::string& input,
-                                                       const pmt::pmt_t& message)
-    {
-        take(); // what a refused message left
-        d_block->handle_now(input, message);
-        return take();
-    }
-
-private:
-    std::map<std::string, std::vector<pmt::pmt_t>> take()
-    {
-        std::map<std::string, std::vector<pmt::pmt_t>> published;
-        for (const pmt::pmt_t& port : d_ports) {
-            published[pmt::symbol_to_string(port)] = drain(*this, port);
-        }
-        return published;
-    }
-
-    const std::shared_ptr<message_block> d_block;
-    std::vector<pmt::pmt_t> d_ports;
-};
+    runner.take(); // what a refused message left
+    runner.block().handle_now(input, message);
+    return runner.take();
+}
 
 const binder messages_bindings(tier::shared, [](py::module_& blocks, py::module_& /*kernels*/) {
     blocks.def("_array_of", &array_of, "vector"_a, "A read-only view of a PMT vector.");
@@ -118,12 +87,9 @@ const binder messages_bindings(tier::shared, [](py::module_& blocks, py::module_
         .def("matched", &matched, "nodes"_a, "Σ conj(h)·y/σ² and Σ |h|²/σ², flat.");
     py::class_<block_runner, std::shared_ptr<block_runner>>(
         blocks, "_block_runner", "Runs a block outside any flowgraph.")
-        .def(py::init([](std::shared_ptr<message_block> block) {
-                 return gnuradio::make_block_sptr<block_runner>(std::move(block));
-             }),
-             "block"_a)
+        .def(py::init(&block_runner::make), "block"_a)
         .def("run",
-             &block_runner::run,
+             &run_once,
              "port"_a,
              "message"_a,
              py::call_guard<py::gil_scoped_release>(),

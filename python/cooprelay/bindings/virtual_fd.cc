@@ -28,6 +28,10 @@ void bind_virtual_fd_config(py::module_& blocks)
         "coded_bits (read-only): 2·info_bits")
         .def_readwrite("info_bits", &code::info_bits)
         .def_readwrite("doping", &code::doping)
+        .def("__str__",
+             [](const code& self) {
+                 return py::str("{} to {} bits").format(self.info_bits, self.coded_bits());
+             })
         .def_readwrite("interleaver_seed", &code::interleaver_seed)
         .def_property_readonly("coded_bits", &code::coded_bits);
     py::enum_<virtual_fd_forwarding>(

@@ -20,6 +20,7 @@ from ..media.uhd import UhdFlowgraph
 from ..transfer.files import Output, open_input
 from . import cargo, on_air, options
 from .simulate import print_results
+from .window import Window, check_display
 
 NAME = "node"
 LOG = "nodes.jsonl"
@@ -37,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rounds", metavar="N", help="stop after so many, or when the network falls silent"
     )
+    parser.add_argument("--gui", action="store_true", help="show the monitor; closing it stops")
     parser.add_argument("--out", metavar="DIR", type=Path, help="default: a folder in ./results")
 
 
@@ -48,13 +50,21 @@ def _live_line(monitor: Monitor, jobs: list[Job]) -> str:
     return "; ".join([line, *(texts[job] for job in jobs if job.counts_without_network)])
 
 
-def _play(flowgraph: UhdFlowgraph, monitor: Monitor, jobs: list[Job], rounds: int | None) -> None:
+def _play(
+    flowgraph: UhdFlowgraph,
+    monitor: Monitor,
+    jobs: list[Job],
+    rounds: int | None,
+    window: Window | None,
+) -> None:
     shown_at = time.monotonic()
     for job in jobs:
         job.start()
     with on_air.running(flowgraph) as ticks:
         print(monitor.first_line(), file=sys.stderr, flush=True)
         for _ in ticks:
+            if window and not window.is_open():
+                return
             flowgraph.check_radios()
             monitor.update()
             status = monitor.status
@@ -106,6 +116,8 @@ def run(args: argparse.Namespace) -> int:
     scenario, point = on_air.one_point(args, "uhd")
     cargo.check_role(args, point.network())
     testbed = on_air.open_testbed(args.testbed, point)
+    if args.gui:
+        check_display()
     started = time.strftime("%Y%m%d-%H%M%S")
     with ExitStack() as stack:
         file = args.send and stack.enter_context(open_input(args.send))
@@ -119,6 +131,7 @@ def run(args: argparse.Namespace) -> int:
             jobs = cargo.attach_datagrams(flowgraph.top, station, inlet, outlet, queue)
         else:
             jobs = cargo.attach_jobs(flowgraph.top, station, point.seed, file, output)
+        window = Window(flowgraph.top, station, jobs, scenario.scheme.name) if args.gui else None
         boards = [job.scoreboard for job in jobs if isinstance(job, Measuring)]
         folder = args.out or (
             Path("results", f"{scenario.name}-{args.role}-{started}") if boards else None
@@ -126,7 +139,7 @@ def run(args: argparse.Namespace) -> int:
         saved = stack.enter_context(store.open_for_run(folder if boards else None, scenario))
         log = folder and stack.enter_context(_open_log(folder))
         try:
-            _play(flowgraph, monitor, jobs, rounds)
+            _play(flowgraph, monitor, jobs, rounds, window)
         finally:
             for job in jobs:
                 job.stop()

@@ -24,7 +24,7 @@ from ..experiment.scenario import SHIPPED, Point, Scenario
 from ..media.waveform import WaveformMedium
 from ..media.waveform_notices import timing_notices
 from ..radio import virtual
-from ..radio.testbed import Testbed, load_testbed
+from ..radio.testbed import Testbed
 from . import options
 
 DEFAULT_SNR_DB = 30.0
@@ -98,16 +98,12 @@ def one_point(args: argparse.Namespace, medium: str) -> tuple[Scenario, Point]:
 
 
 def open_testbed(source: str, point: Point, private: bool = False) -> Testbed:
-    """`virtual` never means a file, so that it never radiates; write ./virtual for one.
-
-    Virtual radios that are `private` meet no other command's, and run as fast as they can.
-    """
-    if source != virtual.NAME:
-        return load_testbed(Path(source))
+    """Virtual radios that are `private` meet no other command's, and run as fast as they can."""
     own_air: dict[str, Any] = {"air": secrets.token_hex(8), "speed": 1000} if private else {}
-    testbed = virtual.virtual_testbed(point.network(), point.seed, lanes="auto", **own_air)
-    for notice in holding(timing_notices(testbed.air, point.network(), {}), "air"):
-        tell(notice.text)
+    testbed = virtual.open_testbed(source, point.network(), point.seed, **own_air)
+    if source == virtual.NAME:
+        for notice in holding(timing_notices(testbed.air, point.network(), {}), "air"):
+            tell(notice.text)
     return testbed
 
 

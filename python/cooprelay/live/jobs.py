@@ -6,6 +6,7 @@ from typing import Any
 
 from ..base.errors import RunError
 from ..transfer.files import FileReceiver, FileSender
+from .meters import Meter, packet_meter, scoreboard_meter
 from .scoreboard import Scoreboard
 
 # Rounds for which a sender stays after its last acknowledgement, to show that it has it.
@@ -23,6 +24,7 @@ class Job(ABC):
 
     counts_without_network = False
     """Whether `live` has news while the node still listens for the network."""
+    meter: Meter
 
     def __init__(self, round_seconds: float) -> None:
         self._round_seconds = round_seconds
@@ -64,7 +66,7 @@ class Job(ABC):
 class Measuring(Job):
     def __init__(self, scoreboard: Scoreboard, round_seconds: float) -> None:
         super().__init__(round_seconds)
-        self.scoreboard = scoreboard
+        self.scoreboard, self.meter = scoreboard, scoreboard_meter(scoreboard)
 
     def live(self) -> str:
         bits, wrong, good = self._since_last(*self.scoreboard.counts())
@@ -79,7 +81,7 @@ class Measuring(Job):
 class Sending(Job):
     def __init__(self, sender: FileSender, round_seconds: float) -> None:
         super().__init__(round_seconds)
-        self._sender = sender
+        self._sender, self.meter = sender, packet_meter(sender.packets)
         self._acknowledged_at: int | None = None
 
     def is_done(self, status: Any) -> bool:
@@ -114,7 +116,7 @@ class Sending(Job):
 class Receiving(Job):
     def __init__(self, receiver: FileReceiver, round_seconds: float) -> None:
         super().__init__(round_seconds)
-        self._receiver = receiver
+        self._receiver, self.meter = receiver, packet_meter(receiver.packets)
         self._is_published = False
         self._good_packets = self._heard_at = 0
 

@@ -45,8 +45,8 @@ class Scoreboard:
         self.lanes = station.lanes
         self._receiver = station.receiver
         self._round_seconds = station.air.round_seconds(station.network)
-        self._frame_bits = station.network.frame_bits(flow)
-        self._units = sorted({1, self._frame_bits, *(each.unit_bits for each in self.metrics)})
+        self.frame_bits = station.network.frame_bits(flow)
+        self._units = sorted({1, self.frame_bits, *(each.unit_bits for each in self.metrics)})
         self._counter = error_counter(flow.bits, self._units, record=True)
         payload = _payload(station, flow, seed)
         top.msg_connect(station.node, "decided", payload, "request")
@@ -136,8 +136,8 @@ class Scoreboard:
     def counts(self) -> tuple[int, int, int]:
         """Return the bits so far, the wrong ones, and those that came in faultless frames."""
         self._catch_up()
-        bits, spoilt = self._all.trials * self.flow.bits, self._errors[self._frame_bits]
-        return bits, self._errors[1], bits - spoilt * self._frame_bits
+        bits, spoilt = self._all.trials * self.flow.bits, self._errors[self.frame_bits]
+        return bits, self._errors[1], bits - spoilt * self.frame_bits
 
     def tally(self) -> tuple[Tally, int]:
         """Return the sums, and how many rounds were left out of them.

@@ -5,6 +5,7 @@ from typing import Any
 
 from .datagrams import DatagramReceiver, DatagramSender
 from .jobs import Job
+from .meters import packet_meter
 
 
 class _Streaming(Job):
@@ -38,7 +39,7 @@ class Taking(_Streaming):
 
     def __init__(self, sender: DatagramSender, round_seconds: float) -> None:
         super().__init__(round_seconds)
-        self._sender = sender
+        self._sender, self.meter = sender, packet_meter(sender.packets)
 
     def start(self) -> None:
         self._sender.start()
@@ -87,7 +88,7 @@ class Taking(_Streaming):
 class Delivering(_Streaming):
     def __init__(self, receiver: DatagramReceiver, round_seconds: float) -> None:
         super().__init__(round_seconds)
-        self._receiver = receiver
+        self._receiver, self.meter = receiver, packet_meter(receiver.packets)
 
     def stop(self) -> None:
         self._receiver.drain()

@@ -4,12 +4,13 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from gnuradio import blocks as stock
 from gnuradio import gr
 
-from ..air import Station
+from ..air import Air, Station
+from ..air.channels import Port
 from ..air.recording import RecordedFlowgraph, Recorder
 from ..base.errors import InputError, RunError
 from ..base.notices import tell, tell_once
@@ -42,12 +43,30 @@ class UhdMedium(Medium):
         self.check_sweep()
 
 
-def _check_distinct(testbed: Testbed, roles: Sequence[str]) -> None:
+def check_distinct(testbed: Testbed, roles: Sequence[str]) -> None:
     for index, role in enumerate(roles):
         for other in roles[:index]:
             if testbed.radios[role].identity == testbed.radios[other].identity:
                 with testbed.blame(role, "device"):
                     raise InputError(f"{role} and {other} name the same radio on one host")
+
+
+def connect_radio(
+    top: Any, usrp: Usrp, air: Air, feeding: Sequence[Port], fed: Sequence[Sequence[Port]]
+) -> RadioEvents:
+    """Connect what feeds each transmit antenna, and all that each receive antenna feeds."""
+    source, sink = usrp.guarded_source, usrp.guarded_sink
+    for index in range(len(usrp.channels)):
+        for port in fed[index] if index < len(fed) else [stock.null_sink(gr.sizeof_gr_complex)]:
+            top.connect((source, index), port)
+        is_idle = index >= len(feeding)
+        top.connect(
+            stock.null_source(gr.sizeof_gr_complex) if is_idle else feeding[index], (sink, index)
+        )
+    pause = air.turnaround / 2  # bursts are a whole one apart
+    events = RadioEvents(sink, 0 if usrp.drops_whole_bursts else pause)
+    events.attach(top)
+    return events
 
 
 class UhdFlowgraph(RecordedFlowgraph):
@@ -70,7 +89,7 @@ class UhdFlowgraph(RecordedFlowgraph):
         nodes = [network.nodes[network.index(role)] for role in roles]
         for node in nodes:
             testbed.check(node)
-        _check_distinct(testbed, roles)
+        check_distinct(testbed, roles)
         if not quiet:
             tell_once(UhdMedium().notices(network))
         self._recorder = recorder
@@ -80,32 +99,18 @@ class UhdFlowgraph(RecordedFlowgraph):
             role: Station(self.top, network, role, testbed.air_of(role)) for role in roles
         }
         self.nodes = {role: station.node for role, station in self.stations.items()}
-        pause = testbed.air.turnaround / 2  # bursts are a whole one apart
-        self.events = {
-            role: RadioEvents(usrp.guarded_sink, 0 if usrp.drops_whole_bursts else pause)
-            for role, usrp in self.usrps.items()
-        }
-        for role in roles:
-            self._connect(self.usrps[role], self.stations[role])
-            self.events[role].attach(self.top)
+        self.events = {role: self._connect(self.usrps[role], self.stations[role]) for role in roles}
         if testbed.air.timing == "shared":
             set_shared_time(list(self.usrps.values()), len(roles) < len(network.nodes))
         self._checked_at = time.monotonic()
 
-    def _connect(self, usrp: Usrp, station: Station) -> None:
-        source, sink = usrp.guarded_source, usrp.guarded_sink
-        listening = [(source, index) for index in range(usrp.node.receive_antennas)]
-        for index in range(len(usrp.channels)):
-            if index < usrp.node.receive_antennas:
-                self.top.connect(listening[index], (station.receiver, index))
-            else:
-                self.top.connect((source, index), stock.null_sink(gr.sizeof_gr_complex))
-            if index < usrp.node.transmit_antennas:
-                self.top.connect((station.transmitter, index), (sink, index))
-            else:
-                self.top.connect(stock.null_source(gr.sizeof_gr_complex), (sink, index))
+    def _connect(self, usrp: Usrp, station: Station) -> RadioEvents:
+        hearing = range(usrp.node.receive_antennas)
         if self._recorder:
-            self._recorder.tap(self.top, station, listening)
+            self._recorder.tap(self.top, station, [(usrp.guarded_source, each) for each in hearing])
+        feeding = [(station.transmitter, each) for each in range(usrp.node.transmit_antennas)]
+        fed = [[(station.receiver, each)] for each in hearing]
+        return connect_radio(self.top, usrp, station.air, feeding, fed)
 
     def check_radios(self) -> None:
         """Call this now and then. It raises RunError if a radio has failed or fallen silent."""

@@ -101,6 +101,10 @@ class Testbed:
     places: Mapping[str, Section] = dataclasses.field(default_factory=dict, compare=False)
     """Where each role's settings were written."""
 
+    def __str__(self) -> str:
+        """GRC shows this on a block."""
+        return f"{len(self.radios)} radios"
+
     def blame(self, role: str, key: str) -> Any:
         """Put a setting's place in front of any InputError raised inside."""
         given = self.places.get(role, Section())

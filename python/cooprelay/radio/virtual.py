@@ -3,11 +3,13 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from ..air import Air
 from ..air.channels import paths_of
 from ..schemes.network import Network, Node
-from .testbed import ON_RADIOS, VIRTUAL_TYPE, Radio, Testbed
+from .testbed import ON_RADIOS, VIRTUAL_TYPE, Radio, Testbed, load_testbed
 
 NAME = "virtual"
 
@@ -62,3 +64,13 @@ def virtual_testbed(
         for index, node in enumerate(network.nodes)
     }
     return Testbed(NAME, replace(_AIR, lanes=lanes), radios)
+
+
+def open_testbed(source: str, network: Network, seed: int = 1, **own_air: Any) -> Testbed:
+    """Return what `--testbed` names, without opening a radio.
+
+    `virtual` never means a file, so that it never radiates; write ./virtual for one.
+    """
+    if source != NAME:
+        return load_testbed(Path(source))
+    return virtual_testbed(network, seed, lanes="auto", **own_air)

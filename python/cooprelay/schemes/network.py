@@ -13,6 +13,7 @@ from gnuradio import gr
 from .._native.blocks import node
 from ..base.errors import InputError, unknown
 from ..base.notices import Notice
+from ..base.parameters import Number
 from .metrics import Metric, Reading, bit_error_rate, frame_error_rate
 from .python.driver import NodeBlock
 from .python.node import PythonNode
@@ -209,6 +210,30 @@ class Network:
         changes: dict[str, Any] = {"nodes": members, "metrics": metrics, "notices": notices}
         return replace(self, **changes) if nodes else self
 
+    def changed(self, gains_db: Mapping[str, float], off: Iterable[str] = ()) -> "Network":
+        """Return the network with dB added to some links, and with some relays switched off.
+
+        A link is named as `source>relay`. The nodes are not told: they find what they receive.
+        """
+        off = [off] if isinstance(off, str) else list(off)
+        ends = {name for flow in self.flows for name in (flow.source, flow.destination)}
+        for name in (name for name in off if name not in self.names or name in ends):
+            raise unknown(
+                "relay to switch off", str(name), [n for n in self.names if n not in ends]
+            )
+        links = {f"{link.sender}>{link.receiver}": link for link in self.links}
+        back = {f"{k.receiver}>{k.sender}": name for name, k in links.items() if k.reciprocal}
+        gains = {name: float({k.sender, k.receiver}.isdisjoint(off)) for name, k in links.items()}
+        for name, decibels in gains_db.items():
+            if (key := back.get(name, name)) not in links:
+                raise unknown("link", str(name), links)
+            gains[key] *= from_db(Number(-200, 100).read(f"the gain of {name}", decibels))
+        scaled = [
+            replace(k, taps=tuple(gains[name] * p for p in k.taps)) for name, k in links.items()
+        ]
+        switched = replace(self, links=tuple(scaled)) if gains_db or off else self
+        return switched.replacing(dict.fromkeys(off, _SwitchedOff))
+
     def frame_bits(self, flow: Flow) -> int:
         """Return the part of a flow's round that fails as one."""
         return next((each.unit_bits for each in self.metrics if each.name == "fer"), flow.bits)
@@ -224,6 +249,16 @@ class Network:
     @property
     def is_bound(self) -> bool:
         return any(flow.genies for flow in self.flows)
+
+
+class _SwitchedOff(PythonNode):
+    def transmit(self, slot: int) -> None:
+        return None
+
+    def close_round(self) -> None:
+        for metric in self.network.metrics:
+            if isinstance(metric, Reading) and metric.node == self.name:
+                self.report(metric.port, [0] * self.lanes)
 
 
 def _is_block(thing: object) -> bool:

@@ -120,6 +120,9 @@ public:
                      std::uint64_t seed,
                      std::uint64_t warm_up = 0);
 
+    //! Take other gains at once. No path may be longer than the longest of the first ones.
+    virtual void set_paths(const std::vector<air_path>& paths) = 0;
+
 protected:
     using gr::sync_block::sync_block;
 };

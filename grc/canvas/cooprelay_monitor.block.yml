@@ -1,0 +1,35 @@
+id: cooprelay_monitor
+label: Monitor
+category: '[Cooperative Relaying]/Stations'
+flags:
+- not_dsp
+- need_qt_gui
+- python
+
+parameters:
+- id: network
+  label: Network
+  dtype: raw
+  default: network
+  hide: part
+- id: gui_hint
+  label: GUI Hint
+  dtype: gui_hint
+  hide: part
+
+templates:
+  imports: from gnuradio.cooprelay.canvas.monitor import Monitor
+  make: |-
+    <% win = 'self.%s.window' % id %>Monitor(self, ${network})
+    ${gui_hint() % win}
+  callbacks:
+  - set_network(${network})
+
+documentation: |
+  Shows a network's nodes or Stations in this flowgraph, without wires: the constellation, the error
+  rates over time, each link's SNR, which node sent in which slot, and the goodput.
+
+  All of it starts again when the network changes. In a snippet, self.ID.watch.ber reads it, and
+  likewise fer and goodput.
+
+file_format: 1

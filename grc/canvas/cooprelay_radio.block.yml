@@ -1,0 +1,60 @@
+id: cooprelay_radio
+label: USRP Radio
+category: '[Cooperative Relaying]/Stations'
+flags:
+- not_dsp
+- throttle
+- python
+
+parameters:
+- id: network
+  label: Network
+  dtype: raw
+  default: network
+  hide: part
+- id: testbed
+  label: Testbed
+  dtype: raw
+  default: cooprelay.canvas.open_testbed('virtual', network)
+- id: node
+  label: Node
+  dtype: string
+  default: ''
+  hide: part
+- id: receive_antennas
+  label: Receive antennas
+  dtype: int
+  default: '1'
+  hide: part
+- id: transmit_antennas
+  label: Transmit antennas
+  dtype: int
+  default: '1'
+  hide: part
+
+inputs:
+- domain: stream
+  label: tx
+  dtype: complex
+  multiplicity: ${ transmit_antennas }
+
+outputs:
+- domain: stream
+  label: rx
+  dtype: complex
+  multiplicity: ${ receive_antennas }
+
+templates:
+  imports: from gnuradio import cooprelay
+  make: cooprelay.canvas.Radio(self, ${network}, ${testbed}, ${node})
+
+documentation: |
+  The USRP that the testbed has for the Station that rx leads to: the stock USRP Source and Sink, with
+  the testbed's device, frequency, gains and lo_offset. It is opened and checked at the start.
+
+  If the radio fails, the reason is printed and the flowgraph stops.
+
+  Node: Only for an Air Receiver and an Air Transmitter in place of a Station. Give those the air
+  testbed.air_of('NAME').
+
+file_format: 1

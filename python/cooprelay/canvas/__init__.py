@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The blocks that GNU Radio Companion's flowgraphs are made of. docs/companion.md describes them.
+
+Each takes the flowgraph first, and follows a changed network by `set_network`. `monitor` and its Qt
+are imported only by those who show one.
+"""
+
+from ..radio.virtual import open_testbed
+from .channel import AirChannel, FrontEnd
+from .nodes import LinkMedium, LiveNode
+from .radio import Radio
+from .station import StationBlock
+
+__all__ = [
+    "AirChannel",
+    "FrontEnd",
+    "LinkMedium",
+    "LiveNode",
+    "Radio",
+    "StationBlock",
+    "open_testbed",
+]

@@ -1,0 +1,181 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the monitor shows, gathered from running nodes. It knows no Qt."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pmt
+from numpy.typing import NDArray
+
+from .._native import blocks
+from ..live.meters import Counts, Meter
+from ..schemes.network import Network
+from ..schemes.python.signals import Heard
+from .board import End
+
+_POINTS = 2048
+"""Of the constellation."""
+_SLOT_MEMORY, _SNR_MEMORY = 8, 200  # receptions that a mean remembers
+# Looks with new frames until the rounds that were under way at a change have been counted.
+_SETTLING_LOOKS = 2
+
+
+@dataclass(frozen=True)
+class Watched:
+    node: Any
+    heard: End
+    """Where its receptions can be read."""
+
+
+class _Mean:
+    """Of all values so far, and later of the latest `memory`."""
+
+    def __init__(self, memory: int) -> None:
+        self.value, self._count, self._memory = 0.0, 0, memory
+
+    def add(self, value: float) -> None:
+        self._count = min(self._count + 1, self._memory)
+        self.value += (value - self.value) / self._count
+
+
+class Watch:
+    """Call `look` a few times a second. It reads only the latest round of each node.
+
+    Args:
+        nodes: Those in this flowgraph, by name. The constellation is the first one's.
+        air_seconds: The time that has passed on the air, if there is one.
+    """
+
+    def __init__(
+        self,
+        top: Any,
+        network: Network,
+        nodes: Mapping[str, Watched],
+        meters: Sequence[Meter],
+        air_seconds: Callable[[], float] | None = None,
+    ) -> None:
+        self.network, self._meters, self._air_seconds = network, meters, air_seconds
+
+        def recent(port: End, count: int) -> blocks._recent_messages:
+            kept = blocks._recent_messages(count)
+            top.msg_connect(*port, kept, "in")
+            return kept
+
+        whole_round = len(network.slots) + 1
+        self._heard = {name: recent(each.heard, whole_round) for name, each in nodes.items()}
+        self._sent = {name: recent((each.node, "tx"), whole_round) for name, each in nodes.items()}
+        self.shown, shown = next(iter(nodes.items()))
+        has_symbols = shown.node.has_msg_port(pmt.intern("symbols"))
+        self._symbols = recent((shown.node, "symbols"), 1) if has_symbols else None
+        self.symbols: NDArray[np.complex64] | None = None
+        """Those that came since the last look, if any did."""
+        self.counts = Counts()
+        """Since the last restart."""
+        self.seconds = 0.0
+        self._zero, self._zero_seconds, self._settling = Counts(), 0.0, 0
+        self._slots: dict[tuple[str, int], _Mean] = {}
+        self._links: dict[tuple[str, str], _Mean] = {}
+
+    def restart(self, network: Network) -> None:
+        self.network, self._settling, self.counts = network, _SETTLING_LOOKS, Counts()
+
+    def look(self) -> None:
+        self.symbols = None
+        for name, kept in self._sent.items():
+            for message in kept.take():
+                self._note_burst(name, pmt.car(message))
+        for name, kept in self._heard.items():
+            for message in kept.take():
+                self._note_reception(Heard(blocks._reception(message), self.network, name))
+        for message in self._symbols.take() if self._symbols else ():
+            self.symbols = blocks._array_of(pmt.cdr(message))[:_POINTS].astype(np.complex64)
+        self._count()
+
+    def _count(self) -> None:
+        total = Counts(*map(sum, zip(Counts(), *(meter() for meter in self._meters), strict=True)))
+        seconds = self._air_seconds() if self._air_seconds else 0.0
+        if self._settling:
+            self._settling -= total != self._zero or not self._meters
+            self._zero, self._zero_seconds = total, seconds
+            self._slots.clear()
+            self._links.clear()
+        self.counts = Counts(*(now - zero for now, zero in zip(total, self._zero, strict=True)))
+        self.seconds = seconds - self._zero_seconds
+
+    def _note_slot(self, name: str, slot: int, active: Any) -> None:
+        self._slots.setdefault((name, slot), _Mean(_SLOT_MEMORY)).add(float(np.mean(active)))
+
+    def _note_burst(self, name: str, metadata: Any) -> None:
+        slot, active = (
+            pmt.dict_ref(metadata, pmt.intern(k), pmt.PMT_F) for k in ("slot", "active")
+        )
+        if pmt.is_integer(slot):
+            flags = blocks._array_of(active) != 0 if pmt.is_u8vector(active) else False
+            self._note_slot(name, pmt.to_long(slot), flags)
+
+    def _note_reception(self, heard: Heard) -> None:
+        names = [self.network.names[number] for number in heard.known]
+        sending = [name for name in names if heard[name].active.any()]
+        for name in (name for name in names if name not in self._sent):
+            self._note_slot(name, heard.slot, heard[name].active)
+        for name in sending if heard.samples.size else ():
+            if snr := float(heard[name].snr[heard[name].active].mean()):  # 0 if switched off
+                self._links.setdefault((name, heard.listener), _Mean(_SNR_MEMORY)).add(snr)
+        if heard.listener == self.shown and not self._symbols and len(sending) == 1:
+            self._equalise(heard, sending[0])
+
+    def _equalise(self, heard: Heard, sender: str) -> None:
+        """For a node without `symbols`: its longest slot with one sender, over the channel."""
+        network, (antennas, lanes, length) = self.network, heard.native.shape
+        if not length or network.nodes[network.index(sender)].transmit_antennas > 1:
+            return
+        channel = heard[sender].channel.reshape(antennas, lanes, 1, -1)
+        received: NDArray[Any]
+        if size := network.dft_size:
+            whole = heard.samples.reshape(antennas, lanes, -1, network.prefix + size)
+            received = np.fft.fft(whole[..., network.prefix :], norm="ortho")
+        else:
+            received = heard.samples.reshape(antennas, lanes, 1, -1)
+        power = np.square(np.abs(channel)).sum(axis=0) + 1e-30
+        symbols = ((channel.conj() * received).sum(axis=0) / power)[heard[sender].active]
+        if self.symbols is None or min(symbols.size, _POINTS) >= len(self.symbols):
+            self.symbols = symbols.ravel()[:_POINTS].astype(np.complex64)
+
+    @property
+    def has_meters(self) -> bool:
+        return bool(self._meters)
+
+    @property
+    def ber(self) -> float:
+        """NaN if it is not known."""
+        return self.counts.wrong_bits / self.counts.bits if self.counts.bits else math.nan
+
+    @property
+    def fer(self) -> float:
+        return self.counts.wrong_frames / self.counts.frames if self.counts.frames else math.nan
+
+    @property
+    def goodput_unit(self) -> str:
+        return "kbit/s" if self._air_seconds else "bit per trial"
+
+    @property
+    def goodput(self) -> float:
+        per_trial = sum(flow.bits for flow in self.network.flows)
+        spent = 1e3 * self.seconds if self._air_seconds else self.counts.bits / per_trial
+        return self.counts.good_bits / spent if spent and self._meters else math.nan
+
+    def snr_db(self) -> dict[tuple[str, str], float]:
+        """Return each link that was heard, for a sender of unit power."""
+        order = sorted(self._links, key=lambda ends: [*map(self.network.index, ends)])
+        return {ends: 10 * math.log10(self._links[ends].value) for ends in order}
+
+    def activity(self) -> NDArray[np.float64]:
+        """Return [node][slot]: the share of the latest trials in which it sent."""
+        shares = np.zeros((len(self.network.nodes), len(self.network.slots)))
+        for (name, slot), mean in self._slots.items():
+            if slot < shares.shape[1]:
+                shares[self.network.index(name), slot] = mean.value
+        return shares

@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Under Xvfb, each example's controls move what its monitor measures to where a sweep has it."""
+
+import math
+
+import numpy as np
+import pytest
+from gnuradio import cooprelay
+
+from ..helpers import ROOT
+from .flowgraphs import Example
+
+# Scheme, parameters, the slider's link, the box's relay, a low and a high SNR, frames for a step.
+LIVE = {
+    "dd_ofdm": ("dd-ofdm", {"si_db": -20}, "source>destination", "relay", 10, 20, 250),
+    "ciod": (
+        "ciod",
+        {"relays": 3, "symbols_per_slot": 128},
+        "source>relay1",
+        "relay1",
+        12,
+        20,
+        1500,
+    ),
+    "virtual_fd": ("virtual-fd", {"pe": "em"}, "source>relay1", "relay1", 0, 4, 1600),
+    "turbo_combining": ("turbo-combining", {}, "source>destination", "relay1", -8, -5, 400),
+    "soft_nc": ("soft-nc", {}, "user_a>user_b", "relay", -5, 4, 600),
+}
+
+
+def on_the_curve(scheme, snr_db, frames, gains_db=None, off=(), **params):
+    """Return the FER of a sweep's flowgraph, and how many frames that is of."""
+    network = cooprelay.network(scheme, snr_db, **params).changed(gains_db or {}, off)
+    per_trial = sum(flow.bits // network.frame_bits(flow) for flow in network.flows)
+    trials = 4 * frames // per_trial
+    outcomes = cooprelay.LinkFlowgraph(network, 9, range(trials)).run()
+    wrong = outcomes["fer"].errors if "fer" in outcomes else outcomes["ber"].errors > 0
+    return wrong.sum() / (trials * per_trial), trials * per_trial
+
+
+def assert_follows(shown, fer, frames, slack=0.0):
+    """Within five standard errors: which trials a step counts depends on the clock."""
+    error = math.sqrt(max(fer * (1 - fer), 0.02) * (1 / shown["frames"] + 1 / frames))
+    assert abs(shown["wrong_frames"] / shown["frames"] - fer) < 5 * error + slack
+    return error
+
+
+@pytest.mark.parametrize("name", LIVE)
+def test_a_live_example_follows_its_slider_its_gain_and_its_switch(name, tmp_path):
+    scheme, params, link, relay, low, high, frames = LIVE[name]
+    steps = {"snr_db": low}, {"snr_db": high}, {"gain_db": -20}, {"gain_db": 0, "relay_on": False}
+    shown = Example(f"{name}_live", tmp_path).drive(*((step, frames) for step in steps))
+    settings = [(low, {}), (high, {}), (high, {"gains_db": {link: -20}}), (high, {"off": [relay]})]
+    curve = [on_the_curve(scheme, snr, frames, **more, **params) for snr, more in settings]
+    errors = [assert_follows(each, *point) for each, point in zip(shown, curve, strict=True)]
+    assert curve[0][0] - curve[1][0] > 10 * errors[1]  # so a dead slider could not pass
+
+    noisy, clean, weakened, without = shown
+    for each in shown:  # the figures start again, and are the ones drawn
+        assert each["frames"] < 3 * frames
+        assert f"{each['wrong_frames']} of {each['frames']} frames wrong" in each["headline"]
+        rates = [each["wrong_bits"] / each["bits"], each["wrong_frames"] / each["frames"]]
+        assert each["drawn"] == pytest.approx(rates)
+    assert clean["goodput"] > noisy["goodput"]
+    assert clean["snr_db"][link] - noisy["snr_db"][link] == pytest.approx(high - low, abs=3)
+    assert clean["snr_db"][link] - weakened["snr_db"][link] == pytest.approx(20, abs=3)
+    assert any(clean["activity"][relay])
+    assert not any(without["activity"][relay])
+    assert not any(relay in each for each in without["snr_db"])
+
+
+@pytest.mark.parametrize("name", [*LIVE, "station_opened"])
+def test_an_air_example_follows_them_too(name, tmp_path):
+    two_hop = "two-hop", {}, "source>relay", "relay", 10, 25, 0
+    scheme, params, link, relay, low, high, _ = LIVE.get(name, two_hop)
+    params = params | {"relays": 2} if scheme == "ciod" else params
+    example = Example(f"{name}_air" if name in LIVE else name, tmp_path)
+    example.set("channel", real_time=False)
+    if name in LIVE:  # the curve has no echo
+        for echo in (b for b in example.document["blocks"] if b["id"] == "channels_channel_model"):
+            echo["parameters"]["taps"] = "[1]"
+    frames = 600 if scheme == "virtual-fd" else 200
+    # Without its relay, two-hop's destination would hear nothing, and count nothing.
+    third = {"gain_db": -10} | ({"relay_on": False} if name in LIVE else {})
+    steps = {"snr_db": low}, {"snr_db": high}, third
+    shown = example.drive(*((step, frames) for step in steps))
+    for each, snr_db in zip(shown, (low, high), strict=False):
+        assert_follows(each, *on_the_curve(scheme, snr_db, frames, **params), slack=0.1)
+    assert shown[1]["goodput"] > 1.2 * shown[0]["goodput"]
+    assert any(shown[1]["activity"][relay])
+    assert any(shown[2]["activity"][relay]) == (name not in LIVE)
+    if link in shown[2]["snr_db"]:
+        assert shown[1]["snr_db"][link] - shown[2]["snr_db"][link] > 2
+
+
+def test_the_python_relay_follows_its_threshold(tmp_path):
+    steps = {"snr_db": 20, "threshold_db": -10}, {"threshold_db": 20}
+    shown = Example("python_node", tmp_path).drive(*((step, 1500) for step in steps))
+    for each, threshold_db in zip(shown, (-10, 20), strict=True):
+        relay = {"class": f"{ROOT}/examples/own_relay.py:Threshold"}
+        nodes = {"relay": relay | {"params": {"threshold_db": threshold_db}}}
+        assert_follows(each, *on_the_curve("two-hop", 20, 1500, nodes=nodes))
+    shares = [each["activity"]["relay"][1] for each in shown]
+    assert shares == pytest.approx([1, np.exp(-1)], abs=0.25)
+
+
+def test_packets_arrive_and_are_sent_again_at_a_low_snr(tmp_path):
+    example = Example("packets", tmp_path)
+    good, poor = example.drive(({"snr_db": 35}, 40), ({"snr_db": 12}, 60))
+    assert "packets wrong" in good["headline"]
+    assert good["wrong_frames"] <= 4 < 15 <= poor["wrong_frames"]
+    assert example.output.count("pdu length") > 10
+    assert 8 * 100 * 5 < 1e3 * good["goodput"] < 8 * 900 * 20  # ten PDUs a second
+
+
+def test_a_change_of_the_frames_is_told_to_need_a_new_start(tmp_path):
+    example = Example("python_node", tmp_path)
+    example.set("network", symbols="256 + int(gain_db)", gains_db={})
+    example.drive(({}, 100), ({"gain_db": 5}, 1000))
+    assert example.output.count("the new setting has no effect: it changes the nodes") == 1
