@@ -147,9 +147,10 @@ top = dd_ofdm_stages.dd_ofdm_stages(snr_db=0)
 top.start()
 while top.counter.rounds() < 3000:
     time.sleep(0.01)
-gamma = top.gamma
+gamma, counted = top.gamma, top.counter.rounds()
 top.set_snr_db(20)
-assert top.counter.rounds() < 1500 and top.gamma != gamma
+assert top.counter.rounds() < counted and top.gamma != gamma
+top.counter.reset()  # of the rounds that were under way
 while top.counter.rounds() < 3000:
     time.sleep(0.01)
 print(top.counter.rates()[1])

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Works a compiled flowgraph's window as a user would: driver.py MODULE ARGUMENTS STEPS.
 
-Each step moves some controls and waits until the monitor has counted so many frames. It then prints
+Each step moves some controls and waits until the monitor has counted so many frames, and if a third
+number is given, until it has looked at the links so often. It then prints
 a line of JSON with what the monitor shows.
 """
 
@@ -40,10 +41,14 @@ def main(module, arguments, steps):
     top = getattr(importlib.import_module(module), module)(**json.loads(arguments))
     top.start()
     top.show()
-    for controls, frames in json.loads(steps):
+    watch = top.monitor.watch
+    for controls, frames, *looks in json.loads(steps):
         for name, value in controls.items():
             move(top, name, value)
-        while top.monitor.watch.counts.frames < frames or not top.monitor.watch.snr_db():
+        readings = set()
+        while watch.counts.frames < frames or len(readings) < max([1, *looks]):
+            if watch.counts.frames and watch.snr_db():
+                readings.add(tuple(watch.snr_db().values()))
             application.processEvents()
             time.sleep(0.01)
         print("shown", json.dumps(shown(top.monitor)), flush=True)
