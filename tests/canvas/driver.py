@@ -2,8 +2,8 @@
 """Works a compiled flowgraph's window as a user would: driver.py MODULE ARGUMENTS STEPS.
 
 Each step moves some controls and waits until the monitor has counted so many frames, and if a third
-number is given, until it has looked at the links so often. It then prints
-a line of JSON with what the monitor shows.
+number is given, until it has looked at the links so often. It then prints a line of JSON with
+what the monitor shows.
 """
 
 import importlib

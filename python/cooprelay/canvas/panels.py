@@ -5,9 +5,10 @@ import math
 from collections import deque
 from typing import Any
 
+import gnuradio.qtgui as qtgui
 import numpy as np
 import pmt
-from gnuradio import gr, qtgui
+from gnuradio import gr
 from PyQt5 import Qt, sip
 
 # isort: split
