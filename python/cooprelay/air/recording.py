@@ -79,7 +79,7 @@ class Recorder:
             "cooprelay:scheme": scheme,
             "cooprelay:params": dataclasses.asdict(params),
             "cooprelay:snr_db": snr_db,
-            **({"cooprelay:nodes": dict(nodes)} if nodes else {}),
+            "cooprelay:nodes": dict(nodes or {}),
         }
         self._logs: list[_PayloadLog | StreamLog] = []
         try:
