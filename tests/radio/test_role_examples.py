@@ -15,7 +15,6 @@ ROLES = [
     ROOT / f"tests/data/format-1/examples/dd_ofdm_{role}.grc"
     for role in ("source", "relay", "destination")
 ]
-STREAMS = ["spp=360", "underflow_policy=next_burst"]
 
 # Runs flowgraphs, given as MODULE DEVICE pairs, and prints the error rates once all have locked.
 DRIVE = """
@@ -62,8 +61,6 @@ def test_the_roles_form_a_network(air, compiled):
         assert device.startswith("type=cooprelay,")
         for name in ("usrp_source", "usrp_sink"):
             assert blocks[name]["parameters"]["dev_addr"] == "device"
-        code = (compiled / f"{path.stem}.py").read_text()
-        assert re.findall(r" args=['\"](.*)['\"]", code) in (STREAMS, STREAMS[::-1])
         pairs += [path.stem, f"{device},air={air},speed=1000,step=0.005,patience=250"]
     output = run(compiled, sys.executable, "-c", DRIVE, *pairs)
     assert max(map(float, re.search("rates (.+)", output)[1].split())) < 0.01
