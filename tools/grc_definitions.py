@@ -12,6 +12,8 @@ from .tree import ROOT
 
 HEADER = "# Written by `./run generate` from the scheme's parameters and roles.\n"
 IMPORT = "from gnuradio import cooprelay"
+# GRC shows a failed assertion as it is written, so a comment is its only message.
+NO_NODE = "# the Network must have this node: raise its relays, or choose another"
 CHANGED = ".changed(${gains_db}, ${off})"
 
 
@@ -101,7 +103,7 @@ def _node(scheme: Any, prefix: str, role: Any) -> dict[str, Any]:
         + ports("payload", optional=True) * role.takes_payload,
         "outputs": ports("tx", optional=False)
         + ports(*["request"] * role.takes_payload, *role.outputs, optional=True),
-        "asserts": [f"${{ network.index({'node' if role.nodes else repr(name)}) >= 0 }}"],
+        "asserts": [f"${{ {'node' if role.nodes else repr(name)} in network.names  {NO_NODE} }}"],
         "templates": {
             "imports": IMPORT,
             "make": f"cooprelay.canvas.LiveNode(self, ${{network}}, '{name}')",

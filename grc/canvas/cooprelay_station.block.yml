@@ -77,7 +77,7 @@ outputs:
   hide: ${ traffic != 'bits' or all(flow.destination != node for flow in network.flows) }
 
 asserts:
-- ${ node in network.names }
+- '${ node in network.names  # the Network must have this node: raise its relays, or choose another }'
 - ${ seed >= 0 and rounds >= 0 }
 
 templates:

@@ -23,7 +23,8 @@ outputs:
   id: outage
   optional: true
 asserts:
-- ${ network.index('destination') >= 0 }
+- '${ ''destination'' in network.names  # the Network must have this node: raise its relays, or choose
+  another }'
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.canvas.LiveNode(self, ${network}, 'destination')

@@ -29,7 +29,7 @@ outputs:
   id: tx
   optional: false
 asserts:
-- ${ network.index(node) >= 0 }
+- '${ node in network.names  # the Network must have this node: raise its relays, or choose another }'
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.canvas.LiveNode(self, ${network}, '${node}')

@@ -23,7 +23,8 @@ outputs:
   id: request
   optional: true
 asserts:
-- ${ network.index('source') >= 0 }
+- '${ ''source'' in network.names  # the Network must have this node: raise its relays, or choose another
+  }'
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.canvas.LiveNode(self, ${network}, 'source')

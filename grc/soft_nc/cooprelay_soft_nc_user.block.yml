@@ -41,7 +41,7 @@ outputs:
   id: llrs
   optional: true
 asserts:
-- ${ network.index(node) >= 0 }
+- '${ node in network.names  # the Network must have this node: raise its relays, or choose another }'
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.canvas.LiveNode(self, ${network}, '${node}')

@@ -17,7 +17,8 @@ outputs:
   id: tx
   optional: false
 asserts:
-- ${ network.index('relay') >= 0 }
+- '${ ''relay'' in network.names  # the Network must have this node: raise its relays, or choose another
+  }'
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.canvas.LiveNode(self, ${network}, 'relay')

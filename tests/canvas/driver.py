@@ -47,6 +47,8 @@ def main(module, arguments, steps):
             move(top, name, value)
         readings = set()
         while watch.counts.frames < frames or len(readings) < max([1, *looks]):
+            if not top.monitor.window._timer.isActive():
+                break
             if watch.counts.frames and watch.snr_db():
                 readings.add(tuple(watch.snr_db().values()))
             application.processEvents()

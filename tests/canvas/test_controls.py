@@ -1,14 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Under Xvfb, each example's controls move what its monitor measures to where a sweep has it."""
 
+import contextlib
+import dataclasses
 import math
+import socket
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from gnuradio import cooprelay
+from gnuradio.cooprelay.canvas.watch import Watch, Watched
 
-from ..helpers import ROOT
-from .flowgraphs import Example
+from ..helpers import ROOT, grc_environment, wait_until
+from .flowgraphs import Example, all_shown
 
 # Scheme, parameters, the slider's link, the box's relay, a low and a high SNR, frames for a step.
 LIVE = {
@@ -112,6 +118,72 @@ def test_packets_arrive_and_are_sent_again_at_a_low_snr(tmp_path):
     assert good["wrong_frames"] <= 4 < 15 <= poor["wrong_frames"]
     assert example.output.count("pdu length") > 10
     assert good["goodput"] > 0
+
+
+def test_socket_pdu_blocks_in_place_of_its_ends_carry_udp(tmp_path):
+    example = Example("packets", tmp_path)
+    with socket.socket(type=socket.SOCK_DGRAM) as here:
+        with socket.socket(type=socket.SOCK_DGRAM) as probe:
+            probe.bind(("127.0.0.1", 0))
+            here.bind(("127.0.0.1", 0))
+            inlet = probe.getsockname()
+        ends = ("sender", "UDP_SERVER", inlet), ("printer", "UDP_CLIENT", here.getsockname())
+        for name, kind, (host, port) in ends:
+            example.block(name).update(id="network_socket_pdu", parameters={})
+            example.set(name, type=kind, host=host, port=port)
+        example.document["blocks"].remove(example.block("clock"))
+        example.document["connections"][:3] = [
+            ["sender", "pdus", "source", "in"],
+            ["destination", "out", "printer", "pdus"],
+        ]
+        example.compile()
+        line, arrived = [sys.executable, tmp_path / "packets.py"], b""
+        with subprocess.Popen(line, env=grc_environment(tmp_path)) as flowgraph:
+            here.settimeout(0.5)
+            try:
+                while not arrived and flowgraph.poll() is None:
+                    here.sendto(b"through the relay", inlet)
+                    with contextlib.suppress(TimeoutError):
+                        arrived = here.recv(100)
+            finally:
+                flowgraph.kill()
+    assert arrived == b"through the relay"
+
+
+def test_a_python_nodes_mistake_is_the_windows_headline(tmp_path):
+    example = Example("python_node", tmp_path)
+    [module] = [block for block in example.document["blocks"] if block["id"] == "epy_module"]
+    code = module["parameters"]["source_code"]
+    module["parameters"]["source_code"] = code.replace("return ", "return mistyped, ")
+    [shown] = all_shown(example.attempt(({}, 10**9)).stdout)
+    assert shown["headline"].startswith("relay has failed")
+    assert "'mistyped' is not defined" in shown["headline"]
+
+
+def test_a_link_that_falls_silent_and_its_constellation_are_forgotten():
+    class Fickle(cooprelay.PythonNode):
+        is_sending = True
+
+        def transmit(self, slot):
+            return np.ones((self.lanes, 256)) if Fickle.is_sending else None
+
+    network = cooprelay.network("two-hop", 20).replacing({"relay": Fickle})
+    flowgraph = cooprelay.LinkFlowgraph(dataclasses.replace(network, lanes=2), 1, range(10**9))
+    heard = flowgraph.medium, f"rx{network.index('destination')}"
+    nodes = {"destination": Watched(flowgraph.nodes["destination"], heard)}
+    watch = Watch(flowgraph.top, network, nodes, [])
+
+    def shows(links, symbols):
+        watch.look()
+        return list(watch.snr_db()) == links and np.shape(watch.symbols) == (symbols,)
+
+    flowgraph.top.start()
+    wait_until(lambda: shows([("relay", "destination")], 512))
+    Fickle.is_sending = False
+    wait_until(lambda: shows([], 0))
+    flowgraph.top.stop()
+    flowgraph.top.wait()
+    assert watch.activity()[network.index("relay"), 1] < 0.5
 
 
 def test_a_change_of_the_frames_is_told_to_need_a_new_start(tmp_path):

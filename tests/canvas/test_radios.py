@@ -63,7 +63,7 @@ def test_the_flowgraph_decodes_what_node_processes_send(example, start, scheme):
         *example.driving([({}, 400 if "turbo" in scheme else 60)], scheme=scheme), **HEARD
     ).communicate()
     [shown] = all_shown(said)
-    assert shown["wrong_frames"] < 0.5 * shown["frames"], said  # the first rounds find the advance
+    assert shown["wrong_frames"] == 0, said  # the rounds that find the advance are left out
     assert shown["snr_db"]["source>destination"] > 10
     assert any(shown["activity"]["source"])
 

@@ -40,6 +40,11 @@ def test_a_doubled_or_missing_station_is_named(tmp_path, relays, name, message):
     assert message in done.stdout + done.stderr
 
 
+def test_grc_says_what_to_do_about_a_relay_that_the_network_lacks(tmp_path):
+    with pytest.raises(AssertionError, match="the Network must have this node: raise its relays"):
+        with_a_copied_relay(tmp_path, 2, "relay3").compile()
+
+
 def test_two_relays_of_one_name_on_the_link_medium_are_named(tmp_path):
     example = Example("ciod_live", tmp_path)
     example.set("relay3", node="relay2")

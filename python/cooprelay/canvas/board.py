@@ -35,6 +35,8 @@ class Board:
         self.top = top
         self.streams: list[Wire] = []
         self.messages: list[Wire] = []
+        self.failure = ""
+        """Why the running flowgraph has stopped, for the monitor to show."""
         self._parts: list[Part] = []
         self._is_finished = False
         self._connect, self._msg_connect = top.connect, top.msg_connect

@@ -3,6 +3,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import Any
 
 from PyQt5 import Qt
@@ -45,6 +46,7 @@ class MonitorWindow(Qt.QWidget):
         super().__init__()
         self.headline = Qt.QLabel()
         self.headline.setTextFormat(Qt.Qt.PlainText)
+        self.headline.setWordWrap(True)
         self.headline.setStyleSheet("font-size: 13pt")
         self.errors, self.goodput = panels.ErrorRates(), panels.Goodput()
         self._panels: list[Any] = [
@@ -72,11 +74,17 @@ class MonitorWindow(Qt.QWidget):
     def sizeHint(self) -> Any:  # noqa: N802 - Qt's name
         return Qt.QSize(*_SIZE)
 
-    def follow(self, watch: Watch) -> None:
-        self.watch, self._started = watch, time.monotonic()
+    def follow(self, watch: Watch, failure: Callable[[], str] = str) -> None:
+        """Once `failure` has a text, that is shown, and the panels stand still."""
+        self.watch, self._failure, self._started = watch, failure, time.monotonic()
         self._timer.start(_LOOK_MILLISECONDS)
 
     def _look(self) -> None:
+        if failure := self._failure():
+            self.headline.setText(failure)
+            self.headline.setStyleSheet("font-size: 13pt; color: #B00020")
+            self._timer.stop()
+            return
         self.watch.look()
         self.headline.setText(_headline(self.watch))
         for panel in self._panels:
@@ -122,11 +130,9 @@ class Monitor(Part):
         order = sorted(nodes, key=lambda name: (name not in ends, name not in listeners))
         watched = {name: Watched(nodes[name], (nodes[name], "heard")) for name in order}
         clock = next((each.station.receiver for each in stations.values() if each.station), None)
-        seconds = clock and (lambda: float(clock.status().seconds))
-        self.watch = Watch(
-            self._board.top, network, watched, self._meters(nodes, stations), seconds
-        )
-        self.window.follow(self.watch)
+        meters, status = self._meters(nodes, stations), clock.status if clock else None
+        self.watch = Watch(self._board.top, network, watched, meters, status)
+        self.window.follow(self.watch, lambda: self._board.failure)
 
     def set_network(self, network: Network) -> None:
         if can_follow(self._network, network):

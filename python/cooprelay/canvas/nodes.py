@@ -25,10 +25,10 @@ def _shape(network: Network) -> tuple[Any, ...]:
 
 def can_follow(running: Network, changed: Network) -> bool:
     """Return whether running blocks can take the changed network, and else tell the user."""
-    if _shape(running) != _shape(changed):
+    if not (is_alike := _shape(running) == _shape(changed)):
         reason = "it changes the nodes, links, slots or frames, which takes a new start"
         tell_once([without_effect("the new setting", reason)])
-    return _shape(running) == _shape(changed)
+    return is_alike
 
 
 class LiveNode(blocks._node_socket, Part):
@@ -38,7 +38,8 @@ class LiveNode(blocks._node_socket, Part):
         self.network, self.node_name = network, name
         self._report: Callable[[BaseException], bool] = lambda _error: False
         super().__init__(self._made(), len(network.slots))
-        Board.of(top).add(self)
+        self._board = Board.of(top)
+        self._board.add(self)
 
     def _made(self) -> Any:
         block = self.network.block(self.node_name)
@@ -51,6 +52,7 @@ class LiveNode(blocks._node_socket, Part):
 
     def _fail(self, error: BaseException) -> bool:
         is_reported = self._report(error)
+        self._board.failure = f"{self.node_name} has failed, and the console says where: {error}"
         self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
         return is_reported
 

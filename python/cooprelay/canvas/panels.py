@@ -41,8 +41,11 @@ class Constellation:
         if not self._title:
             self._title = watch.shown
             self._sink.set_title(self._title)
-        if watch.symbols is not None and len(watch.symbols):
-            points = pmt.init_c32vector(len(watch.symbols), watch.symbols.tolist())
+        if watch.symbols is not None:
+            values = watch.symbols.tolist() or [
+                10 * _LIMIT
+            ]  # it keeps its points until others come
+            points = pmt.init_c32vector(len(values), values)
             self._feeder.message_port_pub(pmt.intern("out"), pmt.cons(pmt.make_dict(), points))
 
 
@@ -118,10 +121,12 @@ class Links(_Plot):
         self._bars: Any = None
 
     def show_state(self, watch: Watch, _seconds: float) -> None:
-        if not (links := watch.snr_db()):
-            return
         if self._bars:
             self.plot.removeItem(self._bars)
+            self._bars = None
+        if not (links := watch.snr_db()):
+            self.plot.getAxis("left").setTicks([[]])
+            return
         levels, places = np.array(list(links.values())), np.arange(len(links))
         low = min(10 * math.floor(levels.min() / 10), 0)
         self._bars = pyqtgraph.BarGraphItem(x0=low, x1=levels, y=places, height=0.6, brush=_BLUE)

@@ -6,15 +6,13 @@ import threading
 from typing import Any
 
 from ..base.errors import InputError, RunError
-from ..media.uhd import check_distinct, connect_radio
+from ..media.uhd import CHECK_SECONDS, check_roles, connect_radio
 from ..radio.shared_time import set_shared_time
 from ..radio.testbed import Testbed
 from ..radio.usrp import Usrp
 from ..schemes.network import Network
 from .channel import refuse_doubles
 from .station import Antennas
-
-_CHECK_SECONDS = 1
 
 
 class Radio(Antennas):
@@ -25,7 +23,6 @@ class Radio(Antennas):
         testbed.air.check(network)
         self._network, self._testbed = network, testbed
         self.usrp: Usrp | None = None
-        self.failure: RunError | None = None
         self.has_stopped = threading.Event()
 
     def finish(self) -> None:
@@ -37,9 +34,7 @@ class Radio(Antennas):
         refuse_doubles(roles)
         if any(radio._testbed != self._testbed for radio in radios):
             raise InputError("all USRP Radios of a flowgraph must have the same Testbed")
-        for role in roles:
-            self._testbed.check(self._network.nodes[self._network.index(role)])
-        check_distinct(self._testbed, roles)
+        check_roles(self._network, self._testbed, roles)
         usrps = [radio._open(role) for radio, role in zip(radios, roles, strict=True)]
         if self._testbed.air.timing == "shared":
             set_shared_time(usrps, len(roles) < len(self._network.nodes))
@@ -63,9 +58,9 @@ class Radio(Antennas):
 
     def _watch(self, usrp: Usrp) -> None:
         try:
-            while not self.has_stopped.wait(_CHECK_SECONDS):
+            while not self.has_stopped.wait(CHECK_SECONDS):
                 usrp.check_stream()
         except RunError as error:
-            self.failure = error
+            self.board.failure = str(error)
             print(f"cooprelay: {error}", file=sys.stderr, flush=True)
             self.board.top.stop()

@@ -82,7 +82,7 @@ class StationBlock(gr.hier_block2, Part):
                 f"{name} carries packets, whose acknowledgements need an Air with a note_bytes of "
                 f"{NOTE_BYTES} or more, not {air.note_bytes}"
             )
-        if is_simulated and any(link.sender == link.receiver == name for link in network.links):
+        if is_simulated and network.has_loop(name):
             self._loop = blocks._node_socket(self._loop_channel(), 0)
         inside = {"rounds": self._rounds, "block": self.node, "between": self._loop}
         self.station = Station(self, network, name, air, continuous=is_simulated, **inside)

@@ -21,6 +21,8 @@ _POINTS = 2048
 _SLOT_MEMORY, _SNR_MEMORY = 8, 200  # receptions that a mean remembers
 # Looks with new frames until the rounds that were under way at a change have been counted.
 _SETTLING_LOOKS = 2
+# Looks in which a node hears its rounds, until what no longer comes in them is forgotten.
+_STALE_LOOKS = 15
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,11 @@ class _Mean:
 
     def __init__(self, memory: int) -> None:
         self.value, self._count, self._memory = 0.0, 0, memory
+        self.age = 0
+        """Its owner's to raise; a new value resets it."""
 
     def add(self, value: float) -> None:
-        self._count = min(self._count + 1, self._memory)
+        self.age, self._count = 0, min(self._count + 1, self._memory)
         self.value += (value - self.value) / self._count
 
 
@@ -46,7 +50,7 @@ class Watch:
 
     Args:
         nodes: Those in this flowgraph, by name. The constellation is the first one's.
-        air_seconds: The time that has passed on the air, if there is one.
+        air_status: Of an air receiver, if the nodes are on the air.
     """
 
     def __init__(
@@ -55,9 +59,9 @@ class Watch:
         network: Network,
         nodes: Mapping[str, Watched],
         meters: Sequence[Meter],
-        air_seconds: Callable[[], float] | None = None,
+        air_status: Callable[[], blocks.air_receiver_status] | None = None,
     ) -> None:
-        self.network, self._meters, self._air_seconds = network, meters, air_seconds
+        self.network, self._meters, self._air_status = network, meters, air_status
 
         def recent(port: End, count: int) -> blocks._recent_messages:
             kept = blocks._recent_messages(count)
@@ -71,11 +75,14 @@ class Watch:
         has_symbols = shown.node.has_msg_port(pmt.intern("symbols"))
         self._symbols = recent((shown.node, "symbols"), 1) if has_symbols else None
         self.symbols: NDArray[np.complex64] | None = None
-        """Those that came since the last look, if any did."""
+        """Those that came since the last look, if any did; empty if none has for long."""
+        self._symbols_age = 0
         self.counts = Counts()
         """Since the last restart."""
         self.seconds = 0.0
-        self._zero, self._zero_seconds, self._settling = Counts(), 0.0, 0
+        # On the air, the first rounds pass while the nodes find each other.
+        self._settling, self._has_settled = _SETTLING_LOOKS if air_status else 0, False
+        self._zero, self._zero_seconds = Counts(), 0.0
         self._slots: dict[tuple[str, int], _Mean] = {}
         self._links: dict[tuple[str, str], _Mean] = {}
 
@@ -88,15 +95,32 @@ class Watch:
             for message in kept.take():
                 self._note_burst(name, pmt.car(message))
         for name, kept in self._heard.items():
-            for message in kept.take():
+            if messages := kept.take():
+                self._grow_old(name)
+            for message in messages:
                 self._note_reception(Heard(blocks._reception(message), self.network, name))
         for message in self._symbols.take() if self._symbols else ():
             self.symbols = blocks._array_of(pmt.cdr(message))[:_POINTS].astype(np.complex64)
+        if self.symbols is not None:
+            self._symbols_age = 0
+        elif self._symbols_age > _STALE_LOOKS:
+            self.symbols = np.empty(0, np.complex64)
         self._count()
+
+    def _grow_old(self, listener: str) -> None:
+        self._symbols_age += listener == self.shown
+        for ends in [ends for ends in self._links if ends[1] == listener]:
+            self._links[ends].age += 1
+            if self._links[ends].age > _STALE_LOOKS:
+                del self._links[ends]
 
     def _count(self) -> None:
         total = Counts(*map(sum, zip(Counts(), *(meter() for meter in self._meters), strict=True)))
-        seconds = self._air_seconds() if self._air_seconds else 0.0
+        status = self._air_status() if self._air_status else None
+        seconds = status.seconds if status else 0.0
+        if status and status.settled_round is not None and not self._has_settled:
+            self._has_settled = True
+            self.restart(self.network)
         if self._settling:
             self._settling -= total != self._zero or not self._meters
             self._zero, self._zero_seconds = total, seconds
@@ -159,12 +183,12 @@ class Watch:
 
     @property
     def goodput_unit(self) -> str:
-        return "kbit/s" if self._air_seconds else "bit per trial"
+        return "kbit/s" if self._air_status else "bit per trial"
 
     @property
     def goodput(self) -> float:
         per_trial = sum(flow.bits for flow in self.network.flows)
-        spent = 1e3 * self.seconds if self._air_seconds else self.counts.bits / per_trial
+        spent = 1e3 * self.seconds if self._air_status else self.counts.bits / per_trial
         return self.counts.good_bits / spent if spent and self._meters else math.nan
 
     def snr_db(self) -> dict[tuple[str, str], float]:

@@ -41,9 +41,7 @@ class Window:
         self._window.setWindowTitle(f"{title}: {station.name}")
         nodes = {station.name: Watched(station.node, (station.receiver, "rx"))}
         meters = [job.meter for job in jobs]
-        self._window.follow(
-            Watch(top, station.network, nodes, meters, lambda: station.receiver.status().seconds)
-        )
+        self._window.follow(Watch(top, station.network, nodes, meters, station.receiver.status))
         self._window.show()
 
     def is_open(self) -> bool:

@@ -22,7 +22,7 @@ _PACKAGE = Path(__file__).parents[1]
 _SHARED = "the Python package"
 # These only show results, or decide which trials are played.
 _WITHOUT_EFFECT = {"cli", "papers", "plots", "analysis", "estimates", "results", "stopping"}
-_WITHOUT_EFFECT |= {"exports", "fitness", "tables", "template"}
+_WITHOUT_EFFECT |= {"canvas", "exports", "fitness", "tables", "template"}
 
 
 def _digest(data: bytes) -> str:

@@ -23,7 +23,8 @@ from ..schemes.metrics import Outcomes
 from ..schemes.network import Network
 from .medium import Medium
 
-_CHECK_SECONDS = 1
+CHECK_SECONDS = 1
+"""Between two looks at whether a radio still streams."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,10 @@ class UhdMedium(Medium):
         self.check_sweep()
 
 
-def check_distinct(testbed: Testbed, roles: Sequence[str]) -> None:
+def check_roles(network: Network, testbed: Testbed, roles: Sequence[str]) -> None:
+    """Raise InputError unless each role has a radio of its own that can play it."""
+    for role in roles:
+        testbed.check(network.nodes[network.index(role)])
     for index, role in enumerate(roles):
         for other in roles[:index]:
             if testbed.radios[role].identity == testbed.radios[other].identity:
@@ -86,10 +90,8 @@ class UhdFlowgraph(RecordedFlowgraph):
         quiet: bool = False,
     ) -> None:
         testbed.air.check(network)
+        check_roles(network, testbed, roles)
         nodes = [network.nodes[network.index(role)] for role in roles]
-        for node in nodes:
-            testbed.check(node)
-        check_distinct(testbed, roles)
         if not quiet:
             tell_once(UhdMedium().notices(network))
         self._recorder = recorder
@@ -116,7 +118,7 @@ class UhdFlowgraph(RecordedFlowgraph):
         """Call this now and then. It raises RunError if a radio has failed or fallen silent."""
         for usrp in self.usrps.values():
             usrp.raise_failure()
-        if time.monotonic() > self._checked_at + _CHECK_SECONDS:
+        if time.monotonic() > self._checked_at + CHECK_SECONDS:
             self._checked_at = time.monotonic()
             for usrp in self.usrps.values():
                 usrp.check_stream()

@@ -184,7 +184,7 @@ class WaveformFlowgraph(RecordedFlowgraph):
 
     def _station(self, name: str) -> Station:
         network, loop = self._network, None
-        if any(link.sender == link.receiver == name for link in network.links):
+        if network.has_loop(name):
             loop = blocks.loop_channel(
                 link_network(network), network.index(name), self._seed, self._medium.warm_up
             )

@@ -234,6 +234,9 @@ class Network:
         switched = replace(self, links=tuple(scaled)) if gains_db or off else self
         return switched.replacing(dict.fromkeys(off, _SwitchedOff))
 
+    def has_loop(self, name: str) -> bool:
+        return any(link.sender == link.receiver == name for link in self.links)
+
     def frame_bits(self, flow: Flow) -> int:
         """Return the part of a flow's round that fails as one."""
         return next((each.unit_bits for each in self.metrics if each.name == "fer"), flow.bits)
