@@ -14,6 +14,7 @@ HEADER = "# Written by `./run generate` from the scheme's parameters and roles.\
 IMPORT = "from gnuradio import cooprelay"
 # GRC shows a failed assertion as it is written, so a comment is its only message.
 NO_NODE = "# the Network must have this node: raise its relays, or choose another"
+OF_SCENARIOS = ("nodes", "channels", "geometry")
 CHANGED = ".changed(${gains_db}, ${off})"
 
 
@@ -43,13 +44,14 @@ def _network(scheme: Any, prefix: str) -> dict[str, Any]:
     call = f"cooprelay.network('{scheme.name}', "
     value = (
         call
-        + ", ".join(f"{name}={name}" for name in ["snr_db", *names, "nodes"])
+        + ", ".join(f"{name}={name}" for name in ["snr_db", *names, *OF_SCENARIOS])
         + ").changed(gains_db, off)"
     )
-    arguments = [f"{name}={text}" for name, text in zip(names, texts, strict=True)]
-    make = f"{call}snr_db=${{snr_db}}, {', '.join(arguments)}, nodes=${{nodes}}){CHANGED}"
+    given = {"snr_db": "${snr_db}", **dict(zip(names, texts, strict=True))}
+    given |= {name: f"${{{name}}}" for name in OF_SCENARIOS}
+    make = f"{call}{', '.join(f'{name}={text}' for name, text in given.items())}){CHANGED}"
     # In a callback, GRC puts `self.` before every word that names a variable, keywords too.
-    quoted = zip(["snr_db", *names, "nodes"], ["${snr_db}", *texts, "${nodes}"], strict=True)
+    quoted = given.items()
     remake = f"{call}**{{{', '.join(f'{name!r}: {text}' for name, text in quoted)}}}){CHANGED}"
     nodes = schemes.network(scheme.name, snr_db=15).nodes
     relay = nodes[-1].name
@@ -63,7 +65,9 @@ def _network(scheme: Any, prefix: str) -> dict[str, Any]:
             *fields,
             *(
                 {"id": name, "label": name, "dtype": "raw", "default": default, "hide": "part"}
-                for name, default in (("nodes", "{}"), ("gains_db", "{}"), ("off", "[]"))
+                for name, default in (
+                    dict.fromkeys((*OF_SCENARIOS, "gains_db"), "{}") | {"off": "[]"}
+                ).items()
             ),
         ],
         "value": f"${{ {value} }}",
@@ -77,6 +81,8 @@ def _network(scheme: Any, prefix: str) -> dict[str, Any]:
         + f"With the defaults, the nodes are {', '.join(numbered)}.\n\n"
         + "".join(f"{e.name}: {e.doc}. Must be {e.kind.describe()}.\n" for e in entries)
         + f"nodes: Your own in their place, as {{'{relay}': '/path/my_relay.py:Threshold'}}.\n"
+        + "channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.\n"
+        + "geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.\n"
         + f"gains_db: Added to links, as {{'{nodes[0].name}>{relay}': -10}}.\n"
         + f"off: Relays that are switched off, as ['{relay}'].\n\n"
         + "A running flowgraph follows any change that keeps the nodes, links, slots and frames.\n",

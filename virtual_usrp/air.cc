@@ -18,7 +18,7 @@ constexpr size_t kept_emissions = 2 * queue_emissions;
 //! Wall seconds between looks at whether those who hold the clock still live.
 constexpr double check_interval = 0.05;
 //! Part of the memory's name, so that releases with other layouts do not meet.
-const std::string layout = "cooprelay air 2: ";
+const std::string layout = "cooprelay air 3: ";
 
 claim wait_for_claim(const std::string& name)
 {
@@ -39,6 +39,7 @@ struct air::place {
     double holds_at;
     std::uint64_t emitted;
     std::uint64_t written;
+    emission first;
     std::array<emission, kept_emissions> emissions; //!< a ring, in the order of time
     sample samples[max_channels][kept_samples];     //!< a ring for each channel
 
@@ -114,6 +115,7 @@ void air::take_seat(const options& radio)
     }
     own().serial[radio.serial.copy(own().serial, longest_name)] = 0;
     own().holds_at = never;
+    own().first = {};
     d_state->taken = std::max(d_state->taken, d_seat + 1);
 }
 
@@ -130,6 +132,17 @@ std::string air::serial_at(size_t seat) const
 {
     const std::lock_guard lock(d_state->mutex);
     return d_state->places[seat].serial;
+}
+
+emission air::first_emission(const std::string& serial) const
+{
+    const std::lock_guard lock(d_state->mutex);
+    for (const place& radio : d_state->radios()) {
+        if (serial == radio.serial) {
+            return radio.first;
+        }
+    }
+    return {};
 }
 
 double air::held_at() const
@@ -241,6 +254,9 @@ bool air::emit(emission sent)
     sent.seat = d_seat;
     sent.first = own().written;
     own().written += sent.length;
+    if (own().first.length == 0) {
+        own().first = sent;
+    }
     if (emission& last = own().of_age(0);
         last.end() == sent.start && last.period == sent.period && last.carrier == sent.carrier &&
         last.phase == sent.phase && last.channels == sent.channels) {

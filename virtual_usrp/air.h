@@ -50,6 +50,8 @@ public:
     const virtual_usrp::pace& pace() const;
     size_t seat() const { return d_seat; }
     std::string serial_at(size_t seat) const;
+    //! The first that this radio sent since it was opened; of length 0 if there is none.
+    emission first_emission(const std::string& serial) const;
 
     double now();
     //! Let the clock run to \p time and no further.

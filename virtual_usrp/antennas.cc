@@ -18,6 +18,8 @@ constexpr int fractions = 1024;
 constexpr size_t scatterers = 16;
 //! The longest that a path and its taps can delay a signal, at the lowest sample rate.
 constexpr double longest_echo = 0.01;
+//! The amplitude of a tap that only keeps its place in the list.
+constexpr double no_echo = 1e-14;
 
 std::complex<double> turn(double cycles) { return std::polar(1.0, two_pi * std::fmod(cycles, 1)); }
 
@@ -111,7 +113,10 @@ bool antennas::add_emission(const emission& sent, const window& now)
     }
 
     const double earliest = static_cast<double>(first) - echoes;
-    const kernels::random_stream draws = d_radio.random("path from " + sender);
+    const bool is_in_blocks = route.redraw != fading::none;
+    const bool is_mirrored = route.is_reciprocal && sender > d_radio.settings.serial;
+    const kernels::random_stream draws =
+        is_in_blocks ? block_draws(sent, sender) : d_radio.random("path from " + sender);
     // A fading tap is held for 1/2000 of a Doppler cycle.
     const size_t held = std::clamp(5e-4 / (route.doppler * period + 1e-12), 1.0, length);
     d_arrived.resize(last - first + echoes);
@@ -129,19 +134,48 @@ bool antennas::add_emission(const emission& sent, const window& now)
         }
         for (size_t to = 0; to < d_channels.size(); ++to) {
             for (size_t tap = 0; tap <= echoes; ++tap) {
-                const auto own_draws = draws.fork(from).fork(d_channels[to]).fork(tap);
+                const auto own_draws = is_mirrored && is_in_blocks
+                                           ? draws.fork(d_channels[to]).fork(from).fork(tap)
+                                           : draws.fork(from).fork(d_channels[to]).fork(tap);
                 const float amplitude = route.amplitude * route.taps[tap];
-                for (size_t at = first; at < last; at += held) {
+                const kernels::fading_law law = route.law(tap);
+                for (size_t at = first; at < last && route.taps[tap] > no_echo; at += held) {
                     const size_t count = std::min(held, last - at);
+                    sample gain;
+                    if (is_in_blocks) {
+                        own_draws.gaussian(0, 1, { &gain, 1 });
+                    } else {
+                        gain = tap_at(own_draws, route.doppler, now.start + at * period);
+                    }
                     kernels::add_scaled(
                         span<sample>(d_arrived).subspan(at - first + echoes - tap, count),
-                        amplitude * tap_at(own_draws, route.doppler, now.start + at * period),
+                        amplitude * (is_in_blocks || route.doppler > 0 ? law.shape(gain) : gain),
                         now.out[to].subspan(at, count));
                 }
             }
         }
     }
     return true;
+}
+
+kernels::random_stream antennas::block_draws(const emission& sent, const std::string& sender) const
+{
+    const options& settings = d_radio.settings;
+    const path& route = settings.path_from(sender);
+    const bool is_mirrored = route.is_reciprocal && sender > settings.serial;
+    kernels::random_stream draws(settings.seed);
+    for (const unsigned char letter :
+         is_mirrored ? settings.serial + ">" + sender : sender + ">" + settings.serial) {
+        draws = draws.fork(letter);
+    }
+    const round_grid& grid = settings.rounds;
+    const emission first = d_radio.medium.first_emission(grid.master);
+    const double position = first.length > 0 ? (sent.start - first.start) / first.period : 0;
+    const double round = std::floor((position - grid.slots.front()) / grid.length);
+    const auto next =
+        std::upper_bound(grid.slots.begin(), grid.slots.end(), position - round * grid.length);
+    return draws.fork(static_cast<std::int64_t>(round))
+        .fork(route.redraw == fading::slot ? next - grid.slots.begin() : 0);
 }
 
 void antennas::resample(const emission& sent, size_t channel, double position, double stride)

@@ -30,6 +30,8 @@ private:
     };
 
     bool add_emission(const emission& sent, const window& now);
+    //! What the block fading of an emission's path is drawn from.
+    kernels::random_stream block_draws(const emission& sent, const std::string& sender) const;
     void resample(const emission& sent, size_t channel, double position, double stride);
 
     radio& d_radio;

@@ -12,7 +12,7 @@ namespace gr::cooprelay::virtual_usrp {
 
 namespace {
 
-constexpr std::size_t longest_list = 64;
+constexpr std::size_t longest_list = 128, most_slots = 4096;
 
 double amplitude_of(double decibels) { return std::pow(10, decibels / 20); }
 
@@ -163,6 +163,15 @@ bool set_path(const std::string& name, const argument& given, path& route)
     } else if (name == "taps_db") {
         route.taps = given.numbers(-300, 60);
         std::transform(route.taps.begin(), route.taps.end(), route.taps.begin(), amplitude_of);
+    } else if (name == "redraw") {
+        constexpr fading choices[] = { fading::none, fading::round, fading::slot };
+        route.redraw = choices[given.one_of({ "off", "round", "slot" })];
+    } else if (name == "k_factor_db") {
+        route.k_factor = given.value == "off" ? 0 : std::pow(10, given.number(-100, 40) / 10);
+    } else if (name == "m") {
+        route.m = given.value == "inf" ? INFINITY : given.number(0.5, 1000);
+    } else if (name == "reciprocal") {
+        route.is_reciprocal = given.is_on();
     } else {
         return false;
     }
@@ -192,6 +201,13 @@ bool set_radio(const argument& given, options& radio)
         radio.noise = std::pow(given.amplitude(), 2);
     } else if (key == "dc_db") {
         radio.dc = given.amplitude();
+    } else if (key == "master") {
+        radio.rounds.master = given.name();
+    } else if (key == "round") {
+        radio.rounds.length = given.number(1, 1e15);
+    } else if (key == "slots") {
+        radio.rounds.slots = given.numbers(-1e15, 1e15, most_slots);
+        std::sort(radio.rounds.slots.begin(), radio.rounds.slots.end());
     } else if (key == "speed") {
         radio.speed = given.number(1e-3, 1e3);
     } else if (key == "patience") {
@@ -203,6 +219,14 @@ bool set_radio(const argument& given, options& radio)
                set_fault(given, radio) || set_path(key, given, radio.any_path);
     }
     return true;
+}
+
+void check_path(const path& route, const round_grid& rounds)
+{
+    route.law(0);
+    if (route.redraw != fading::none && (rounds.master.empty() || rounds.length == 0)) {
+        throw std::invalid_argument("redraw needs the device arguments master and round");
+    }
 }
 
 } // namespace
@@ -236,10 +260,14 @@ options::options(std::map<std::string, std::string> arguments)
                     "'. Allowed: serial, air, product, channels, master_clock_rate, seed, ppm, "
                     "reference, noise_db, dc_db, image_db, phase_noise_deg, droop_db, "
                     "compression_db, swap_iq, speed, patience, step, late_bursts, overflows, "
-                    "lo_lock, samples, unplug, and, also with .SENDER behind them, path_db, delay, "
-                    "doppler, taps_db");
+                    "lo_lock, samples, unplug, master, round, slots, and, also with .SENDER behind "
+                    "them, path_db, delay, doppler, taps_db, redraw, k_factor_db, m, reciprocal");
             }
         }
+    }
+    check_path(any_path, rounds);
+    for (const auto& [sender, route] : paths) {
+        check_path(route, rounds);
     }
 }
 

@@ -4,7 +4,10 @@
 
 // A virtual USRP's device arguments. docs/virtual-usrp.md lists them.
 
+#include "kernels/channel/fading_law.h"
 #include "models.h"
+
+#include <gnuradio/cooprelay/link_config.h>
 
 #include <map>
 #include <optional>
@@ -26,8 +29,24 @@ struct pace {
 struct path {
     double amplitude = 0.1;
     double delay = 0;                 //!< seconds
-    double doppler = 0;               //!< Hz; above 0, each tap fades as Rayleigh
+    double doppler = 0;               //!< Hz; above 0, each tap fades continuously
     std::vector<double> taps = { 1 }; //!< amplitudes, a sample apart
+    fading redraw = fading::none;     //!< or block fading, by the radio's round_grid
+    float k_factor = 0;               //!< of the first tap
+    float m = 1;
+    bool is_reciprocal = false;
+
+    kernels::fading_law law(std::size_t tap) const
+    {
+        return kernels::fading_law(tap == 0 ? k_factor : 0, m);
+    }
+};
+
+//! When block fading is drawn anew, in the master's samples from its first burst on.
+struct round_grid {
+    std::string master;
+    double length = 0;
+    std::vector<double> slots = { 0 };
 };
 
 //! A front end's impairments, alike in both directions.
@@ -58,6 +77,7 @@ struct options {
     flaws front_end;
     path any_path;
     std::map<std::string, path> paths;
+    round_grid rounds;
 
     std::optional<double> speed, patience, step;
 

@@ -45,6 +45,9 @@ outputs:
 - domain: message
   id: notes
   optional: true
+- domain: message
+  id: channels
+  optional: true
 
 asserts:
 - ${ antennas == network.nodes[network.index(node)].receive_antennas }
@@ -60,6 +63,7 @@ documentation: |
   never listens needs one too: the stream is its only clock.
 
   bursts gives each burst's SNR, carrier offset and delay. notes gives the other end nodes' notes.
+  channels gives each round's channel estimates.
   In a snippet, status() reads the counters.
 
 file_format: 1

@@ -63,6 +63,16 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: channels
+  label: channels
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: geometry
+  label: geometry
+  dtype: raw
+  default: '{}'
+  hide: part
 - id: gains_db
   label: gains_db
   dtype: raw
@@ -75,7 +85,8 @@ parameters:
   hide: part
 value: ${ cooprelay.network('ciod', snr_db=snr_db, relays=relays, modulation=modulation, relay_decisions=relay_decisions,
   pilots=pilots, inter_relay_db=inter_relay_db, source_relay_db=source_relay_db, relay_destination_db=relay_destination_db,
-  rotation_deg=rotation_deg, symbols_per_slot=symbols_per_slot, nodes=nodes).changed(gains_db, off) }
+  rotation_deg=rotation_deg, symbols_per_slot=symbols_per_slot, nodes=nodes, channels=channels, geometry=geometry).changed(gains_db,
+  off) }
 asserts:
 - ${ 2 <= relays <= 8 }
 - ${ -100 <= inter_relay_db <= 60 }
@@ -87,13 +98,13 @@ templates:
   var_make: self.${id} = ${id} = cooprelay.network('ciod', snr_db=${snr_db}, relays=${relays}, modulation='${modulation}',
     relay_decisions='${relay_decisions}', pilots=${pilots}, inter_relay_db=${inter_relay_db}, source_relay_db=${source_relay_db},
     relay_destination_db=${relay_destination_db}, rotation_deg=${rotation_deg}, symbols_per_slot=${symbols_per_slot},
-    nodes=${nodes}).changed(${gains_db}, ${off})
+    nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''ciod'', **{''snr_db'': ${snr_db}, ''relays'': ${relays}, ''modulation'':
     ''${modulation}'', ''relay_decisions'': ''${relay_decisions}'', ''pilots'': ${pilots}, ''inter_relay_db'':
     ${inter_relay_db}, ''source_relay_db'': ${source_relay_db}, ''relay_destination_db'': ${relay_destination_db},
-    ''rotation_deg'': ${rotation_deg}, ''symbols_per_slot'': ${symbols_per_slot}, ''nodes'': ${nodes}}).changed(${gains_db},
-    ${off}))'
+    ''rotation_deg'': ${rotation_deg}, ''symbols_per_slot'': ${symbols_per_slot}, ''nodes'': ${nodes},
+    ''channels'': ${channels}, ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Successive relaying with coordinate interleaving. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
@@ -108,6 +119,8 @@ documentation: |
   rotation_deg: The constellation's rotation θ; auto is atan(2)/2, about 31.7. Must be auto, or a number from 0 to 90.
   symbols_per_slot: Symbols under one fading draw; a radio needs a few hundred. Must be a whole number from 1 to 65536.
   nodes: Your own in their place, as {'relay2': '/path/my_relay.py:Threshold'}.
+  channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
+  geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.
   gains_db: Added to links, as {'source>relay2': -10}.
   off: Relays that are switched off, as ['relay2'].
 

@@ -81,6 +81,16 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: channels
+  label: channels
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: geometry
+  label: geometry
+  dtype: raw
+  default: '{}'
+  hide: part
 - id: gains_db
   label: gains_db
   dtype: raw
@@ -93,8 +103,8 @@ parameters:
   hide: part
 value: ${ cooprelay.network('classic', snr_db=snr_db, protocol=protocol, relays=relays, incremental=incremental,
   modulation=modulation, code=code, code_file=code_file, payload_bits=payload_bits, source_relay_db=source_relay_db,
-  relay_destination_db=relay_destination_db, direct_db=direct_db, outage_rate=outage_rate, nodes=nodes).changed(gains_db,
-  off) }
+  relay_destination_db=relay_destination_db, direct_db=direct_db, outage_rate=outage_rate, nodes=nodes,
+  channels=channels, geometry=geometry).changed(gains_db, off) }
 asserts:
 - ${ 1 <= relays <= 8 }
 - ${ 1 <= payload_bits <= 8160 }
@@ -106,13 +116,15 @@ templates:
   var_make: self.${id} = ${id} = cooprelay.network('classic', snr_db=${snr_db}, protocol='${protocol}',
     relays=${relays}, incremental=${incremental}, modulation='${modulation}', code='${code}', code_file=${code_file},
     payload_bits=${payload_bits}, source_relay_db=${source_relay_db}, relay_destination_db=${relay_destination_db},
-    direct_db=${direct_db}, outage_rate=${outage_rate}, nodes=${nodes}).changed(${gains_db}, ${off})
+    direct_db=${direct_db}, outage_rate=${outage_rate}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db},
+    ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''classic'', **{''snr_db'': ${snr_db}, ''protocol'': ''${protocol}'',
     ''relays'': ${relays}, ''incremental'': ${incremental}, ''modulation'': ''${modulation}'', ''code'':
     ''${code}'', ''code_file'': ${code_file}, ''payload_bits'': ${payload_bits}, ''source_relay_db'':
     ${source_relay_db}, ''relay_destination_db'': ${relay_destination_db}, ''direct_db'': ${direct_db},
-    ''outage_rate'': ${outage_rate}, ''nodes'': ${nodes}}).changed(${gains_db}, ${off}))'
+    ''outage_rate'': ${outage_rate}, ''nodes'': ${nodes}, ''channels'': ${channels}, ''geometry'': ${geometry}}).changed(${gains_db},
+    ${off}))'
 documentation: |
   Classic relaying with maximum-ratio combining. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1.
@@ -129,6 +141,8 @@ documentation: |
   direct_db: Mean gain from the source to the destination. Must be a number from -60 to 60.
   outage_rate: Bits per symbol of a slot that the metric outage asks for; null is the frame's own. Must be null, or a number from 0.001 to 20.
   nodes: Your own in their place, as {'relay1': '/path/my_relay.py:Threshold'}.
+  channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
+  geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.
   gains_db: Added to links, as {'source>relay1': -10}.
   off: Relays that are switched off, as ['relay1'].
 

@@ -126,6 +126,16 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: channels
+  label: channels
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: geometry
+  label: geometry
+  dtype: raw
+  default: '{}'
+  hide: part
 - id: gains_db
   label: gains_db
   dtype: raw
@@ -140,7 +150,8 @@ value: ${ cooprelay.network('dd-ofdm', snr_db=snr_db, topology=topology, modulat
   gamma=gamma, cp=cp, rx_taps=rx_taps, relay_snr_db=relay_snr_db, loop_gain_cap=loop_gain_cap, decisions=decisions,
   equalizer=equalizer, relay_delay=relay_delay, signalled_taps=signalled_taps, subcarriers=subcarriers,
   info_bits=info_bits, polynomials=polynomials, interleaver=interleaver, gain_sd=gain_sd, gain_sr=gain_sr,
-  gain_rd=gain_rd, two_path_profile=two_path_profile, nodes=nodes).changed(gains_db, off) }
+  gain_rd=gain_rd, two_path_profile=two_path_profile, nodes=nodes, channels=channels, geometry=geometry).changed(gains_db,
+  off) }
 asserts:
 - ${ -200 <= si_db <= 30 }
 - ${ 0 <= cp <= 8192 }
@@ -158,7 +169,7 @@ templates:
     loop_gain_cap=${loop_gain_cap}, decisions='${decisions}', equalizer='${equalizer}', relay_delay=${relay_delay},
     signalled_taps=${signalled_taps}, subcarriers=${subcarriers}, info_bits=${info_bits}, polynomials=${polynomials},
     interleaver=${interleaver}, gain_sd=${gain_sd}, gain_sr=${gain_sr}, gain_rd=${gain_rd}, two_path_profile=${two_path_profile},
-    nodes=${nodes}).changed(${gains_db}, ${off})
+    nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''dd-ofdm'', **{''snr_db'': ${snr_db}, ''topology'': ''${topology}'',
     ''modulation'': ''${modulation}'', ''si_db'': ${si_db}, ''gamma'': ${gamma}, ''cp'': ${cp}, ''rx_taps'':
@@ -166,8 +177,8 @@ templates:
     ''${decisions}'', ''equalizer'': ''${equalizer}'', ''relay_delay'': ${relay_delay}, ''signalled_taps'':
     ${signalled_taps}, ''subcarriers'': ${subcarriers}, ''info_bits'': ${info_bits}, ''polynomials'':
     ${polynomials}, ''interleaver'': ${interleaver}, ''gain_sd'': ${gain_sd}, ''gain_sr'': ${gain_sr},
-    ''gain_rd'': ${gain_rd}, ''two_path_profile'': ${two_path_profile}, ''nodes'': ${nodes}}).changed(${gains_db},
-    ${off}))'
+    ''gain_rd'': ${gain_rd}, ''two_path_profile'': ${two_path_profile}, ''nodes'': ${nodes}, ''channels'':
+    ${channels}, ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Full-duplex relaying with delay-diversity OFDM. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay.
@@ -193,6 +204,8 @@ documentation: |
   gain_rd: Mean power gain from relay to destination. Must be a number from 1e-09 to 1e+09.
   two_path_profile: Tap powers of the two-path baseline. Must be a list of 2 to 8, each a number from 0 to 1e+09.
   nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
+  channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
+  geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.
   gains_db: Added to links, as {'source>relay': -10}.
   off: Relays that are switched off, as ['relay'].
 

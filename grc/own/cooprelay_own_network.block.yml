@@ -23,6 +23,16 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: channels
+  label: channels
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: geometry
+  label: geometry
+  dtype: raw
+  default: '{}'
+  hide: part
 - id: gains_db
   label: gains_db
   dtype: raw
@@ -34,14 +44,16 @@ parameters:
   default: '[]'
   hide: part
 
-value: ${ cooprelay.network(scheme, snr_db=snr_db, nodes=nodes, **params).changed(gains_db, off) }
+value: ${ cooprelay.network(scheme, snr_db=snr_db, nodes=nodes, channels=channels,
+  geometry=geometry, **params).changed(gains_db, off) }
 
 templates:
   imports: from gnuradio import cooprelay
   var_make: self.${id} = ${id} = cooprelay.network(${scheme}, snr_db=${snr_db}, nodes=${nodes},
-    **${params}).changed(${gains_db}, ${off})
+    channels=${channels}, geometry=${geometry}, **${params}).changed(${gains_db}, ${off})
   callbacks:
-  - "self.set_${id}(cooprelay.network(${scheme}, ${snr_db}, **{'nodes': ${nodes}}, **${params}).changed(${gains_db},
+  - "self.set_${id}(cooprelay.network(${scheme}, ${snr_db}, **{'nodes': ${nodes},
+    'channels': ${channels}, 'geometry': ${geometry}}, **${params}).changed(${gains_db},
     ${off}))"
 
 documentation: |
@@ -50,6 +62,7 @@ documentation: |
 
   params: The scheme's parameters, as {'threshold_db': 8}.
   nodes: Other classes in place of its nodes, as {'relay': '/path/my_relay.py:Threshold'}.
+  channels, geometry: As in a scenario, such as {'positions': {'relay': [0.3, 0]}}.
   gains_db: Added to links, as {'source>relay': -10}.
   off: Relays that are switched off, as ['relay'].
 

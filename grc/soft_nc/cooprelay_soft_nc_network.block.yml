@@ -123,6 +123,16 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: channels
+  label: channels
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: geometry
+  label: geometry
+  dtype: raw
+  default: '{}'
+  hide: part
 - id: gains_db
   label: gains_db
   dtype: raw
@@ -136,7 +146,8 @@ parameters:
 value: ${ cooprelay.network('soft-nc', snr_db=snr_db, relay=relay, rule=rule, llr_model=llr_model, alpha=alpha,
   relay_snr_db=relay_snr_db, fading=fading, code=code, p=p, gamma=gamma, kappa=kappa, coupling_length=coupling_length,
   cut=cut, code_file=code_file, iterations=iterations, window=window, cf_bits=cf_bits, training_frames=training_frames,
-  training_seed=training_seed, nodes=nodes).changed(gains_db, off) }
+  training_seed=training_seed, nodes=nodes, channels=channels, geometry=geometry).changed(gains_db, off)
+  }
 asserts:
 - ${ 0 <= alpha <= 1000 }
 - ${ 3 <= p <= 32749 }
@@ -153,14 +164,16 @@ templates:
     llr_model='${llr_model}', alpha=${alpha}, relay_snr_db=${relay_snr_db}, fading='${fading}', code='${code}',
     p=${p}, gamma=${gamma}, kappa=${kappa}, coupling_length=${coupling_length}, cut=${cut}, code_file=${code_file},
     iterations=${iterations}, window=${window}, cf_bits=${cf_bits}, training_frames=${training_frames},
-    training_seed=${training_seed}, nodes=${nodes}).changed(${gains_db}, ${off})
+    training_seed=${training_seed}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db},
+    ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''soft-nc'', **{''snr_db'': ${snr_db}, ''relay'': ''${relay}'',
     ''rule'': ''${rule}'', ''llr_model'': ''${llr_model}'', ''alpha'': ${alpha}, ''relay_snr_db'': ${relay_snr_db},
     ''fading'': ''${fading}'', ''code'': ''${code}'', ''p'': ${p}, ''gamma'': ${gamma}, ''kappa'': ${kappa},
     ''coupling_length'': ${coupling_length}, ''cut'': ${cut}, ''code_file'': ${code_file}, ''iterations'':
     ${iterations}, ''window'': ${window}, ''cf_bits'': ${cf_bits}, ''training_frames'': ${training_frames},
-    ''training_seed'': ${training_seed}, ''nodes'': ${nodes}}).changed(${gains_db}, ${off}))'
+    ''training_seed'': ${training_seed}, ''nodes'': ${nodes}, ''channels'': ${channels}, ''geometry'':
+    ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Two-way relaying with SC-LDPC codes and soft network coding. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 user_a, 1 user_b, 2 relay.
@@ -184,6 +197,8 @@ documentation: |
   training_frames: Frames per knot of the table. Must be a whole number from 1 to 100000.
   training_seed: Seed of the table's training frames. Must be a whole number from 0 to 9223372036854775807.
   nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
+  channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
+  geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.
   gains_db: Added to links, as {'user_a>relay': -10}.
   off: Relays that are switched off, as ['relay'].
 

@@ -135,6 +135,16 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: channels
+  label: channels
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: geometry
+  label: geometry
+  dtype: raw
+  default: '{}'
+  hide: part
 - id: gains_db
   label: gains_db
   dtype: raw
@@ -150,7 +160,7 @@ value: ${ cooprelay.network('turbo-combining', snr_db=snr_db, relays=relays, tx_
   relay_positions=relay_positions, path_loss_exponent=path_loss_exponent, taps=taps, cp=cp, signalled_taps=signalled_taps,
   decoder=decoder, iterations=iterations, relay_iterations=relay_iterations, early_stop=early_stop, crc=crc,
   coded_bits=coded_bits, polynomials=polynomials, interleaver=interleaver, interleaver_seed=interleaver_seed,
-  nodes=nodes).changed(gains_db, off) }
+  nodes=nodes, channels=channels, geometry=geometry).changed(gains_db, off) }
 asserts:
 - ${ 1 <= tx_antennas <= 4 }
 - ${ 1 <= rx_antennas <= 4 }
@@ -167,8 +177,8 @@ templates:
     whitening='${whitening}', modulation='${modulation}', relay_positions=${relay_positions}, path_loss_exponent=${path_loss_exponent},
     taps=${taps}, cp=${cp}, signalled_taps=${signalled_taps}, decoder='${decoder}', iterations=${iterations},
     relay_iterations=${relay_iterations}, early_stop=${early_stop}, crc='${crc}', coded_bits=${coded_bits},
-    polynomials=${polynomials}, interleaver='${interleaver}', interleaver_seed=${interleaver_seed}, nodes=${nodes}).changed(${gains_db},
-    ${off})
+    polynomials=${polynomials}, interleaver='${interleaver}', interleaver_seed=${interleaver_seed}, nodes=${nodes},
+    channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''turbo-combining'', **{''snr_db'': ${snr_db}, ''relays'': ${relays},
     ''tx_antennas'': ${tx_antennas}, ''rx_antennas'': ${rx_antennas}, ''relay_antennas'': ${relay_antennas},
@@ -177,7 +187,8 @@ templates:
     ${taps}, ''cp'': ${cp}, ''signalled_taps'': ${signalled_taps}, ''decoder'': ''${decoder}'', ''iterations'':
     ${iterations}, ''relay_iterations'': ${relay_iterations}, ''early_stop'': ${early_stop}, ''crc'':
     ''${crc}'', ''coded_bits'': ${coded_bits}, ''polynomials'': ${polynomials}, ''interleaver'': ''${interleaver}'',
-    ''interleaver_seed'': ${interleaver_seed}, ''nodes'': ${nodes}}).changed(${gains_db}, ${off}))'
+    ''interleaver_seed'': ${interleaver_seed}, ''nodes'': ${nodes}, ''channels'': ${channels}, ''geometry'':
+    ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Virtual-antenna turbo combining for hybrid AF/DF MIMO relaying. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
@@ -204,6 +215,8 @@ documentation: |
   interleaver: S-random with S = √N/2, or uniform. Must be one of semi-random, random.
   interleaver_seed: Picks the interleaver. Must be a whole number from 0 to 2147483647.
   nodes: Your own in their place, as {'relay2': '/path/my_relay.py:Threshold'}.
+  channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
+  geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.
   gains_db: Added to links, as {'source>relay2': -10}.
   off: Relays that are switched off, as ['relay2'].
 

@@ -31,6 +31,16 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: channels
+  label: channels
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: geometry
+  label: geometry
+  dtype: raw
+  default: '{}'
+  hide: part
 - id: gains_db
   label: gains_db
   dtype: raw
@@ -42,18 +52,19 @@ parameters:
   default: '[]'
   hide: part
 value: ${ cooprelay.network('two-hop', snr_db=snr_db, modulation=modulation, symbols=symbols, first_hop_db=first_hop_db,
-  nodes=nodes).changed(gains_db, off) }
+  nodes=nodes, channels=channels, geometry=geometry).changed(gains_db, off) }
 asserts:
 - ${ 1 <= symbols <= 8192 }
 - ${ -60 <= first_hop_db <= 60 }
 templates:
   imports: from gnuradio import cooprelay
   var_make: self.${id} = ${id} = cooprelay.network('two-hop', snr_db=${snr_db}, modulation='${modulation}',
-    symbols=${symbols}, first_hop_db=${first_hop_db}, nodes=${nodes}).changed(${gains_db}, ${off})
+    symbols=${symbols}, first_hop_db=${first_hop_db}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db},
+    ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''two-hop'', **{''snr_db'': ${snr_db}, ''modulation'': ''${modulation}'',
-    ''symbols'': ${symbols}, ''first_hop_db'': ${first_hop_db}, ''nodes'': ${nodes}}).changed(${gains_db},
-    ${off}))'
+    ''symbols'': ${symbols}, ''first_hop_db'': ${first_hop_db}, ''nodes'': ${nodes}, ''channels'': ${channels},
+    ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Two-hop decode-and-forward, uncoded. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay.
@@ -62,6 +73,8 @@ documentation: |
   symbols: Symbols in a slot, under one fading draw. Must be a whole number from 1 to 8192.
   first_hop_db: How much stronger the first hop is. Must be a number from -60 to 60.
   nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
+  channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
+  geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.
   gains_db: Added to links, as {'source>relay': -10}.
   off: Relays that are switched off, as ['relay'].
 

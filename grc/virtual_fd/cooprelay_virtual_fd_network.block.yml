@@ -145,6 +145,16 @@ parameters:
   dtype: raw
   default: '{}'
   hide: part
+- id: channels
+  label: channels
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: geometry
+  label: geometry
+  dtype: raw
+  default: '{}'
+  hide: part
 - id: gains_db
   label: gains_db
   dtype: raw
@@ -160,8 +170,8 @@ value: ${ cooprelay.network('virtual-fd', snr_db=snr_db, location=location, forw
   frames=frames, frame_bits=frame_bits, polynomials=polynomials, doping=doping, interleaver_seed=interleaver_seed,
   outer_iterations=outer_iterations, inner_iterations=inner_iterations, relay_iterations=relay_iterations,
   early_stop=early_stop, initial_pe=initial_pe, em_steps=em_steps, threshold=threshold, path_loss_exponent=path_loss_exponent,
-  gain_sr_db=gain_sr_db, gain_rd_db=gain_rd_db, gain_rr_db=gain_rr_db, nodes=nodes).changed(gains_db,
-  off) }
+  gain_sr_db=gain_sr_db, gain_rd_db=gain_rd_db, gain_rr_db=gain_rr_db, nodes=nodes, channels=channels,
+  geometry=geometry).changed(gains_db, off) }
 asserts:
 - ${ 1 <= antennas <= 4 }
 - ${ 1 <= frames <= 256 }
@@ -182,7 +192,8 @@ templates:
     doping=${doping}, interleaver_seed=${interleaver_seed}, outer_iterations=${outer_iterations}, inner_iterations=${inner_iterations},
     relay_iterations=${relay_iterations}, early_stop=${early_stop}, initial_pe=${initial_pe}, em_steps=${em_steps},
     threshold=${threshold}, path_loss_exponent=${path_loss_exponent}, gain_sr_db=${gain_sr_db}, gain_rd_db=${gain_rd_db},
-    gain_rr_db=${gain_rr_db}, nodes=${nodes}).changed(${gains_db}, ${off})
+    gain_rr_db=${gain_rr_db}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db},
+    ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''virtual-fd'', **{''snr_db'': ${snr_db}, ''location'': ''${location}'',
     ''forwarding'': ''${forwarding}'', ''pe'': ''${pe}'', ''knows_silence'': ${knows_silence}, ''relay_detector'':
@@ -192,7 +203,7 @@ templates:
     ''relay_iterations'': ${relay_iterations}, ''early_stop'': ${early_stop}, ''initial_pe'': ${initial_pe},
     ''em_steps'': ${em_steps}, ''threshold'': ${threshold}, ''path_loss_exponent'': ${path_loss_exponent},
     ''gain_sr_db'': ${gain_sr_db}, ''gain_rd_db'': ${gain_rd_db}, ''gain_rr_db'': ${gain_rr_db}, ''nodes'':
-    ${nodes}}).changed(${gains_db}, ${off}))'
+    ${nodes}, ''channels'': ${channels}, ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Virtual full-duplex relaying with reliability-aware iterative decoding. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
@@ -221,6 +232,8 @@ documentation: |
   gain_rd_db: Relay to destination, over the direct link; null follows the location. Must be null, or a number from -90 to 90.
   gain_rr_db: Relay to relay, over the direct link; null is as source to relay. Must be null, or a number from -90 to 90.
   nodes: Your own in their place, as {'relay2': '/path/my_relay.py:Threshold'}.
+  channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
+  geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.
   gains_db: Added to links, as {'source>relay2': -10}.
   off: Relays that are switched off, as ['relay2'].
 

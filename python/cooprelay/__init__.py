@@ -18,11 +18,14 @@ with explained():
 from . import canvas as canvas
 from . import kernels, ldpc, pickling, released
 from .air import Air, Station
+from .air.channel_log import ChannelLog
 from .air.channels import Oscillator, air_paths
 from .base.errors import InputError, RunError
 from .base.parameters import Choice, File, Flag, Integer, ListOf, Number, parameter
 from .base.polynomials import PolynomialWarning
+from .experiment.comparison import compare
 from .experiment.estimates import Row
+from .experiment.ranking import Comparison
 from .experiment.results import Results
 from .experiment.simulation import simulate
 from .fitness import check
@@ -45,7 +48,9 @@ from .version import __version__ as __version__
 __all__ = [
     "Air",
     "Burst",
+    "ChannelLog",
     "Choice",
+    "Comparison",
     "File",
     "Flag",
     "Flow",
@@ -78,6 +83,7 @@ __all__ = [
     "air_paths",
     "bit_error_rate",
     "check",
+    "compare",
     "enable_virtual_usrp",
     "frame_error_rate",
     "kernels",

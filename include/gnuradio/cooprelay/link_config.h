@@ -4,18 +4,25 @@
 
 // The description of a network that the link medium plays. Nodes go by their index.
 
+#include <complex>
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 namespace gr::cooprelay {
 
-//! How long a link keeps one Rayleigh draw. `none` is a constant gain.
+//! How long a link keeps one draw. `none` is a constant gain.
 enum class fading { round, slot, symbol, none };
 
 struct node_config {
     std::size_t transmit_antennas = 1;
     std::size_t receive_antennas = 1;
     float noise = 1; //!< variance per complex sample
+};
+
+//! Gains to play in place of a law's: [draw][receive][transmit][tap], each tap of mean power 1.
+struct measured_draws {
+    std::vector<std::complex<float>> gains;
 };
 
 //! One direction. A link from a node to itself is a full-duplex loop: it is reported, not applied.
@@ -26,6 +33,13 @@ struct link_config {
     fading redraw = fading::round;
     bool reciprocal = false;    //!< shares its draw with the opposite link
     float estimation_error = 0; //!< variance of the error in each tap that the receiver is told
+    float k_factor = 0;         //!< line of sight over scattered power, in the first tap
+    float nakagami_m = 1;       //!< of every tap; infinity keeps the magnitude and draws the phase
+    //! On every medium, a tap h of mean power P is told as ρ·h + CN(0, (1 - ρ² + error)·P).
+    float correlation = 1;
+    float knowledge_error = 0;
+    //! All links that have them take the same draw in a round, picked at random.
+    std::shared_ptr<measured_draws> measured = nullptr;
 };
 
 struct slot_config {
@@ -36,13 +50,17 @@ struct slot_config {
     //! A lane's control values are all 0, or else follow from channels alone. The lanes of a
     //! segment on the air then share one set.
     bool shares_controls = false;
+    //! It is the same time as the slot before, played apart for a full-duplex relay.
+    bool simultaneous = false;
 };
 
 struct network_config {
     std::vector<node_config> nodes;
     std::vector<link_config> links;
     std::vector<slot_config> slots;
-    std::size_t dft_size = 0; //!< a link with several taps is reported on this many bins
+    //! A link with several taps is reported on this many bins. With 0, the symbols ride on 128
+    //! subcarriers, as on the air.
+    std::size_t dft_size = 0;
 };
 
 } // namespace gr::cooprelay

@@ -17,6 +17,14 @@ struct run_config {
     bool record = false;          //!< keep slots_used() and weights(), which grow with the rounds
     //! Draw deep fades and strong loops more often. Results then need their weights().
     bool importance_sampling = false;
+    bool record_spending = false; //!< keep spent()
+};
+
+//! What each round cost. Signalling slots are free, and a simultaneous one adds only new senders.
+struct spending {
+    std::vector<float> energy; //!< Σ|x|² of all that was sent
+    //! The samples of all slots, but for empty ones that a signalling slot has just called off.
+    std::vector<std::uint32_t> channel_uses;
 };
 
 /*!
@@ -43,6 +51,8 @@ public:
 
     //! For each finished round, its importance weight; empty under plain sampling.
     virtual std::vector<double> weights() const = 0;
+
+    virtual spending spent() const = 0;
 
 protected:
     using message_block::message_block;

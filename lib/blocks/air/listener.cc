@@ -40,6 +40,11 @@ listener::listener(const schedule& plan, int node)
         if (link.receiver == node && link.sender != node) {
             d_link_gains[link.sender] = std::accumulate(link.taps.begin(), link.taps.end(), 0.0F);
         }
+        if (link.receiver == node && kernels::channel_knowledge::is_needed(link)) {
+            // A node has no seed, and its errors must be the same in a replay.
+            d_knowledge.try_emplace(
+                link.sender, plan.config().network, link, kernels::random_stream(0));
+        }
     }
 }
 
@@ -248,6 +253,13 @@ reception listener::take_reception(std::uint64_t round, int slot)
     if (std::exchange(d_delivered, 0) == 0 || heard.at.round != at.round || heard.at.slot != slot) {
         heard = {};
         heard.at = at;
+    }
+    for (sender& known : heard.senders) {
+        const auto found = d_knowledge.find(known.node);
+        if (found != d_knowledge.end() && known.bins > 0 && !known.active.empty()) {
+            found->second.spoil(
+                at.round, at.lanes, slot, heard.length, known.channel, known.active);
+        }
     }
     return heard;
 }

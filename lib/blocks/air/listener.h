@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/air/payload_reader.h"
+#include "kernels/channel/knowledge.h"
 
 #include <gnuradio/cooprelay/slot.h>
 #include <map>
@@ -60,6 +61,7 @@ private:
     kernels::air::turn_reader d_turns;
     kernels::air::payload_reader d_payload;
     std::vector<float> d_link_gains; //!< by sender; negative if the network has no such link
+    std::map<int, kernels::channel_knowledge> d_knowledge; //!< by sender
 
     std::vector<kernels::air::heard_turn> d_heard; //!< by sender
     std::vector<kernels::air::heard_turn*> d_detected;

@@ -7,6 +7,7 @@
 #include "blocks/air/listener.h"
 #include "blocks/air/range_finder.h"
 #include "blocks/air/restart.h"
+#include "blocks/air/round_channels.h"
 #include "blocks/air/slot_grid.h"
 #include "blocks/air/slot_plan.h"
 #include "blocks/air/time_tag.h"
@@ -23,7 +24,7 @@ namespace {
 
 using namespace kernels::air;
 
-const pmt::pmt_t rx_port = pmt::intern("rx");
+const pmt::pmt_t rx_port = pmt::intern("rx"), channels_port = pmt::intern("channels");
 const pmt::pmt_t bursts_port = pmt::intern("bursts"), notes_port = pmt::intern("notes");
 const pmt::pmt_t rx_time_tag = pmt::intern("rx_time");
 
@@ -65,10 +66,12 @@ public:
           d_range(d_plan, node, d_buffer, d_search, d_grid),
           d_attendance(d_plan, d_listener, node),
           d_backlog(d_plan),
+          d_channels(d_plan, node),
           d_lookahead(static_cast<std::int64_t>(plan.lookahead())),
           d_promised(d_lookahead)
     {
-        for (const pmt::pmt_t& port : { rx_port, timing_port, bursts_port, notes_port }) {
+        for (const pmt::pmt_t& port :
+             { rx_port, timing_port, bursts_port, notes_port, channels_port }) {
             message_port_register_out(port);
         }
         for (const segment_layout& segment : d_plan.segments()) {
@@ -269,6 +272,7 @@ private:
         }
         d_notes.open_round();
         d_attendance.open_round();
+        d_channels.open();
         d_image_looks = d_grid.round() % image_interval == 0
                             ? image_slots * (d_plan.lanes() / d_plan.segment_lanes())
                             : 0;
@@ -303,6 +307,9 @@ private:
         }
         if (ends_round) {
             d_attendance.close_round(d_range.state().takes_part(), *d_status.synchronize());
+            if (has_subscribers(channels_port)) {
+                message_port_pub(channels_port, d_channels.to_pdu(round));
+            }
             open_round();
         }
     }
@@ -337,7 +344,10 @@ private:
                       const segment_samples& samples,
                       const segment_layout& layout)
     {
-        if (!pmt::is_null(message_subscribers(bursts_port))) {
+        if (has_subscribers(channels_port)) {
+            d_channels.hear(burst);
+        }
+        if (has_subscribers(bursts_port)) {
             message_port_pub(bursts_port, describe_burst(burst, d_plan, d_grid, d_lost));
         }
         const size_t turn_length = d_plan.turn_length(layout, burst.layout.antennas);
@@ -352,6 +362,11 @@ private:
                 message_port_pub(notes_port, pdu);
             }
         }
+    }
+
+    bool has_subscribers(const pmt::pmt_t& port)
+    {
+        return !pmt::is_null(message_subscribers(port));
     }
 
     // Plans
@@ -419,6 +434,7 @@ private:
     range_finder d_range;
     attendance d_attendance;
     backlog_limit d_backlog;
+    round_channels d_channels;
     const std::int64_t d_lookahead;
     std::int64_t d_history = 0; //!< from a found burst back to its segment's start, at most
 

@@ -2,6 +2,7 @@
 
 #include "blocks/core/metadata.h"
 #include "blocks/link/propagation.h"
+#include "blocks/link/spending.h"
 #include "kernels/require.h"
 
 #include <gnuradio/cooprelay/link_medium.h>
@@ -70,6 +71,12 @@ public:
         return d_weights;
     }
 
+    spending spent() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_spent;
+    }
+
 private:
     void begin() override
     {
@@ -109,6 +116,11 @@ private:
         if (d_run.record) {
             const std::lock_guard lock(d_mutex);
             d_slots_used.resize(d_slots_used.size() + d_at.lanes);
+        }
+        if (d_run.record_spending) {
+            const std::lock_guard lock(d_mutex);
+            d_spent.energy.resize(d_spent.energy.size() + d_at.lanes);
+            d_spent.channel_uses.resize(d_spent.energy.size());
         }
         if (d_run.rounds_per_second > 0) {
             // Boost's sleep, because that is the one which stop() interrupts.
@@ -185,6 +197,9 @@ private:
         if (d_run.record) {
             count_slot();
         }
+        if (d_run.record_spending) {
+            add_spending(d_air.network(), d_at.slot, d_at.lanes, d_bursts, d_spent);
+        }
         await_slot(d_at.slot + 1);
     }
 
@@ -227,6 +242,7 @@ private:
     boost::circular_buffer<answer_name> d_stand_ins{ 256 };
     std::vector<std::uint16_t> d_slots_used;
     std::vector<double> d_weights;
+    spending d_spent;
 };
 
 } // namespace

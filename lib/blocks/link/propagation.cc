@@ -66,7 +66,10 @@ propagation::propagation(network_config network, std::uint64_t seed, bool import
     for (const link_config& config : d_network.links) {
         require(is_node(config.sender) && is_node(config.receiver),
                 "a link names a node that does not exist");
-        link made{ config, { d_network, config, random }, {} };
+        link made{ config, { d_network, config, random }, {}, {} };
+        if (kernels::channel_knowledge::is_needed(config)) {
+            made.knowledge.emplace(d_network, config, random);
+        }
         require(d_links.emplace(std::pair(config.sender, config.receiver), std::move(made)).second,
                 "two links join the same nodes in the same direction");
     }
@@ -189,7 +192,8 @@ void propagation::redraw(link& path, const reception& heard)
 {
     const slot_position& at = heard.at;
     const auto back = d_links.find({ path.config.receiver, path.config.sender });
-    if (back != d_links.end() && back->second.fading.holds(at.round, at.lanes, at.slot) &&
+    if (back != d_links.end() && !path.knowledge && !back->second.knowledge &&
+        back->second.fading.holds(at.round, at.lanes, at.slot, heard.length) &&
         path.fading.share(back->second.fading)) {
         path.reported = back->second.reported;
         return;
@@ -198,7 +202,13 @@ void propagation::redraw(link& path, const reception& heard)
     path.reported = {}; // so that it can be used again
     path.reported =
         shared_array<sample>::allocate(pairs * at.lanes * path.fading.bins(heard.length));
-    path.fading.draw_into(at.round, at.lanes, at.slot, heard.length, path.reported);
+    if (path.knowledge) {
+        path.fading.draw(at.round, at.lanes, at.slot, heard.length);
+        path.fading.report(path.reported);
+        path.knowledge->spoil(at.round, at.lanes, at.slot, heard.length, path.reported);
+    } else {
+        path.fading.draw_into(at.round, at.lanes, at.slot, heard.length, path.reported);
+    }
     weigh(path, at.slot);
 }
 
@@ -216,7 +226,7 @@ void propagation::add_sender(int from, int to, const burst& sent, reception& hea
         }
         link& path = found->second;
         known.antennas = d_network.nodes[from].transmit_antennas;
-        if (!path.fading.holds(heard.at.round, heard.at.lanes, heard.at.slot)) {
+        if (!path.fading.holds(heard.at.round, heard.at.lanes, heard.at.slot, heard.length)) {
             redraw(path, heard);
         }
         known.bins = path.fading.bins();

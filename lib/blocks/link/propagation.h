@@ -2,10 +2,11 @@
 
 #pragma once
 
-#include "kernels/channel/fading_link.h"
+#include "kernels/channel/knowledge.h"
 
 #include <gnuradio/cooprelay/slot.h>
 #include <map>
+#include <optional>
 #include <set>
 #include <tuple>
 
@@ -34,6 +35,7 @@ private:
         link_config config;
         kernels::fading_link fading;
         shared_array<sample> reported; //!< shared by all slots of one draw
+        std::optional<kernels::channel_knowledge> knowledge;
     };
 
     //! Two nodes and a slot. Both directions of a reciprocal link make one draw, with one name.

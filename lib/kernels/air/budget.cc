@@ -3,6 +3,7 @@
 // Where a round's time goes, and how many lanes make the most of it.
 
 #include "kernels/air/schedule.h"
+#include "kernels/require.h"
 
 namespace gr::cooprelay {
 
@@ -76,6 +77,25 @@ size_t best_lanes(const schedule& one, double enough, const Fits& fits)
 } // namespace
 
 size_t round_samples(const air_config& config) { return schedule(config).period(); }
+
+std::vector<std::int64_t> slot_openings(const air_config& config)
+{
+    const schedule plan(config);
+    const auto first =
+        std::find_if(plan.segments().begin(), plan.segments().end(), [&](const auto& segment) {
+            return segment.turn_of(config.master) != nullptr;
+        });
+    require(first != plan.segments().end(), "the master never sends");
+    const size_t origin = first->offset + first->turn_of(config.master)->offset;
+    std::vector<std::int64_t> openings;
+    for (const segment_layout& segment : plan.segments()) {
+        if (&segment == plan.segments_of(segment.slot).data()) {
+            openings.push_back(static_cast<std::int64_t>(segment.offset - config.turnaround / 2) -
+                               static_cast<std::int64_t>(origin));
+        }
+    }
+    return openings;
+}
 
 air_time air_time_of(const air_config& config)
 {

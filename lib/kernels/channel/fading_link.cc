@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "kernels/channel/fading_link.h"
+#include "kernels/air/schedule.h"
 #include "kernels/require.h"
 #include "kernels/vector_math.h"
 
@@ -12,7 +13,7 @@ namespace gr::cooprelay::kernels {
 
 namespace {
 
-enum purpose { fading_purpose, error_purpose };
+enum purpose { fading_purpose, error_purpose, pick_purpose };
 
 // Past the labels of the antennas.
 constexpr std::uint64_t tilt_label = 255;
@@ -38,14 +39,24 @@ fading_link::fading_link(const network_config& network,
     : d_link(link),
       d_transmit(network.nodes.at(link.sender).transmit_antennas),
       d_receive(network.nodes.at(link.receiver).receive_antennas),
-      d_dft_size(network.dft_size),
+      d_is_on_subcarriers(link.taps.size() > 1 && network.dft_size == 0),
+      d_dft_size(d_is_on_subcarriers ? air::symbol_cells : network.dft_size),
+      d_law(link.k_factor, link.nakagami_m),
       d_fading(fading_stream(link, random)),
-      d_errors(random.fork(error_purpose).fork(link.sender).fork(link.receiver))
+      d_errors(random.fork(error_purpose).fork(link.sender).fork(link.receiver)),
+      d_picks(random.fork(pick_purpose))
 {
     const size_t taps = link.taps.size();
     require(taps >= 1 && std::all_of(link.taps.begin(), link.taps.end(), is_power),
             "a link needs at least one tap, with finite powers of 0 or more");
     require(is_power(link.estimation_error), "the estimation error must be a variance");
+    if (link.measured) {
+        const size_t values = link.measured->gains.size();
+        require(values > 0 && values % (d_receive * d_transmit * taps) == 0,
+                "measured draws must have the link's antennas and taps");
+        require(link.redraw == fading::round || link.redraw == fading::slot,
+                "a measured draw lasts a round or a slot");
+    }
     if (taps > 1) {
         require(link.redraw != fading::symbol, "per-symbol fading must be flat");
         require(d_dft_size >= taps, "a link with several taps needs a DFT at least as long");
@@ -62,10 +73,13 @@ void fading_link::sample_by_importance(double probability, float noise)
     if (d_link.redraw != fading::round && d_link.redraw != fading::slot) {
         return; // a frame averages over per-symbol fading, so no single draw decides it
     }
+    if (d_link.measured || d_law.is_constant()) {
+        return;
+    }
     const float power = std::accumulate(d_link.taps.begin(), d_link.taps.end(), 0.0F);
     const size_t gains = d_transmit * d_receive * d_link.taps.size();
     if (d_link.sender != d_link.receiver) {
-        d_tilt = tilt::towards_fades(probability, gains, noise / power);
+        d_tilt = tilt::towards_fades(probability, gains, d_law.gaussian_power(noise / power));
     } else if (power > harmless_loop) {
         d_tilt = tilt::towards_peaks(probability, gains);
     }
@@ -81,14 +95,14 @@ size_t fading_link::gains_per_lane(size_t length) const
     return d_link.redraw == fading::symbol ? length : d_link.taps.size();
 }
 
-bool fading_link::holds(std::uint64_t round, size_t lanes, int slot) const
+bool fading_link::holds(std::uint64_t round, size_t lanes, int slot, size_t length) const
 {
-    return round == d_round && lanes == d_lanes && epoch(slot) == d_epoch;
+    return round == d_round && lanes == d_lanes && epoch(slot) == d_epoch && bins(length) == d_bins;
 }
 
 bool fading_link::draw(std::uint64_t round, size_t lanes, int slot, size_t length)
 {
-    if (holds(round, lanes, slot)) {
+    if (holds(round, lanes, slot, length)) {
         return false;
     }
     d_storage.resize(d_receive * d_transmit * lanes * gains_per_lane(length));
@@ -116,13 +130,15 @@ bool fading_link::share(const fading_link& opposite)
                one.d_link.taps.size() == 1 && one.d_transmit * one.d_receive == 1;
     };
     if (!is_plain(*this) || !is_plain(opposite) || d_link.taps != opposite.d_link.taps ||
-        d_link.redraw != opposite.d_link.redraw) {
+        d_link.redraw != opposite.d_link.redraw || d_link.k_factor != opposite.d_link.k_factor ||
+        d_link.nakagami_m != opposite.d_link.nakagami_m) {
         return false;
     }
     d_round = opposite.d_round;
     d_lanes = opposite.d_lanes;
     d_epoch = opposite.d_epoch;
     d_gains_per_lane = opposite.d_gains_per_lane;
+    d_bins = opposite.d_bins;
     d_gains = opposite.d_gains;
     return true;
 }
@@ -133,19 +149,51 @@ void fading_link::fill(std::uint64_t round, size_t lanes, int slot, size_t lengt
     d_lanes = lanes;
     d_epoch = epoch(slot);
     d_gains_per_lane = gains_per_lane(length);
+    d_bins = bins(length);
+    if (d_link.measured) {
+        draw_measured();
+    } else {
+        draw_by_law();
+    }
+    if (d_is_on_subcarriers) {
+        d_responses.resize(d_receive * d_transmit * lanes * length);
+        respond(d_gains, d_responses);
+    }
+}
 
+void fading_link::draw_measured()
+{
+    const size_t taps = d_link.taps.size(), pairs = d_receive * d_transmit;
+    const std::vector<sample>& draws = d_link.measured->gains;
+    const size_t count = draws.size() / (pairs * taps);
+    for (size_t lane = 0; lane < d_lanes; ++lane) {
+        // Each slot has a pick of its own, as the next draw in time would be much like this one.
+        const size_t draw = d_picks.fork(d_epoch).word(d_round + lane) % count;
+        for (size_t i = 0; i < pairs * taps; ++i) {
+            d_gains[(i / taps * d_lanes + lane) * taps + i % taps] =
+                draws[draw * pairs * taps + i] * std::sqrt(d_link.taps[i % taps]);
+        }
+    }
+}
+
+void fading_link::draw_by_law()
+{
     const random_stream stream = d_fading.fork(d_epoch);
     for (size_t rx = 0; rx < d_receive; ++rx) {
         for (size_t tx = 0; tx < d_transmit; ++tx) {
             draw_pair(is_mirrored(d_link) ? stream.fork(tx).fork(rx) : stream.fork(rx).fork(tx),
-                      d_gains.row(rx * d_transmit + tx, lanes * d_gains_per_lane));
+                      d_gains.row(rx * d_transmit + tx, d_lanes * d_gains_per_lane));
         }
     }
     if (d_tilt.is_active()) {
         tilt_draw(stream.fork(tilt_label));
     }
     const size_t taps = d_link.taps.size();
-    for (size_t i = 0; (taps > 1 || d_tilt.is_active()) && i < d_gains.size(); ++i) {
+    const size_t stride = d_link.k_factor > 0 ? taps : 1;
+    for (size_t i = 0; !d_law.is_rayleigh() && i < d_gains.size(); i += stride) {
+        d_gains[i] = d_link.redraw == fading::none ? d_gains[i] : d_law.shape(d_gains[i]);
+    }
+    for (size_t i = 0; !is_drawn_whole() && i < d_gains.size(); ++i) {
         d_gains[i] *= std::sqrt(d_link.taps[i % taps]);
     }
 }
@@ -170,8 +218,7 @@ void fading_link::tilt_draw(const random_stream& choices)
 
 void fading_link::draw_pair(const random_stream& stream, span<sample> gains) const
 {
-    // The common case gets its power at once; the others start from a variance of 1.
-    const float variance = d_link.taps.size() == 1 && !d_tilt.is_active() ? d_link.taps[0] : 1;
+    const float variance = is_drawn_whole() ? d_link.taps[0] : 1;
     if (d_link.redraw == fading::none) {
         std::fill(gains.begin(), gains.end(), std::sqrt(variance));
     } else {
@@ -194,18 +241,27 @@ void fading_link::report(span<sample> channel)
         known = d_estimate;
     }
 
-    const size_t taps = d_link.taps.size();
-    if (taps == 1) {
+    if (d_link.taps.size() == 1) {
         std::copy(known.begin(), known.end(), channel.begin());
-        return;
+    } else {
+        respond(known, channel);
     }
-    for (size_t row = 0; row < known.size() / taps; ++row) {
-        const auto response = channel.row(row, d_dft_size);
-        std::fill(response.begin(), response.end(), known[row * taps]);
+}
+
+void fading_link::respond(span<const sample> gains, span<sample> responses) const
+{
+    const size_t taps = d_link.taps.size();
+    const size_t period = std::min(d_bins, d_dft_size);
+    for (size_t row = 0; row < gains.size() / taps; ++row) {
+        const auto response = responses.row(row, d_bins);
+        std::fill_n(response.begin(), period, gains[row * taps]);
         for (size_t tap = 1; tap < taps; ++tap) {
-            add_scaled(span<const sample>(d_delays).row(tap, d_dft_size),
-                       known[row * taps + tap],
-                       response);
+            add_scaled(span<const sample>(d_delays).row(tap, d_dft_size).first(period),
+                       gains[row * taps + tap],
+                       response.first(period));
+        }
+        for (size_t bin = period; bin < d_bins; ++bin) {
+            response[bin] = response[bin - period];
         }
     }
 }
@@ -221,6 +277,10 @@ void fading_link::propagate(span<const sample> sent,
         const auto gains = d_gains.row(pair, d_lanes * d_gains_per_lane);
         const auto in = sent.row(pair % d_transmit, per_antenna);
         const auto out = received.row(pair / d_transmit, per_antenna);
+        if (d_is_on_subcarriers) {
+            add_product(in, span<const sample>(d_responses).row(pair, per_antenna), out);
+            continue;
+        }
         if (taps == 1 && gains.size() == in.size()) {
             add_product(in, gains, out); // a gain per sample: one pass over all lanes
             continue;

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "kernels/channel/fading_law.h"
 #include "kernels/channel/tilt.h"
 
 #include <gnuradio/cooprelay/link_config.h>
@@ -12,7 +13,7 @@ namespace gr::cooprelay::kernels {
 inline random_stream link_randomness(std::uint64_t seed) { return random_stream(seed).fork(1); }
 
 /*!
- * One directed link of the papers' model, over the lanes of a round.
+ * One directed link, over the lanes of a round.
  *
  * Signals are [antenna][lane][length]. Gains are [receive][transmit][lane][taps], or have one value
  * per sample in place of the taps under per-symbol fading.
@@ -36,7 +37,7 @@ public:
     span<const sample> gains() const { return d_gains; }
 
     //! Whether the last draw still serves this slot.
-    bool holds(std::uint64_t round, size_t lanes, int slot) const;
+    bool holds(std::uint64_t round, size_t lanes, int slot, size_t length) const;
 
     /*!
      * draw() and report() in one, which spares a copy if the report is the gains themselves.
@@ -54,11 +55,13 @@ public:
     //! What bins() will be in a slot of this length.
     size_t bins(size_t length) const
     {
-        return d_link.taps.size() > 1 ? d_dft_size : gains_per_lane(length);
+        return d_is_on_subcarriers      ? length
+               : d_link.taps.size() > 1 ? d_dft_size
+                                        : gains_per_lane(length);
     }
 
     //! Channel values per antenna pair and lane in report(): 1, the DFT size or the slot's length.
-    size_t bins() const { return d_link.taps.size() > 1 ? d_dft_size : d_gains_per_lane; }
+    size_t bins() const { return d_bins; }
 
     //! The channel as the receiver knows it, [receive][transmit][lane][bins].
     void report(span<sample> channel);
@@ -72,22 +75,36 @@ private:
     void fill(std::uint64_t round, size_t lanes, int slot, size_t length);
     void draw_pair(const random_stream& stream, span<sample> gains) const;
     void tilt_draw(const random_stream& choices);
+    //! The common case gets its power at once; the others start from a variance of 1.
+    bool is_drawn_whole() const
+    {
+        return d_link.taps.size() == 1 && !d_tilt.is_active() && d_law.is_rayleigh();
+    }
+    void draw_by_law();
+    void draw_measured();
+    //! Each row of \p gains on the bins.
+    void respond(span<const sample> gains, span<sample> responses) const;
 
     link_config d_link;
     size_t d_transmit;
     size_t d_receive;
+    bool d_is_on_subcarriers;
     size_t d_dft_size;
+    fading_law d_law;
     random_stream d_fading;
     random_stream d_errors;
+    random_stream d_picks;        //!< of measured draws
     std::vector<sample> d_delays; //!< [tap][bin]: the response of a unit tap
 
     std::uint64_t d_round = 0;
     size_t d_lanes = 0;
     int d_epoch = 0; //!< the slot of the draw, or 0 if it lasts the round
     size_t d_gains_per_lane = 0;
+    size_t d_bins = 0;
     span<sample> d_gains; //!< in d_storage, or in the report
     std::vector<sample> d_storage;
     std::vector<sample> d_estimate;
+    std::vector<sample> d_responses; //!< the true ones, on subcarriers
     tilt d_tilt;
     std::vector<double> d_weights;
 };

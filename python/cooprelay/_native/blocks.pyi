@@ -144,6 +144,10 @@ class air_config:
         
         Fewer are taken, but one at least, if a round or a slot would have more samples.
         """
+    def channel_taps(self) -> int:
+        """
+        The taps of each estimate on the port `channels`.
+        """
     def fullest_lanes(self, longest_round: int) -> int:
         """
         The lanes that carry most in rounds of at most so many samples; 0 if none fit.
@@ -151,6 +155,11 @@ class air_config:
     def round_samples(self) -> int:
         """
         Samples from the start of one round to the next.
+        """
+    def slot_openings(self) -> list[int]:
+        """
+        For each slot, the samples from the master's first turn to the middle of the
+        silence before it.
         """
 class air_path:
     """
@@ -174,6 +183,8 @@ class air_receiver(gnuradio.gr.gr_python.sync_block, gnuradio.gr.gr_python.block
     timing (out): for the node's `air_transmitter`
     bursts (out): a dictionary of measurements for each burst heard
     notes (out): the other end nodes' notes
+    channels (out): each round's estimates, [sender][receive][transmit][tap], with
+        `noise` by sender, which is 0 for one that was not heard
     """
     def __init__(self, config: air_config, node: int) -> None:
         ...
@@ -977,7 +988,7 @@ class error_counter(message_block):
         """
 class fading:
     """
-    How long a link keeps one Rayleigh draw.
+    How long a link keeps one draw.
     
     round, slot, symbol: it draws anew for each of these
     none: the gain is constant
@@ -1219,8 +1230,18 @@ class link_config:
     redraw: a `fading`, how long a draw lasts
     reciprocal: shares its draw with the opposite link
     estimation_error: variance of the error in each tap that the receiver is told
+    k_factor: line of sight over scattered power in the first tap; linear
+    nakagami_m: of every tap; infinity keeps the magnitude and draws the phase
+    correlation, knowledge_error: on every medium, a tap h of mean power P is told
+        as ρ·h + CN(0, (1 - ρ² + knowledge_error)·P)
+    measured: `measured_draws`, of which all links take the same one in a round
     """
+    correlation: float
     estimation_error: float
+    k_factor: float
+    knowledge_error: float
+    measured: measured_draws
+    nakagami_m: float
     receiver: int
     reciprocal: bool
     redraw: fading
@@ -1242,6 +1263,15 @@ class link_medium(message_block):
     """
     def __init__(self, network: network_config, run: run_config) -> None:
         ...
+    def channel_uses(self) -> numpy.typing.NDArray[numpy.uint32]:
+        """
+        [round]: the samples of all slots, but for empty ones that a signalling slot has
+        just called off. Needs `record_spending`.
+        """
+    def energy(self) -> numpy.typing.NDArray[numpy.float32]:
+        """
+        [round]: Σ|x|² of all that was sent. Needs `record_spending`.
+        """
     def set_network(self, network: network_config) -> None:
         """
         Take other links and noise between the same nodes and slots, from the next round on.
@@ -1279,6 +1309,13 @@ class mapper(stage):
     """
     def __init__(self, bits_per_symbol: int) -> None:
         ...
+class measured_draws:
+    """
+    Gains to play in place of a law's: [draw][receive][transmit][tap], each tap of
+    mean power 1.
+    """
+    def __init__(self, gains: numpy.typing.ArrayLike) -> None:
+        ...
 class message_block(gnuradio.gr.gr_python.block, gnuradio.gr.gr_python.basic_block):
     """
     The base of blocks that have message ports only.
@@ -1297,7 +1334,8 @@ class network_config:
     nodes: a `node_config` for each; its index is the node's number
     links: a `link_config` for each direction
     slots: a `slot_config` for each slot of a round, in order
-    dft_size: a link with several taps is reported on this many bins
+    dft_size: a link with several taps is reported on this many bins;
+        with 0, the symbols ride on 128 subcarriers
     """
     dft_size: int
     links: list[link_config]
@@ -1579,11 +1617,13 @@ class run_config:
     record: keep slots_used() and weights(), which grow with the rounds
     importance_sampling: draw deep fades and strong loops more often; results then
         need their weights()
+    record_spending: keep energy() and channel_uses()
     """
     first_round: int
     importance_sampling: bool
     lanes: int
     record: bool
+    record_spending: bool
     rounds: int
     rounds_per_second: float
     seed: int
@@ -1632,12 +1672,15 @@ class slot_config:
     controls: the most control values that a sender attaches
     shares_controls: a lane's control values are all 0, or follow from channels alone,
         so that the lanes of a segment on the air share one set
+    simultaneous: it is the same time as the slot before, played apart for a
+        full-duplex relay
     """
     controls: int
     length: int
     receivers: list[int]
     senders: list[int]
     shares_controls: bool
+    simultaneous: bool
     def __init__(self, **fields: typing.Any) -> None:
         ...
 class soft_demapper(stage):

@@ -14,6 +14,7 @@ from .._native import blocks
 from ..base.errors import InputError
 from ..base.parameters import Integer, ListOf, Number, optional, parameter
 from ..schemes.network import Link, Network, from_db
+from ..schemes.wiring import link_config
 from . import SAMPLES_PER_SYMBOL, Air
 from .front_end import FrontEnd
 
@@ -24,6 +25,8 @@ MODEL_ADVANCE = 3
 # The stock resampler's ratio is a float. On this grid a ratio and its inverse are both exact.
 _CLOCK_STEP = 2.0**-23
 _SINUSOIDS = 8
+_STEADY = 1e12
+"""A K-factor that leaves only the line of sight, whose phase turns."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -84,8 +87,7 @@ def paths_of(network: Network, changes: Mapping[str, LinkChanges]) -> list[Path]
         if (receiver, sender) not in links:
             links.setdefault((sender, receiver), Link(sender, receiver))
     for (sender, receiver), link in list(links.items()):
-        back = dataclasses.replace(link, sender=receiver, receiver=sender)
-        links.setdefault((receiver, sender), back)
+        links.setdefault((receiver, sender), link.backwards())
 
     paths = []
     for ends, link in links.items():
@@ -102,13 +104,7 @@ def air_paths(network: Network, paths: list[Path] | None = None) -> list[blocks.
     """Describe paths as `block_fading` takes them, between two models of a clock."""
     return [
         blocks.air_path(
-            link=blocks.link_config(
-                sender=network.index(path.link.sender),
-                receiver=network.index(path.link.receiver),
-                taps=path.link.taps,
-                redraw=getattr(blocks.fading, path.link.fading),
-                reciprocal=path.link.reciprocal,
-            ),
+            link=link_config(network, path.link),
             delay=path.delay + 2 * MODEL_ADVANCE,
         )
         for path in (paths_of(network, {}) if paths is None else paths)
@@ -198,8 +194,11 @@ def moving_fading(
         for tap, power in enumerate(path.link.taps):
             chain = [_clock(delay=path.delay + 2 * MODEL_ADVANCE + SAMPLES_PER_SYMBOL * tap)]
             if path.link.fading != "none":
+                k_factor = (path.link.k_factor * (tap == 0)) if path.link.fades else _STEADY
                 seed = stock_seed(random)
-                chain.append(channels.fading_model(_SINUSOIDS, doppler, False, 0, seed))
+                chain.append(
+                    channels.fading_model(_SINUSOIDS, doppler, k_factor > 0, k_factor, seed)
+                )
             yield [*chain, stock.multiply_const_cc(math.sqrt(power))]
 
     arriving: dict[str, list[Port]] = {}

@@ -19,7 +19,7 @@ from .stream_log import DATA as DATA
 from .stream_log import META as META
 from .stream_log import StreamLog
 
-FORMAT = "1.3.0"
+FORMAT = "1.4.0"
 PAYLOAD = ".payload"
 
 
@@ -62,7 +62,8 @@ class Recorder:
     """Writes `<node>.sigmf-meta` and `.sigmf-data`, and a source's `<node>.payload`, to a folder.
 
     `params` and `snr_db` are those from which the scheme's network was built, and `nodes` has
-    the class and the parameters of any that were replaced.
+    the class and the parameters of any that were replaced. `site` has any `channels` and
+    `geometry`.
     """
 
     def __init__(
@@ -72,6 +73,7 @@ class Recorder:
         params: Any,
         snr_db: float,
         nodes: Mapping[str, Any] | None = None,
+        site: Mapping[str, Any] | None = None,
     ) -> None:
         import_sigmf()
         self.folder = Path(folder)
@@ -80,6 +82,7 @@ class Recorder:
             "cooprelay:params": dataclasses.asdict(params),
             "cooprelay:snr_db": snr_db,
             "cooprelay:nodes": dict(nodes or {}),
+            "cooprelay:site": dict(site or {}),
         }
         self._logs: list[_PayloadLog | StreamLog] = []
         try:

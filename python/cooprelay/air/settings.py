@@ -165,6 +165,8 @@ class Air:
                 "these parameters describe a bound, in which a relay is shown the payload; "
                 "it runs only on the link medium"
             )
+        if any(link.measured for link in network.links):
+            raise InputError("measured channels play only on the link medium")
         try:
             self.config(network).round_samples()
         except InputError:

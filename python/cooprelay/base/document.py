@@ -5,7 +5,7 @@ YAML's own typing would read 5:5:30 as 18330, 1e6 as text and the curve name `no
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -61,8 +61,8 @@ class Section(dict[str, Any]):
         found: Section = self[key]
         return found
 
-    def without(self, key: str) -> "Section":
-        rest = Section({name: value for name, value in self.items() if name != key})
+    def without(self, *keys: str) -> "Section":
+        rest = Section({name: value for name, value in self.items() if name not in keys})
         rest.places = self.places
         return rest
 
@@ -82,6 +82,15 @@ class Section(dict[str, Any]):
             if key not in allowed:
                 with self.blame(key):
                     raise unknown(what, key, allowed)
+
+
+def copied(value: Any) -> Any:
+    """Reading changes a document's mappings, which must not be the caller's."""
+    if not isinstance(value, Mapping):
+        return value
+    copy = Section({key: copied(value[key]) for key in value})
+    copy.places = dict(getattr(value, "places", {}))
+    return copy
 
 
 class _Reader:

@@ -74,6 +74,11 @@ void bind_air_config(py::module_& blocks)
         .def_readwrite("automatic_advance", &air_config::automatic_advance)
         .def_readwrite("lanes", &air_config::lanes)
         .def("round_samples", &round_samples, "Samples from the start of one round to the next.")
+        .def("slot_openings",
+             &slot_openings,
+             "For each slot, the samples from the master's first turn to the middle of the\n"
+             "silence before it.")
+        .def("channel_taps", &channel_taps, "The taps of each estimate on the port `channels`.")
         .def("air_time", &air_time_of, "What those samples are spent on.")
         .def("fullest_lanes",
              &fullest_lanes,
@@ -163,7 +168,9 @@ void bind_receiver(py::module_& blocks)
         "rx (out): each slot's reception, [antenna][lane][sample], for the node\n"
         "timing (out): for the node's `air_transmitter`\n"
         "bursts (out): a dictionary of measurements for each burst heard\n"
-        "notes (out): the other end nodes' notes")
+        "notes (out): the other end nodes' notes\n"
+        "channels (out): each round's estimates, [sender][receive][transmit][tap], with\n"
+        "    `noise` by sender, which is 0 for one that was not heard")
         .def(py::init(&air_receiver::make), "config"_a, "node"_a)
         .def("status", &air_receiver::status, "A copy of the counts and estimates so far.");
 }

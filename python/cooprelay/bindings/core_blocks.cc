@@ -46,7 +46,7 @@ void bind_network(py::module_& blocks)
 {
     py::enum_<fading>(blocks,
                       "fading",
-                      "How long a link keeps one Rayleigh draw.\n\n"
+                      "How long a link keeps one draw.\n\n"
                       "round, slot, symbol: it draws anew for each of these\n"
                       "none: the gain is constant")
         .value("round", fading::round)
@@ -61,6 +61,15 @@ void bind_network(py::module_& blocks)
         .def_readwrite("transmit_antennas", &node_config::transmit_antennas)
         .def_readwrite("receive_antennas", &node_config::receive_antennas)
         .def_readwrite("noise", &node_config::noise);
+    py::class_<measured_draws, std::shared_ptr<measured_draws>>(
+        blocks,
+        "measured_draws",
+        "Gains to play in place of a law's: [draw][receive][transmit][tap], each tap of\n"
+        "mean power 1.")
+        .def(py::init([](const array<sample>& gains) {
+                 return measured_draws{ { gains.data(), gains.data() + gains.size() } };
+             }),
+             "gains"_a);
     config_class<link_config>(
         blocks,
         "link_config",
@@ -70,13 +79,23 @@ void bind_network(py::module_& blocks)
         "taps: mean power of each sample-spaced tap, per antenna pair; linear\n"
         "redraw: a `fading`, how long a draw lasts\n"
         "reciprocal: shares its draw with the opposite link\n"
-        "estimation_error: variance of the error in each tap that the receiver is told")
+        "estimation_error: variance of the error in each tap that the receiver is told\n"
+        "k_factor: line of sight over scattered power in the first tap; linear\n"
+        "nakagami_m: of every tap; infinity keeps the magnitude and draws the phase\n"
+        "correlation, knowledge_error: on every medium, a tap h of mean power P is told\n"
+        "    as ρ·h + CN(0, (1 - ρ² + knowledge_error)·P)\n"
+        "measured: `measured_draws`, of which all links take the same one in a round")
         .def_readwrite("sender", &link_config::sender)
         .def_readwrite("receiver", &link_config::receiver)
         .def_readwrite("taps", &link_config::taps)
         .def_readwrite("redraw", &link_config::redraw)
         .def_readwrite("reciprocal", &link_config::reciprocal)
-        .def_readwrite("estimation_error", &link_config::estimation_error);
+        .def_readwrite("estimation_error", &link_config::estimation_error)
+        .def_readwrite("k_factor", &link_config::k_factor)
+        .def_readwrite("nakagami_m", &link_config::nakagami_m)
+        .def_readwrite("correlation", &link_config::correlation)
+        .def_readwrite("knowledge_error", &link_config::knowledge_error)
+        .def_readwrite("measured", &link_config::measured);
     config_class<slot_config>(
         blocks,
         "slot_config",
@@ -86,19 +105,24 @@ void bind_network(py::module_& blocks)
         "length: in samples; 0 carries control values alone, over no link\n"
         "controls: the most control values that a sender attaches\n"
         "shares_controls: a lane's control values are all 0, or follow from channels alone,\n"
-        "    so that the lanes of a segment on the air share one set")
+        "    so that the lanes of a segment on the air share one set\n"
+        "simultaneous: it is the same time as the slot before, played apart for a\n"
+        "    full-duplex relay")
         .def_readwrite("senders", &slot_config::senders)
         .def_readwrite("receivers", &slot_config::receivers)
         .def_readwrite("length", &slot_config::length)
         .def_readwrite("controls", &slot_config::controls)
-        .def_readwrite("shares_controls", &slot_config::shares_controls);
-    config_class<network_config>(blocks,
-                                 "network_config",
-                                 "A network as a medium plays it.\n\n"
-                                 "nodes: a `node_config` for each; its index is the node's number\n"
-                                 "links: a `link_config` for each direction\n"
-                                 "slots: a `slot_config` for each slot of a round, in order\n"
-                                 "dft_size: a link with several taps is reported on this many bins")
+        .def_readwrite("shares_controls", &slot_config::shares_controls)
+        .def_readwrite("simultaneous", &slot_config::simultaneous);
+    config_class<network_config>(
+        blocks,
+        "network_config",
+        "A network as a medium plays it.\n\n"
+        "nodes: a `node_config` for each; its index is the node's number\n"
+        "links: a `link_config` for each direction\n"
+        "slots: a `slot_config` for each slot of a round, in order\n"
+        "dft_size: a link with several taps is reported on this many bins;\n"
+        "    with 0, the symbols ride on 128 subcarriers")
         .def_readwrite("nodes", &network_config::nodes)
         .def_readwrite("links", &network_config::links)
         .def_readwrite("slots", &network_config::slots)
@@ -114,14 +138,16 @@ void bind_network(py::module_& blocks)
         "rounds_per_second: a limit for live displays; 0 is as fast as possible\n"
         "record: keep slots_used() and weights(), which grow with the rounds\n"
         "importance_sampling: draw deep fades and strong loops more often; results then\n"
-        "    need their weights()")
+        "    need their weights()\n"
+        "record_spending: keep energy() and channel_uses()")
         .def_readwrite("seed", &run_config::seed)
         .def_readwrite("first_round", &run_config::first_round)
         .def_readwrite("rounds", &run_config::rounds)
         .def_readwrite("lanes", &run_config::lanes)
         .def_readwrite("rounds_per_second", &run_config::rounds_per_second)
         .def_readwrite("record", &run_config::record)
-        .def_readwrite("importance_sampling", &run_config::importance_sampling);
+        .def_readwrite("importance_sampling", &run_config::importance_sampling)
+        .def_readwrite("record_spending", &run_config::record_spending);
     block_class<link_medium, message_block>(
         blocks,
         "link_medium",
@@ -145,6 +171,15 @@ void bind_network(py::module_& blocks)
             [](const link_medium& medium) { return to_array(medium.weights()); },
             "[round]: each finished round's importance weight. Needs `record`, and is empty\n"
             "under plain sampling.")
+        .def(
+            "energy",
+            [](const link_medium& medium) { return to_array(medium.spent().energy); },
+            "[round]: Σ|x|² of all that was sent. Needs `record_spending`.")
+        .def(
+            "channel_uses",
+            [](const link_medium& medium) { return to_array(medium.spent().channel_uses); },
+            "[round]: the samples of all slots, but for empty ones that a signalling slot has\n"
+            "just called off. Needs `record_spending`.")
         .def(
             "slots_used",
             [](const link_medium& medium) { return to_array(medium.slots_used()); },

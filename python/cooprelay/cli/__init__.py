@@ -16,10 +16,23 @@ from ..base.notices import tell
 from ..base.polynomials import PolynomialWarning
 from ..base.tracebacks import explaining
 from ..version import __version__
-from . import check, doctor, listing, new, node, plot, replay, reproduce, simulate, transfer
+from . import (
+    check,
+    compare,
+    doctor,
+    listing,
+    new,
+    node,
+    plot,
+    replay,
+    reproduce,
+    simulate,
+    transfer,
+)
 
 COMMANDS = (
     simulate,
+    compare,
     transfer,
     node,
     replay,

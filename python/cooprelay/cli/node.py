@@ -125,6 +125,7 @@ def run(args: argparse.Namespace) -> int:
         inlet, outlet = cargo.open_ends(args, stack)
         recorder = on_air.recorder(args, point, [args.role])
         flowgraph = UhdFlowgraph(point.network(), testbed, [args.role], recorder, quiet=True)
+        stack.enter_context(on_air.saving_channels(args, flowgraph))
         monitor = Monitor(flowgraph, args.role)
         station = flowgraph.stations[args.role]
         if inlet or outlet:

@@ -5,15 +5,17 @@ import argparse
 import dataclasses
 import secrets
 import signal
+import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .. import schemes
 from ..air import NOTE_BYTES
+from ..air.channel_log import ChannelLog, channel_file
 from ..air.recording import Recorder, refuse_overwriting
 from ..base.document import Section
 from ..base.notices import holding, idle, tell, without_effect
@@ -44,9 +46,35 @@ def add_record_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--record", metavar="DIR", type=Path, help="keep what is received, as SigMF"
     )
+    parser.add_argument(
+        "--save-channels",
+        metavar="DIR",
+        type=Path,
+        help="keep each round's channel estimates, for sweeps to play",
+    )
+
+
+@contextmanager
+def saving_channels(args: argparse.Namespace, flowgraph: Any) -> Iterator[None]:
+    """Enter it before the flowgraph starts."""
+    logs = []
+    with ExitStack() as stack:
+        for station in flowgraph.stations.values() if args.save_channels else ():
+            log = ChannelLog(flowgraph.top, station, args.save_channels)
+            logs.append(stack.enter_context(closing(log)))
+        yield
+    for log in logs:
+        saved = f"Saved the channels of {log.rounds} rounds to {log.path}"
+        print(
+            saved if log.rounds else f"No round was heard, so there is no {log.path}",
+            file=sys.stderr,
+        )
 
 
 def recorder(args: argparse.Namespace, point: Point, roles: Sequence[str]) -> Recorder | None:
+    """Return that of --record. No earlier recording or measurement is replaced."""
+    for role in roles if args.save_channels else ():
+        channel_file(args.save_channels, role)
     if args.record is None:
         return None
     refuse_overwriting(args.record, roles)
@@ -104,6 +132,11 @@ def open_testbed(source: str, point: Point, private: bool = False) -> Testbed:
     if source == virtual.NAME:
         for notice in holding(timing_notices(testbed.air, point.network(), {}), "air"):
             tell(notice.text)
+    elif point.site:
+        tell(
+            f"the channel is that of {source}'s radios: channels and geometry only set the nodes "
+            "for their mean gains, and spoil their estimates if they ask for that"
+        )
     return testbed
 
 

@@ -2,9 +2,10 @@
 """Overlay result folders, and give each curve's gap in dB and its diversity slope."""
 
 import argparse
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
+from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..base.errors import InputError, unknown
 from ..base.notices import tell
@@ -16,6 +17,9 @@ from ..experiment.results import Results
 from ..experiment.scenario import SNR_AXIS
 from ..schemes.metrics import Metric
 from . import console
+
+if TYPE_CHECKING:
+    from ..experiment.plots import Trace
 
 NAME = "plot"
 SLOPE_SPAN_DB = 10
@@ -33,6 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=".png, .svg or .pdf (default: %(default)s)",
     )
     parser.add_argument("--metric", metavar="NAME", help="default: draw all, and measure the first")
+    parser.add_argument(
+        "--curve",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="draw only these, in this order; * stands for any text",
+    )
     parser.add_argument(
         "--target",
         metavar="RATE",
@@ -55,11 +66,20 @@ def _load(folders: Sequence[Path]) -> dict[str, Results]:
     return runs
 
 
-def _shown(measure: Callable[[], analysis.Estimate]) -> str:
-    try:
-        return str(measure())
-    except analysis.NotMeasuredError:
-        return "-"
+def _selected(traces: Sequence["Trace"], patterns: Sequence[str]) -> list["Trace"]:
+    """Return them in the order of the patterns. A curve's very name is no pattern."""
+    chosen: dict[str, Trace] = {}
+    for pattern in patterns or ["*"]:
+        names = {trace.label: (trace.label, trace.name) for trace in traces}
+        found = [trace for trace in traces if patterns and pattern in names[trace.label]] or [
+            trace
+            for trace in traces
+            if any(fnmatchcase(name.lower(), pattern.lower()) for name in names[trace.label])
+        ]
+        if not found:
+            raise unknown("curve", pattern, names)
+        chosen |= {trace.label: trace for trace in found}
+    return list(chosen.values())
 
 
 def _final_slope(rows: Sequence[Row]) -> analysis.Estimate:
@@ -70,14 +90,14 @@ def _final_slope(rows: Sequence[Row]) -> analysis.Estimate:
 
 def _print_measures(curves: Mapping[str, Sequence[Row]], measured: Metric, target: float) -> None:
     metric = measured.name
-    crossings = {name: _shown(partial(analysis.crossing, curves[name], target)) for name in curves}
+    crossings = {name: analysis.shown(analysis.crossing, curves[name], target) for name in curves}
     first = next((name for name in curves if crossings[name] != "-"), next(iter(curves)))
     lines = [
         (
             name,
             crossings[name],
-            "" if name == first else _shown(partial(analysis.gain_db, curves[first], rows, target)),
-            _shown(partial(_final_slope, rows)) if measured.is_error_rate else "",
+            "" if name == first else analysis.shown(analysis.gain_db, curves[first], rows, target),
+            analysis.shown(_final_slope, rows) if measured.is_error_rate else "",
         )
         for name, rows in curves.items()
     ]
@@ -87,7 +107,7 @@ def _print_measures(curves: Mapping[str, Sequence[Row]], measured: Metric, targe
         f"{SLOPE_SPAN_DB} dB with enough errors."
     )
     if any("-" in line[1:] for line in lines):
-        print("- is not measured: the points with enough errors do not reach that far.")
+        print(analysis.NOT_MEASURED)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -95,21 +115,30 @@ def run(args: argparse.Namespace) -> int:
 
     target = Number(1e-30, 1000).read("--target", args.target)
     runs = _load(args.folders)
-    metrics = {name: metric for run in runs.values() for name, metric in run.metrics.items()}
+    traces = _selected(plots.traces_of(runs), args.curve)
+    metrics = {
+        name: metric
+        for run in runs.values()
+        for name, metric in run.metrics.items()
+        if any(trace.rows.get(name) for trace in traces)
+    }
     if args.metric is not None and args.metric not in metrics:
         raise unknown("metric", args.metric, metrics)
-    plots.save(plots.draw(runs, [args.metric] if args.metric else []), args.out)
+    plots.save(plots.draw(runs, [args.metric] if args.metric else [], traces), args.out)
 
-    metric = args.metric or next(iter(metrics))
-    curves = {
-        plots.curve_label(name, curve): rows
-        for name, results in runs.items()
-        for curve in results.scenario.curves
-        if metric in results.metrics
-        and results.scenario.axis == SNR_AXIS
-        and (rows := results.curve(curve, metric))
-    }
-    if curves:
-        _print_measures(curves, metrics[metric], target)
+    is_over_snr = next(iter(runs.values())).scenario.axis == SNR_AXIS
+    axes = list(dict.fromkeys(trace.axis for trace in traces)) if is_over_snr else []
+    for axis in axes:
+        alike = [trace for trace in traces if trace.axis == axis]
+        held = [name for name in metrics if any(trace.rows.get(name) for trace in alike)]
+        if (metric := args.metric or next(iter(held), None)) in held:
+            curves = {trace.label: trace.rows[metric] for trace in alike if trace.rows.get(metric)}
+            print(f"Over {axis}:\n" if len(axes) > 1 else "", end="")
+            _print_measures(curves, metrics[metric], target)
+    if len(axes) > 1:
+        print(
+            "These runs define their SNR differently, so they have panels of their own, and no gap "
+            "between them. 'cooprelay compare' puts schemes on one axis."
+        )
     print(f"Wrote {args.out}")
     return 0

@@ -109,7 +109,7 @@ def run(args: argparse.Namespace) -> int:
         round_bits = flow.bits * stations[flow.source].lanes
         give_up = give_up or _GIVE_UP_ROUNDS * max(1, _SMALLEST_PACKET_BITS // round_bits)
         started = time.monotonic()
-        with on_air.running(flowgraph) as ticks:
+        with on_air.saving_channels(args, flowgraph), on_air.running(flowgraph) as ticks:
             reason = _carry(ticks, flowgraph, sender, receiver, give_up)
             elapsed = time.monotonic() - started
         if isinstance(flowgraph, UhdFlowgraph):

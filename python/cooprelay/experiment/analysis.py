@@ -6,13 +6,16 @@ Nothing is read from a point that rests on too few errors.
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..base.errors import InputError
 from .estimates import Row
+
+NOT_MEASURED = "- is not measured: the points with enough errors do not reach that far."
 
 
 class NotMeasuredError(ValueError):
@@ -43,6 +46,14 @@ class Estimate:
         if self.value and not 0.01 <= abs(self.value) < 1000 and self.stderr < 0.01:
             return f"{self.value:.2e} ± {self.stderr:.0e}"
         return f"{self.value:.2f} ± {self.stderr:.2f}"
+
+
+def shown(measure: Callable[..., Estimate], *arguments: Any) -> str:
+    """Return a quantity as a table's cell."""
+    try:
+        return str(measure(*arguments))
+    except NotMeasuredError:
+        return "-"
 
 
 def measured(rows: Sequence[Row]) -> list[Row]:

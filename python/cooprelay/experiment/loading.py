@@ -10,14 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from .. import schemes
+from ..air import SAMPLES_PER_SYMBOL
 from ..base import document
-from ..base.document import Section
+from ..base.document import Section, copied
 from ..base.errors import InputError, unknown
 from ..base.parameters import Choice, Integer, parameters_of, read_value
-from ..media import MEDIA, LinkMedium, Medium
+from ..media import MEDIA, LinkMedium, Medium, WaveformMedium
 from ..schemes.own import origins
 from ..schemes.own.replacements import STOCK, Nodes, read_nodes, spell_out, tell_apart
 from ..schemes.scheme import Scheme
+from ..schemes.site import settings as sites
+from ..schemes.site.settings import Site, read_site
 from .axis import read_axis
 from .notices import tell_notices
 from .scenario import FORMAT, SHIPPED, SNR_AXIS, Scenario
@@ -35,12 +38,13 @@ _KEYS = (
     "seed",
     "params",
     "nodes",
+    *sites.KEYS,
     "curves",
     "medium",
     "sampling",
     *MEDIA,
 )
-_WRITTEN_KEYS = ("format", "version")
+SCENARIO_KEYS = (*_KEYS, "format", "version")
 
 _log = logging.getLogger(__name__)
 
@@ -49,11 +53,6 @@ ScenarioSource = str | PathLike[str] | Mapping[str, Any] | Scheme[Any]
 
 def shipped_scenarios() -> dict[str, Path]:
     return {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
-
-
-def _copied(value: Any) -> Any:
-    """Reading changes a document's mappings, which must not be the caller's."""
-    return {key: _copied(value[key]) for key in value} if isinstance(value, Mapping) else value
 
 
 def _around(scheme: object) -> Section:
@@ -69,7 +68,7 @@ def open_document(source: ScenarioSource) -> tuple[str, Section]:
         return source.name, _around(source)
     if isinstance(source, Mapping):
         scheme = source.get("scheme", "scenario")
-        return str(scheme.name if isinstance(scheme, Scheme) else scheme), Section(_copied(source))
+        return str(scheme.name if isinstance(scheme, Scheme) else scheme), copied(source)
     path, shipped = Path(source), shipped_scenarios()
     if re.fullmatch(r".*\.py:\w+", str(source)):
         raise InputError(
@@ -104,8 +103,29 @@ def _read_curves(
             changes = given.section(name)
             if "nodes" in changes:
                 nodes[str(name)] = read_nodes(changes.section("nodes"), common)
-            curves[str(name)] = table(**base | changes.without("nodes").read(table))
+            curves[str(name)] = table(**base | changes.without("nodes", *sites.KEYS).read(table))
     return curves, tell_apart(common, nodes)
+
+
+def _read_sites(given: Section) -> tuple[Site, dict[str, Site]]:
+    """Return the common site, and each curve's changes.
+
+    A profile's seconds are those of the scenario's waveform, on any medium.
+    """
+    common, curves = read_site(given), given.section("curves")
+    changes = {str(name): read_site(curves.section(name)) for name in curves}
+    rate = read_value(
+        WaveformMedium,
+        "sample_rate",
+        given.section("waveform").get("sample_rate", WaveformMedium.sample_rate),
+    )
+    needs_rate = any(
+        site.values("profile") and not site.values("symbol_rate")
+        for site in (common, *changes.values())
+    )
+    if needs_rate and not common.get(f"{sites.ALL}.symbol_rate"):
+        common = common.with_value(f"{sites.ALL}.symbol_rate", rate / SAMPLES_PER_SYMBOL)
+    return common, changes
 
 
 def _read_axis(
@@ -125,8 +145,10 @@ def _read_axis(
     with given.blame("sweep"):
         if len(sweep) > 1 or len(snr_db) > 1:
             raise InputError("sweep takes one parameter, and then snr_db must be a single number")
-        sweep.allow_only("parameter", known)
         [(name, values)] = sweep.items()
+        if str(name).partition(".")[0] in sites.KEYS:
+            known[name] = sites.swept_parameter(name)
+        sweep.allow_only("parameter", known)
         with sweep.blame(name):
             return name, read_axis(name, values, known[name].kind), snr_db[0]
 
@@ -199,7 +221,7 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
     with given.blame("format"):
         if Integer(1, 10**6).read("format", given.get("format", FORMAT)) > FORMAT:
             raise InputError(f"format is {given['format']}, but this release reads up to {FORMAT}")
-    given.allow_only("key", (*_KEYS, *_WRITTEN_KEYS))
+    given.allow_only("key", SCENARIO_KEYS)
     for key in ("scheme", "snr_db"):
         if key not in given:
             raise InputError(f"the scenario {name!r} must give '{key}'")
@@ -223,9 +245,26 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
     stop = DEFAULT_STOP if stop == Stop() else stop
     curves = curves or {scheme.name: params}
     run = stop, seed, _read_medium(given)
+    site, site_changes = _read_sites(given)
     scenario = Scenario(
-        name, scheme, params, curves, axis, values, snr_db, *run, origin, nodes, curve_nodes
+        name,
+        scheme,
+        params,
+        curves,
+        axis,
+        values,
+        snr_db,
+        *run,
+        origin,
+        nodes,
+        curve_nodes,
+        site,
+        site_changes,
     )
+    if axis.rpartition(".")[0].endswith(".taps") and not any(
+        scenario.site_of(curve).get(axis.rpartition(".")[0]) for curve in curves
+    ):
+        raise InputError(f"the sweep is of {axis}, which needs {axis.rpartition('.')[0]}")
     is_shipped = given.folder_of("scheme") == SHIPPED
     if is_shipped and scenario.medium.name != LinkMedium.name:
         scenario = _without_bounds(scenario)
@@ -241,6 +280,8 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
 def change(given: Section, path: str, value: object, place: str) -> None:
     """Set a key such as `stop.rel_error`. A fixed count of trials replaces the other rules."""
     *sections, key = path.split(".")
+    if sections == ["sweep", *sections[1:]]:  # whose one key may have dots
+        sections, key = ["sweep"], path.removeprefix("sweep.")
     if (
         len(sections) == 1
         and sections[0] not in _KEYS
@@ -252,6 +293,8 @@ def change(given: Section, path: str, value: object, place: str) -> None:
         given = given.section(part)
         if part == "nodes" and "waveform" not in sections:
             spell_out(given)
+        if part == "positions":
+            sites.spell_out_positions(given)
     if path == "stop.trials":
         given.clear()
     given.put(key, value, place)
@@ -269,7 +312,7 @@ def load_scenario(source: ScenarioSource, trials: object = None, **changes: Any)
             for parameter, setting in value.items():
                 given.section(key).put(parameter, setting, "params")
         else:
-            given.put(key, _copied(value), key)
+            given.put(key, copied(value), key)
     if trials is not None:
         change(given, "stop.trials", trials, "trials")
     scenario = read_scenario(name, given)

@@ -37,8 +37,14 @@ def _of_other_media(scenario: Scenario, given: Section) -> Iterator[str]:
 
 
 def _curves_with_their_own(scenario: Scenario, key: str) -> list[str]:
-    if key == scenario.axis or key not in parameters_of(scenario.scheme.parameters):
+    if key == scenario.axis:
         return []
+    if key not in parameters_of(scenario.scheme.parameters):
+        return [
+            name
+            for name, site in scenario.site_changes.items()
+            if site.get(key) is not None and name in scenario.curves
+        ]
     common = getattr(scenario.params, key)
     return [name for name, params in scenario.curves.items() if getattr(params, key) != common]
 
@@ -69,7 +75,8 @@ def _idle_throughout(scenario: Scenario, found: _Found, setting: str) -> list[st
             any(notice.is_idle and notice.setting == setting for notice in notices)
             for notices in found[curve]
         ]
-        if setting == scenario.axis:  # the point that has the default gives no notice
+        if setting == scenario.axis and not scenario.sweeps_the_site:
+            # The point that has the default gives no notice.
             default = parameters_of(scenario.scheme.parameters)[setting].default
             points = [each or x == default for each, x in zip(points, scenario.values, strict=True)]
         return all(points)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What results need to know of a scenario with the user's code, so that they open without it."""
+"""What results need of a scenario with the user's code or channels, to open without them."""
 
 import dataclasses
 import json
@@ -60,8 +60,8 @@ def write_outline(scenario: Scenario, stored: Iterable[float]) -> str:
 
 def _refuse(*_arguments: object) -> NoReturn:
     raise InputError(
-        "these results were opened without the code that made them. "
-        "Give the folder's scenario.yaml to simulate, which runs that code"
+        "these results were opened without the files that made them. "
+        "Give the folder's scenario.yaml to simulate, which reads those and runs their code"
     )
 
 

@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Curves with their 95% intervals. Names are drawn as they are, never as mathematics."""
 
+import base64
+import functools
 import io
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +48,21 @@ class _ShownFigure(Figure):
         return render(self, "png")
 
 
+@dataclass(frozen=True)
+class Trace:
+    """One curve, in the panel of each metric."""
+
+    label: str
+    name: str
+    """Those of one name have the same colour and marker."""
+    line: str
+    axis: str
+    """Its label. Curves share a panel only if they share that."""
+    rows: Mapping[str, Sequence[Row]]
+    """By metric."""
+    theory: Callable[[float], Mapping[str, float]] | None = None
+
+
 def curve_label(run: str, curve: str) -> str:
     return f"{run}: {curve}" if run else curve
 
@@ -75,55 +93,89 @@ def _draw_curve(
     return {text: {"color": "grey", **look} for points, text, look in notes if points}
 
 
-def _draw_theory(axes: Any, results: Estimates, rows: Sequence[Row], colour: str) -> bool:
-    """Return whether the scheme has a theory for these rows."""
-    scenario, curve, metric = results.scenario, rows[0].curve, rows[0].metric
-    if scenario.axis != SNR_AXIS or metric not in scenario.theory(curve, rows[0].x):
+def _draw_theory(axes: Any, trace: Trace, metric: str, colour: str) -> bool:
+    """Return whether the scheme has a theory for this curve."""
+    rows = trace.rows[metric]
+    if trace.theory is None or metric not in trace.theory(rows[0].x):
         return False
     snr_db = np.linspace(rows[0].x, rows[-1].x, THEORY_POINTS)
-    values = [scenario.theory(curve, x).get(metric, np.nan) for x in snr_db]
+    values = [trace.theory(x).get(metric, np.nan) for x in snr_db]
     axes.plot(snr_db, values, color=colour, **_THEORY)
     return True
 
 
-def draw(runs: Mapping[str, Estimates], metrics: Sequence[str] = ()) -> Figure:
-    """Draw a panel per metric. Curves of one name share a colour, and each run has its line."""
+def traces_of(runs: Mapping[str, Estimates]) -> list[Trace]:
+    """Curves of one name share a colour, and each run has its line."""
+    return [
+        Trace(
+            curve_label(name, curve),
+            curve,
+            line,
+            run.scenario.axis_label,
+            {metric: run.curve(curve, metric) for metric in run.metrics},
+            functools.cache(functools.partial(run.scenario.theory, curve))
+            if run.scenario.axis == SNR_AXIS
+            else None,
+        )
+        for (name, run), line in zip(runs.items(), itertools.cycle(_RUN_LINES))
+        for curve in run.scenario.curves
+    ]
+
+
+def draw(
+    runs: Mapping[str, Estimates], metrics: Sequence[str] = (), traces: Sequence[Trace] = ()
+) -> Figure:
+    """Draw all curves of some runs, or only these `traces` of them."""
     known = {name: metric for run in runs.values() for name, metric in run.metrics.items()}
+    scenarios = [run.scenario for run in runs.values()]
+    titles = {
+        each.scheme.title + ("" if each.snr_db is None else f", at {each.snr_db:g} dB")
+        for each in scenarios
+    }
     shown = [known[name] for name in metrics or known]
-    if not shown:
+    return draw_traces(traces or traces_of(runs), shown, titles.pop() if len(titles) == 1 else "")
+
+
+def draw_traces(traces: Sequence[Trace], metrics: Sequence[Metric], title: str) -> Figure:
+    """Draw a panel per metric, for each definition of the axis."""
+    panels = [
+        (axis, metric, drawn)
+        for axis in dict.fromkeys(trace.axis for trace in traces)
+        for metric in metrics
+        if (drawn := [each for each in traces if each.axis == axis and each.rows.get(metric.name)])
+    ]
+    if not panels:
         raise InputError("there are no results to draw")
-    curves = dict.fromkeys(curve for run in runs.values() for curve in run.scenario.curves)
+    names = dict.fromkeys(trace.name for trace in traces)
     looks = dict(
-        zip(curves, zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS)), strict=False)
+        zip(names, zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS)), strict=False)
     )
-    scenario = next(iter(runs.values())).scenario
 
     figure = _ShownFigure(layout="constrained")
     legend: dict[str, dict[str, Any]] = {}
     notes: dict[str, dict[str, Any]] = {}
-    panel_rows = -(-len(shown) // _PANELS_ACROSS)
-    across = -(-len(shown) // panel_rows)
-    for place, metric in enumerate(shown, 1):
+    panel_rows = -(-len(panels) // _PANELS_ACROSS)
+    across = -(-len(panels) // panel_rows)
+    for place, (axis, metric, drawn) in enumerate(panels, 1):
         axes = figure.add_subplot(panel_rows, across, place)
-        for (run_name, results), line in zip(runs.items(), itertools.cycle(_RUN_LINES)):
-            for curve in results.scenario.curves if metric.name in results.metrics else ():
-                if not (rows := results.curve(curve, metric.name)):
-                    continue
-                style = {"color": looks[curve][0], "marker": looks[curve][1], "linestyle": line}
-                legend[curve_label(run_name, curve)] = style
-                notes |= _draw_curve(axes, rows, metric, style)
-                if _draw_theory(axes, results, rows, style["color"]):
-                    notes["theory"] = {"color": "grey", **_THEORY}
+        for trace in drawn:
+            colour, marker = looks[trace.name]
+            legend[trace.label] = style = {
+                "color": colour,
+                "marker": marker,
+                "linestyle": trace.line,
+            }
+            notes |= _draw_curve(axes, trace.rows[metric.name], metric, style)
+            if _draw_theory(axes, trace, metric.name, colour):
+                notes["theory"] = {"color": "grey", **_THEORY}
         axes.set_yscale("log" if metric.is_error_rate else "linear")
-        x_label = scenario.scheme.snr_label if scenario.axis == SNR_AXIS else scenario.axis
-        axes.set_xlabel(x_label, parse_math=False)
+        axes.set_xlabel(axis, parse_math=False)
         axes.set_ylabel(metric.label, parse_math=False)
         axes.grid(which="major", alpha=0.4)
         axes.grid(which="minor", alpha=0.12)
     _finish(figure, across, panel_rows, legend | notes)
-    if len({run.scenario.scheme.name for run in runs.values()}) == 1:
-        fixed = "" if scenario.snr_db is None else f", at {scenario.snr_db:g} dB"
-        figure.suptitle(scenario.scheme.title + fixed, parse_math=False)
+    if title:
+        figure.suptitle(title, parse_math=False)
     return figure
 
 
@@ -151,6 +203,11 @@ def render(figure: Figure, file_format: str) -> bytes:
     with mpl.rc_context({"svg.hashsalt": "cooprelay"}):
         figure.savefig(data, format=file_format, dpi=130)
     return data.getvalue()
+
+
+def to_html(figure: Figure) -> str:
+    picture = base64.b64encode(render(figure, "png")).decode()
+    return f'<img alt="The curves" style="max-width:100%" src="data:image/png;base64,{picture}">'
 
 
 def save(figure: Figure, path: Path) -> None:

@@ -11,6 +11,8 @@ from ..base.errors import InputError
 from ..base.parameters import File, Parameter, parameters_of
 from ..schemes.own.origins import Origin
 from ..schemes.own.replacements import Replacement
+from ..schemes.site.measured import load_measurement
+from ..schemes.site.settings import Site
 
 Code = tuple[tuple[str, str], ...]
 """Each part that a result depends on, with a digest of it."""
@@ -22,7 +24,7 @@ _PACKAGE = Path(__file__).parents[1]
 _SHARED = "the Python package"
 # These only show results, or decide which trials are played.
 _WITHOUT_EFFECT = {"cli", "papers", "plots", "analysis", "estimates", "results", "stopping"}
-_WITHOUT_EFFECT |= {"canvas", "exports", "fitness", "tables", "template"}
+_WITHOUT_EFFECT |= {"canvas", "exports", "fitness", "comparison", "ranking", "tables", "template"}
 
 
 def _digest(data: bytes) -> str:
@@ -67,8 +69,13 @@ def _files_in(declared: Mapping[str, Parameter], values: Mapping[str, Any]) -> d
     return digests
 
 
-def code_of(scheme: str | Origin, tables: Iterable[Any], nodes: Iterable[Replacement] = ()) -> Code:
-    """Return what this process would run for a scheme, with these parameters and own nodes."""
+def code_of(
+    scheme: str | Origin,
+    tables: Iterable[Any],
+    nodes: Iterable[Replacement] = (),
+    sites: Iterable[Site] = (),
+) -> Code:
+    """Return what this process would run for a scheme, with these parameters, nodes and sites."""
     parts = {_SHARED: _running[_SHARED], "the C++ sources": _native.kernels.source_digest()}
     if isinstance(scheme, Origin):
         parts[scheme.label] = scheme.digest()
@@ -78,6 +85,8 @@ def code_of(scheme: str | Origin, tables: Iterable[Any], nodes: Iterable[Replace
         parts |= _files_in(parameters_of(type(table)), vars(table))
     for node in nodes:
         parts |= {node.part: node.origin.digest()} | _files_in(node.declared(), node.params)
+    for path in (path for site in sites for path in site.values("measured")):
+        parts[path] = load_measurement(path).digest
     return tuple(sorted(parts.items()))
 
 

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A sweep's estimates, and the files that hold them."""
 
-import base64
 import csv
 import io
 from collections.abc import Mapping
@@ -13,7 +12,7 @@ from ..base.files import write_whole
 from ..base.notices import tell
 from ..base.parameters import as_text
 from . import exports, store
-from .estimates import Estimates
+from .estimates import Estimates, Row
 from .provenance import differences
 from .scenario import SNR_AXIS, Scenario
 from .statistics import Tally
@@ -29,6 +28,11 @@ COLUMNS = ("curve", "snr_db", "metric", "value", "stderr", "ci_low", "ci_high", 
 def as_cell(text: str) -> str:
     """Keep a spreadsheet from running text as a formula."""
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def csv_cells(row: Row) -> tuple[object, ...]:
+    numbers = (f"{number:.6e}" for number in (row.value, row.stderr, row.ci_low, row.ci_high))
+    return as_cell(row.curve), as_text(row.snr_db), row.metric, *numbers, row.errors, row.trials
 
 
 class Results(Estimates):
@@ -65,18 +69,7 @@ class Results(Estimates):
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(COLUMNS + (self.scenario.axis,) * swept)
         for row in self.rows:
-            numbers = (
-                f"{number:.6e}" for number in (row.value, row.stderr, row.ci_low, row.ci_high)
-            )
-            cells = (
-                as_cell(row.curve),
-                as_text(row.snr_db),
-                row.metric,
-                *numbers,
-                row.errors,
-                row.trials,
-            )
-            writer.writerow(cells + (as_text(row.x),) * swept)
+            writer.writerow(csv_cells(row) + (as_text(row.x),) * swept)
         return text.getvalue()
 
     def to_frame(self) -> Any:
@@ -95,11 +88,7 @@ class Results(Estimates):
 
         if not self.rows:
             return Table.of(self).to_html()
-        picture = base64.b64encode(plots.render(self.plot(), "png")).decode()
-        image = (
-            f'<img alt="The curves" style="max-width:100%" src="data:image/png;base64,{picture}">'
-        )
-        return f"{Table.of(self).to_html()}\n{image}"
+        return f"{Table.of(self).to_html()}\n{plots.to_html(self.plot())}"
 
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """Draw the curves with their intervals, and save them if a path is given."""

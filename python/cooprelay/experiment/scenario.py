@@ -18,11 +18,15 @@ from ..schemes.network import Network
 from ..schemes.own.origins import Origin
 from ..schemes.own.replacements import Nodes, Replacement, put_in
 from ..schemes.scheme import Scheme
+from ..schemes.site import settings as sites
+from ..schemes.site.placing import network_at, theory_at
+from ..schemes.site.settings import Site
 from ..version import __version__
 from .provenance import Code, code_of
 from .stopping import Stop
 
-FORMAT = 1
+FORMAT = 2
+"""A scenario that needs nothing of it is written as format 1."""
 SNR_AXIS = "snr_db"
 THEORY_POINTS = 40
 """Along a closed form's line."""
@@ -41,14 +45,17 @@ class Point:
     origin: Origin | None = None
     """Of a scheme that is not shipped."""
     nodes: tuple[Replacement, ...] = ()
+    site: Site = dataclasses.field(default_factory=Site)
 
     def network(self) -> Network:
-        stock = schemes.scheme(self.origin or self.scheme).network(self.params, self.snr_db)
+        stock = network_at(
+            self.site, schemes.scheme(self.origin or self.scheme), self.params, self.snr_db
+        )
         # Along a sweep of the number of relays, a node may be missing from some points.
         return put_in(stock, (each for each in self.nodes if each.node in stock.names))
 
     def code(self) -> Code:
-        return code_of(self.origin or self.scheme, [self.params], self.nodes)
+        return code_of(self.origin or self.scheme, [self.params], self.nodes, [self.site])
 
     def origins(self) -> list[Origin]:
         """Return where the user's code in it comes from."""
@@ -57,7 +64,7 @@ class Point:
     def recorder(self, folder: Path) -> Recorder:
         scheme = self.origin.label if self.origin else self.scheme
         nodes = {each.node: each.written(with_folder=False) for each in self.nodes}
-        return Recorder(folder, scheme, self.params, self.snr_db, nodes)
+        return Recorder(folder, scheme, self.params, self.snr_db, nodes, self.site.written())
 
     @property
     def key(self) -> int:
@@ -78,7 +85,8 @@ class Scenario:
     curves: Mapping[str, Any]
     """Each curve's full parameters."""
     axis: str
-    """`snr_db`, or the name of the swept parameter: NODE.NAME for one of an own node."""
+    """`snr_db`, or the name of the swept parameter: NODE.NAME for one of an own node, and the
+    whole path for a number of `channels` or `geometry`."""
     values: tuple[float, ...]
     snr_db: float | None
     """The SNR of all points, if a parameter is swept."""
@@ -91,6 +99,26 @@ class Scenario:
     """The user's own, before any curve's changes."""
     curve_nodes: Mapping[str, Nodes] = dataclasses.field(default_factory=dict)
     """All those of each curve, by default the common ones."""
+    site: Site = dataclasses.field(default_factory=Site)
+    """Before any curve's changes."""
+    site_changes: Mapping[str, Site] = dataclasses.field(default_factory=dict)
+    """By curve."""
+
+    def site_of(self, curve: str) -> Site:
+        return self.site.overlaid(self.site_changes.get(curve, Site()))
+
+    @property
+    def sweeps_the_site(self) -> bool:
+        return self.axis.partition(".")[0] in sites.KEYS
+
+    @property
+    def axis_label(self) -> str:
+        """Runs with the same label have the same definition of their axis, and no others."""
+        if self.axis != SNR_AXIS:
+            return self.axis
+        if self.medium.snr_label or self.scheme.snr_label != Scheme.snr_label:
+            return self.medium.snr_label or self.scheme.snr_label
+        return f"SNR as {self.scheme.name} defines it (dB)"
 
     def nodes_of(self, curve: str) -> Nodes:
         return self.curve_nodes.get(curve, self.nodes)
@@ -99,33 +127,43 @@ class Scenario:
     def has_own_code(self) -> bool:
         return bool(self.origin or self.nodes or any(self.curve_nodes.values()))
 
+    @property
+    def has_measured_links(self) -> bool:
+        return any(self.site_of(curve).values("measured") for curve in self.curves)
+
     def snr_at(self, value: float) -> float:
         return value if self.snr_db is None else self.snr_db
 
     def point(self, curve: str, value: float) -> Point:
         params, nodes = self.curves[curve], dict(self.nodes_of(curve))
         node, _, name = self.axis.rpartition(".")
-        if node in nodes and name in nodes[node].declared():  # other curves are then flat baselines
+        site = self.site_of(curve)
+        if self.sweeps_the_site:
+            site = site.with_value(self.axis, value)
+        elif (
+            node in nodes and name in nodes[node].declared()
+        ):  # other curves are then flat baselines
             nodes[node] = nodes[node].with_params({name: value})
         elif self.snr_db is not None and not node:
             params = dataclasses.replace(params, **{name: value})
         where = self.snr_at(value), self.medium, self.seed
-        return Point(self.scheme.name, params, *where, self.origin, tuple(nodes.values()))
+        return Point(self.scheme.name, params, *where, self.origin, tuple(nodes.values()), site)
 
     def metrics(self, curve: str, value: float) -> tuple[Metric, ...]:
         # SQLite gives every value back as a float; the parameter may be a whole number.
         is_real = self.axis == SNR_AXIS or value % 1
-        return self.point(curve, value if is_real else int(value)).network().metrics
+        return self.medium.metrics(self.point(curve, value if is_real else int(value)).network())
 
     def theory(self, curve: str, snr_db: float) -> Mapping[str, float]:
         """Return the closed forms by metric. A scheme's own do not hold for other nodes."""
-        if self.scheme.theory is None or self.nodes_of(curve):
+        if self.nodes_of(curve):
             return {}
-        return self.scheme.theory(self.curves[curve], snr_db)
+        return theory_at(self.site_of(curve), self.scheme, self.curves[curve], snr_db)
 
     def code(self) -> Code:
         nodes = [node for curve in self.curves for node in self.nodes_of(curve).values()]
-        return code_of(self.origin or self.scheme.name, self.curves.values(), nodes)
+        placed = map(self.site_of, self.curves)
+        return code_of(self.origin or self.scheme.name, self.curves.values(), nodes, placed)
 
     def _settings_of(self, curve: str) -> dict[str, Any]:
         nodes = self.nodes_of(curve).values()
@@ -133,16 +171,17 @@ class Scenario:
             **vars(self.curves[curve]),
             "nodes": ", ".join(f"{each.node}: {each.origin.label}" for each in nodes) or None,
             **{f"{each.node}.{key}": each.params[key] for each in nodes for key in each.params},
+            **{key: self.site_of(curve).described(key) for key in sites.KEYS},
         }
 
     def identity(self) -> dict[str, Any]:
         """Return what two runs must share for their trials to belong together, by its name."""
-        medium = self.medium.name
+        medium, settings = self.medium.name, vars(self.medium) | self.medium.settings()
         return {
             "scheme": self.origin.label if self.origin else self.scheme.name,
             "seed": self.seed,
             "medium": medium,
-            **{f"{medium}.{key}": value for key, value in self.medium.settings().items()},
+            **{f"{medium}.{key}": value for key, value in settings.items()},
             "the swept axis": self.axis,
             "snr_db": self.snr_db,
             "the list of curves": sorted(self.curves),
@@ -157,8 +196,9 @@ class Scenario:
         """Write the scenario with every default spelled out, so that it repeats in any release."""
         base = dataclasses.asdict(self.params)
         sweep = {} if self.snr_db is None else {"sweep": {self.axis: self.values}}
+        has_site = self.site or any(self.site_changes.values()) or self.sweeps_the_site
         document = {
-            "format": FORMAT,
+            "format": FORMAT if has_site or "energy" in self.medium.settings() else 1,
             "version": __version__,
             "scheme": self.origin.text if self.origin else self.scheme.name,
             "snr_db": self.values if self.snr_db is None else self.snr_db,
@@ -169,9 +209,11 @@ class Scenario:
             self.medium.name: self.medium.settings(),
             "params": base,
             **_changed_nodes(self.nodes, {}),
+            **self.site.written(),
             "curves": {
                 name: {key: value for key, value in vars(params).items() if value != base[key]}
                 | _changed_nodes(self.nodes_of(name), self.nodes)
+                | self.site_changes.get(name, Site()).written()
                 for name, params in self.curves.items()
             },
         }

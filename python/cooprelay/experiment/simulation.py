@@ -56,6 +56,14 @@ def run_scenario(
         return conclude()
 
 
+def refuse_while_loading(function: str) -> None:
+    if path := program.running.get():
+        raise InputError(
+            f"{path} calls {function} as it is loaded, and so would every worker. "
+            'Put that call under `if __name__ == "__main__":`'
+        )
+
+
 def simulate(
     scenario: ScenarioSource,
     *,
@@ -81,11 +89,7 @@ def simulate(
         reuse: Count the folder's batches also if other code made them.
         changes: Scenario keys to replace. `params` changes only the parameters that it names.
     """
-    if path := program.running.get():
-        raise InputError(
-            f"{path} calls simulate as it is loaded, and so would every worker. "
-            'Put that call under `if __name__ == "__main__":`'
-        )
+    refuse_while_loading("simulate")
     pool = open_workers(WORKERS.read("workers", workers), scheduler)
     folder = None if out is None else Path(out)
     return run_scenario(load_scenario(scenario, trials, **changes), folder, pool, reuse=reuse)

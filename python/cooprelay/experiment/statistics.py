@@ -4,6 +4,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from statistics import NormalDist
 
 import numpy as np
 
@@ -142,6 +143,9 @@ class Sums:
         more draw that fails badly, and the lower end for one more of value 0. For errors of one
         size, that is Clopper and Pearson's interval.
         """
+        if math.isinf(metric.ceiling):  # a cost, which every draw has
+            margin = NormalDist().inv_cdf(1 - TAIL) * self.stderr
+            return max(self.value - margin, 0), self.value + margin
         worst = metric.ceiling * max(self.heaviest, 1)
         low = self._quantile(0, worst, TAIL)
         unseen = self._large_failure if self.is_trusted and metric.is_error_rate else worst

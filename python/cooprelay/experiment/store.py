@@ -110,7 +110,7 @@ class Store:
                 )
         self.upgrade()
         outline = None
-        if scenario.has_own_code:
+        if scenario.has_own_code or scenario.has_measured_links:
             stored = self._connection.execute(
                 "SELECT value FROM batches UNION SELECT value FROM points"
             )

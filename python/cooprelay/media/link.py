@@ -8,12 +8,13 @@ from typing import Any
 from .._native import blocks
 from ..base.errors import RunError
 from ..base.notices import Notice, idle, tell_once
-from ..base.parameters import Choice, parameter
+from ..base.parameters import Choice, Flag, parameter
 from ..base.supervised import SupervisedTopBlock
-from ..schemes.metrics import Outcomes
+from ..schemes.metrics import Metric, Outcomes
 from ..schemes.network import Network
 from ..schemes.wiring import link_network
 from .medium import Medium, check_run, require_clean, run_to_end
+from .spending import spending_metrics, spending_outcomes, with_error_rates
 from .traffic import Traffic
 
 
@@ -24,6 +25,7 @@ class LinkFlowgraph:
     anything else to `top`, `medium` and `nodes` before `run`, which raises any exception of a
     Python block. `quiet` leaves out the notices about settings. `between` has, by node, a block
     from `in` to `out` through which its receptions pass.
+    `energy` adds the metrics of `link.energy`.
     """
 
     def __init__(
@@ -36,12 +38,13 @@ class LinkFlowgraph:
         *,
         quiet: bool = False,
         between: Mapping[str, Any] | None = None,
+        energy: bool = False,
     ) -> None:
         check_run(seed, trials)
-        network = network.replacing(replace)
+        network = (with_error_rates(network) if energy else network).replacing(replace)
         if not quiet:
             tell_once(LinkMedium("importance" if importance_sampling else "plain").notices(network))
-        self._trials = trials
+        self._network, self._trials, self._counts_energy = network, trials, energy
         self.top = SupervisedTopBlock("cooprelay link")
         run = blocks.run_config(
             seed=seed,
@@ -50,6 +53,7 @@ class LinkFlowgraph:
             lanes=network.lanes,
             record=True,
             importance_sampling=importance_sampling,
+            record_spending=energy,
         )
         self.medium = blocks.link_medium(link_network(network), run)
         self.nodes = {name: network.block(name) for name in network.names}
@@ -74,6 +78,8 @@ class LinkFlowgraph:
         if self.traffic.rounds() != len(self._trials):
             raise RunError(f"only {self.traffic.rounds()} of {len(self._trials)} trials finished")
         outcomes = self.traffic.outcomes(self.medium.slots_used(), start=self._trials.start)
+        if self._counts_energy:
+            outcomes |= spending_outcomes(self._network, self.medium, outcomes)
         weights = self.medium.weights()
         if len(weights):
             return {name: outcome._replace(weights=weights) for name, outcome in outcomes.items()}
@@ -89,12 +95,28 @@ class LinkMedium(Medium):
         Choice("plain", "importance"),
         "importance draws deep fades more often, with weights",
     )
+    energy: bool = parameter(
+        False, Flag(), "Also measure the energy and the channel uses that a payload bit takes"
+    )
+
+    def settings(self) -> dict[str, Any]:
+        """Without `energy`, they are those of a scenario of format 1."""
+        return {key: value for key, value in super().settings().items() if value}
+
+    def metrics(self, network: Network) -> tuple[Metric, ...]:
+        if not self.energy:
+            return network.metrics
+        return (*with_error_rates(network).metrics, *spending_metrics(network))
 
     def _own_notices(self, network: Network) -> Iterable[Notice]:
-        if any(link.fading in ("round", "slot") for link in network.links):
+        fading = [link for link in network.links if link.fades and link.fading != "symbol"]
+        if any(not link.measured for link in fading):
             return ()
-        return idle(self, "sampling", because="no fading draw lasts a slot", prefix="link.")
+        reason = "measured draws are all as likely" if fading else "no fading draw lasts a slot"
+        return idle(self, "sampling", because=reason, prefix="link.")
 
     def play(self, network: Network, seed: int, trials: range) -> dict[str, Outcomes]:
         tilted = self.sampling == "importance"
-        return LinkFlowgraph(network, seed, trials, importance_sampling=tilted, quiet=True).run()
+        return LinkFlowgraph(
+            network, seed, trials, importance_sampling=tilted, quiet=True, energy=self.energy
+        ).run()

@@ -10,7 +10,7 @@ from .._native.blocks import message_block
 from ..base.errors import InputError, RunError
 from ..base.notices import Notice, Where, holding
 from ..base.parameters import Integer, read_table
-from ..schemes.metrics import Outcomes
+from ..schemes.metrics import Metric, Outcomes
 from ..schemes.network import Network
 
 
@@ -23,6 +23,8 @@ class Medium(ABC):
     """Which of a network's notices hold on it."""
     settings_hint: ClassVar[str] = ""
     """Follows its name, if its settings are not in the scenario."""
+    snr_label: ClassVar[str] = ""
+    """What its results' SNR is, if not the scheme's."""
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, object]) -> "Medium":
@@ -44,6 +46,10 @@ class Medium(ABC):
 
     def _own_notices(self, network: Network) -> Iterable[Notice]:
         return ()
+
+    def metrics(self, network: Network) -> tuple[Metric, ...]:
+        """Return those that `play` gives."""
+        return network.metrics
 
     def batch(self, network: Network) -> int:
         """Return the trials for one flowgraph run."""

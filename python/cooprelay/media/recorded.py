@@ -19,6 +19,8 @@ from ..base.parameters import Integer, ListOf, Text, as_text, optional, read_tab
 from ..schemes.network import Flow, Network
 from ..schemes.own.replacements import Replacement, put_in
 from ..schemes.scheme import Scheme
+from ..schemes.site.placing import network_at
+from ..schemes.site.settings import read_site
 from .dataset import Dataset, Samples
 from .sigmf_files import Stored
 
@@ -99,7 +101,10 @@ def read_setup(
     if isinstance(given.get("polynomials"), list):  # as text, they cannot be misread
         given["polynomials"] = list(map(str, given["polynomials"]))
     params = read_table(scheme.parameters, given)
-    network = scheme.network(params, schemes.SNR_DB.read("snr_db", own("snr_db")))
+    site = read_site(table("site") if "cooprelay:site" in fields else {})
+    if site.values("measured"):
+        raise InputError("'cooprelay:site' names measured channels, which never go on the air")
+    network = network_at(site, scheme, params, schemes.SNR_DB.read("snr_db", own("snr_db")))
     network = put_in(network, [own_node] if own_node else [])
     air, node = read_table(Air, table("air")), Text().read("node", own("node"))
     rounds = _ROUNDS.read("rounds", fields.get("cooprelay:rounds"))

@@ -33,6 +33,7 @@ class UhdMedium(Medium):
 
     name = "uhd"
     settings_hint = ", whose settings are in the testbed"
+    snr_label = "SNR measured at the destination (dB)"
 
     def check_sweep(self) -> NoReturn:
         raise InputError(

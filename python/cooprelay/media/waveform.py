@@ -90,6 +90,12 @@ class WaveformMedium(Medium, FrontEnd, Air):
                 "no receiver can measure a channel that is drawn anew for each symbol; "
                 "use the link medium, or set waveform.doppler_hz"
             )
+        for link in network.links if self.doppler_hz is not None else ():
+            if link.fades and link.nakagami_m != 1:
+                raise InputError(
+                    f"{link.name} has Nakagami fading, which the stock fading models of "
+                    "waveform.doppler_hz lack; leave that out, or choose rayleigh or rician"
+                )
         for name, _ in self.nodes:
             network.index(name)
         paths_of(network, dict(self.links))

@@ -6,14 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..air import Air
+from ..air import SAMPLES_PER_SYMBOL, Air, timing_master
 from ..air.channels import paths_of
-from ..schemes.network import Network, Node
+from ..base.errors import InputError
+from ..schemes.network import Link, Network, Node, to_db
 from .testbed import ON_RADIOS, VIRTUAL_TYPE, Radio, Testbed, load_testbed
 
 NAME = "virtual"
 
 _PATH_DB = -20  # of a link with gain 1, so that strong links do not clip
+_STRONGEST_DB = 10  # of a site's link at that level, which leaves room for its peaks
+_NO_TAP = "-300"
 _PPM = (0, 3.1, -4.3, 1.7, -2.2, 4.8, -0.9, 2.6, -3.5, 0.4)
 _STEP = 0.002
 # A host's answer takes a step, so this leaves more than one to spare.
@@ -30,17 +33,47 @@ def _model(node: Node) -> dict[str, object]:
     return {"product": "B210"} if antennas <= 2 else {"product": "X310", "channels": 4}
 
 
+def _path(link: Link, is_at_site: bool) -> dict[str, object]:
+    """The scheme's own links stand still. A site's are as on the other media."""
+    if not is_at_site:
+        return {"taps_db": "/".join(map(_decibels, link.taps))}
+    if link.fading == "symbol":
+        raise InputError(
+            f"{link.name} is drawn anew for each symbol, which the virtual testbed cannot play; "
+            "set its redraw to round or slot"
+        )
+    between = f"/{_NO_TAP}" * (SAMPLES_PER_SYMBOL - 1) + "/"
+    return {
+        "taps_db": between.join(map(_decibels, link.taps)),
+        "redraw": "off" if link.fading == "none" else link.fading,
+        "k_factor_db": _decibels(link.k_factor) if link.k_factor > 1e-9 else "off",
+        "m": link.nakagami_m,
+        "reciprocal": "on" if link.reciprocal else "off",
+    }
+
+
+def _round_grid(network: Network, air: Air) -> dict[str, object]:
+    """Return when the radios draw their fading anew."""
+    air.check(network)
+    config = air.config(network)
+    openings = "/".join(map(str, config.slot_openings()))
+    return {"master": timing_master(network), "round": config.round_samples(), "slots": openings}
+
+
 def _device(network: Network, index: int, shared: dict[str, object]) -> str:
     node = network.nodes[index]
+    incoming = [path.link for path in paths_of(network, {}) if path.link.receiver == node.name]
+    level_db = _PATH_DB
+    if network.is_at_site:
+        level_db -= max([0, *(math.ceil(to_db(link.gain)) - _STRONGEST_DB for link in incoming)])
     # The signal fills half of the band, and so meets half of the noise.
-    noise = 2 * node.noise * _AIR.amplitude**2 * 10 ** (_PATH_DB / 10)
+    noise = 2 * node.noise * _AIR.amplitude**2 * 10 ** (level_db / 10)
     arguments = {"type": VIRTUAL_TYPE, "serial": node.name, **_model(node), **shared}
     arguments |= {"ppm": _PPM[index % len(_PPM)], "noise_db": _decibels(min(noise, 1e5))}
     arguments |= {"path_db": "off", f"path_db.{node.name}": _PATH_DB}
-    for link in (path.link for path in paths_of(network, {})):
-        if link.receiver == node.name:
-            arguments[f"path_db.{link.sender}"] = _PATH_DB
-            arguments[f"taps_db.{link.sender}"] = "/".join(map(_decibels, link.taps))
+    for link in incoming:
+        path = {"path_db": level_db, **_path(link, network.is_at_site)}
+        arguments |= {f"{key}.{link.sender}": value for key, value in path.items()}
     return ",".join(f"{key}={value}" for key, value in arguments.items())
 
 
@@ -53,17 +86,22 @@ def virtual_testbed(
 ) -> Testbed:
     """Return B210s with clocks of their own, and with the network's mean SNR on every link.
 
+    The links fade if `channels` or `geometry` gave them.
+
     Args:
         air: Radios hear those with the same name, in any process.
         speed: The most seconds of the air for one of the wall.
         lanes: As in `Air`.
     """
     shared = {"air": air, "seed": seed % 10**15, "speed": speed, "step": _STEP, "patience": 30}
+    settings = replace(_AIR, lanes=lanes)
+    if network.is_at_site:
+        shared |= _round_grid(network, settings)
     radios = {
         node.name: Radio(_device(network, index, shared), tx_gain=0, rx_gain=0)
         for index, node in enumerate(network.nodes)
     }
-    return Testbed(NAME, replace(_AIR, lanes=lanes), radios)
+    return Testbed(NAME, settings, radios)
 
 
 def open_testbed(source: str, network: Network, seed: int = 1, **own_air: Any) -> Testbed:

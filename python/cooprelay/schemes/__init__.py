@@ -19,6 +19,8 @@ from .own.origins import Origin
 from .own.replacements import put_in, read_nodes
 from .own.review import review_network, review_scheme
 from .scheme import Scheme
+from .site.placing import network_at
+from .site.settings import read_site
 
 # One line registers a scheme: its package here has the same name, and defines SCHEME.
 NAMES = (
@@ -79,7 +81,13 @@ def scheme(name: SchemeSource | Origin) -> Scheme[Any]:
             values = own.theory(params, snr_db) if own.theory else {}
             return {str(metric): float(value) for metric, value in values.items()}
 
-    return dataclasses.replace(own, network=build, theory=own.theory and theory)
+    def tuned(params: Any, placed: Network) -> Any:
+        with explaining(f"{own.name} could not be tuned to its links", InputError):
+            return own.tuned(params, placed) if own.tuned else params
+
+    return dataclasses.replace(
+        own, network=build, theory=own.theory and theory, tuned=own.tuned and tuned
+    )
 
 
 def network(
@@ -88,15 +96,20 @@ def network(
     snr_db: float,
     *,
     nodes: Mapping[str, Any] | None = None,
+    channels: Mapping[str, Any] | None = None,
+    geometry: Mapping[str, Any] | None = None,
     **params: object,
 ) -> Network:
     """Return a scheme's network at one SNR, from which its blocks are made.
 
-    The scheme is a name, a FILE.py or a `Scheme`. `nodes` is as in a scenario.
+    The scheme is a name, a FILE.py or a `Scheme`. `nodes`, `channels` and `geometry` are as in a
+    scenario.
 
     >>> relay = network("dd-ofdm", snr_db=15, si_db=-20).block("relay")
     """
     chosen = scheme(scheme_name)
-    built = chosen.network(read_table(chosen.parameters, params), SNR_DB.read("snr_db", snr_db))
+    site = read_site({"channels": channels, "geometry": geometry})
+    table = read_table(chosen.parameters, params)
+    built = network_at(site, chosen, table, SNR_DB.read("snr_db", snr_db))
     tell_once(holding(built.notices, "anywhere"))
     return put_in(built, read_nodes(Section({"nodes": nodes}).section("nodes")).values())

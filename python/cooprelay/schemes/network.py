@@ -3,14 +3,17 @@
 
 import functools
 import itertools
+import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Literal
 
+import numpy as np
 from gnuradio import gr
+from numpy.typing import NDArray
 
-from .._native.blocks import node
+from .._native.blocks import measured_draws, node
 from ..base.errors import InputError, unknown
 from ..base.notices import Notice
 from ..base.parameters import Number
@@ -19,6 +22,8 @@ from .python.driver import NodeBlock
 from .python.node import PythonNode
 
 BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}
+SUBCARRIERS = 128
+"""Plain symbols ride on so many: on the air, and over a link with several taps."""
 
 _VALUES_PER_MESSAGE = 32_768  # 256 kB of samples
 _MESSAGES_PER_BATCH = 400  # about 0.4 s of Python nodes
@@ -38,6 +43,15 @@ def _hold_as_tuples(described: object, *names: str) -> None:
 def from_db(decibels: float) -> float:
     """Return the power ratio."""
     return float(10 ** (decibels / 10))
+
+
+def to_db(ratio: float) -> float:
+    """Return the decibels of a power ratio, without the last bits that rounding leaves."""
+    return round(10 * math.log10(max(ratio, 1e-30)), 9)
+
+
+def relay_names(count: int) -> tuple[str, ...]:
+    return tuple(f"relay{number}" for number in range(1, count + 1))
 
 
 def last_tap(powers: Sequence[float]) -> int:
@@ -74,9 +88,25 @@ def numbered(config: Any, *nodes: Node) -> tuple[Node, ...]:
     )
 
 
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Gains to play in place of a law's."""
+
+    gains: NDArray[np.complex64]
+    """[draw][receive][transmit][tap], each tap of mean power 1."""
+
+    @functools.cached_property
+    def native(self) -> measured_draws:
+        return measured_draws(self.gains)
+
+    @functools.cached_property
+    def backwards(self) -> "Draws":
+        return Draws(np.ascontiguousarray(self.gains.swapaxes(1, 2)))
+
+
 @dataclass(frozen=True)
 class Link:
-    """A Rayleigh channel: tap l of each antenna pair is CN(0, taps[l]).
+    """A channel, by default Rayleigh: tap l of each antenna pair is CN(0, taps[l]).
 
     From a node to itself, it is a full-duplex relay's loop.
     """
@@ -91,9 +121,48 @@ class Link:
     """Whether the same draw also serves the opposite direction."""
     estimation_error: float = 0.0
     """Variance of the error in what the receiver is told, on the `link` medium."""
+    _: KW_ONLY
+    k_factor: float = 0.0
+    """Makes the first tap Rician: its line of sight over its scattered power."""
+    nakagami_m: float = 1.0
+    """Of every tap. Infinity keeps the magnitude, and draws only the phase."""
+    correlation: float = 1.0
+    """ρ: a tap h of power P is told as ρ·h + CN(0, (1 - ρ² + `knowledge_error`)·P)."""
+    knowledge_error: float = 0.0
+    """Unlike `estimation_error` it holds on the air too, beside the receiver's own error."""
+    measured: Draws | None = None
+    """All links that have them take the same draw in a round."""
 
     def __post_init__(self) -> None:
         _hold_as_tuples(self, "taps")
+
+    @property
+    def name(self) -> str:
+        return f"{self.sender}>{self.receiver}"
+
+    @property
+    def gain(self) -> float:
+        """The mean power of all taps."""
+        return sum(self.taps)
+
+    @property
+    def is_loop(self) -> bool:
+        return self.sender == self.receiver
+
+    @property
+    def fades(self) -> bool:
+        return self.fading != "none" and self.nakagami_m < math.inf
+
+    def with_gain(self, gain: float) -> "Link":
+        """Return it with the same profile at another mean power."""
+        if not self.gain:
+            return replace(self, taps=(gain,)) if gain else self
+        return replace(self, taps=tuple(gain / self.gain * power for power in self.taps))
+
+    def backwards(self) -> "Link":
+        """Return the opposite direction, with the same statistics."""
+        draws = self.measured and self.measured.backwards
+        return replace(self, sender=self.receiver, receiver=self.sender, measured=draws)
 
 
 @dataclass(frozen=True)
@@ -113,6 +182,11 @@ class Slot:
     """Whether a lane's control values are all 0, or else follow from channels alone.
 
     The lanes of a segment on the air then share one set.
+    """
+    simultaneous: bool = False
+    """Whether it is the same time as the slot before, played apart for a full-duplex relay.
+
+    It then takes no channel uses, and only its new senders spend energy.
     """
 
     def __post_init__(self) -> None:
@@ -156,6 +230,8 @@ class Network:
     prefix: int = 0
     notices: tuple[Notice, ...] = ()
     """Which of the parameters do nothing here, or ruin the run."""
+    is_at_site: bool = False
+    """Whether `channels` or `geometry` gave the links. Only then does the virtual testbed fade."""
 
     def __post_init__(self) -> None:
         _hold_as_tuples(self, "nodes", "links", "slots", "flows", "metrics", "notices")
@@ -221,8 +297,8 @@ class Network:
             raise unknown(
                 "relay to switch off", str(name), [n for n in self.names if n not in ends]
             )
-        links = {f"{link.sender}>{link.receiver}": link for link in self.links}
-        back = {f"{k.receiver}>{k.sender}": name for name, k in links.items() if k.reciprocal}
+        links = {link.name: link for link in self.links}
+        back = {k.backwards().name: name for name, k in links.items() if k.reciprocal}
         gains = {name: float({k.sender, k.receiver}.isdisjoint(off)) for name, k in links.items()}
         for name, decibels in gains_db.items():
             if (key := back.get(name, name)) not in links:
@@ -237,6 +313,11 @@ class Network:
     def has_loop(self, name: str) -> bool:
         return any(link.sender == link.receiver == name for link in self.links)
 
+    def gain(self, sender: str, receiver: str, otherwise: float = 1.0) -> float:
+        """Return a link's mean power gain, or `otherwise` if there is no such link."""
+        found = (link for link in self.links if (link.sender, link.receiver) == (sender, receiver))
+        return next((link.gain for link in found), otherwise)
+
     def frame_bits(self, flow: Flow) -> int:
         """Return the part of a flow's round that fails as one."""
         return next((each.unit_bits for each in self.metrics if each.name == "fer"), flow.bits)
@@ -248,6 +329,11 @@ class Network:
     @property
     def noise(self) -> list[float]:
         return [member.noise for member in self.nodes]
+
+    @property
+    def destination_noise(self) -> float:
+        """N0: the noise at the first flow's end."""
+        return self.nodes[self.index(self.flows[0].destination)].noise
 
     @property
     def is_bound(self) -> bool:

@@ -42,3 +42,13 @@ class Scheme(Generic[P]):
     snr_label: str = "SNR (dB)"
     theory: Callable[[P, float], Mapping[str, float]] | None = None
     """Analytic values by metric name, for those that the parameters have one for."""
+    link_parameters: tuple[str, ...] = ()
+    """Those that only describe links. A notice says where a site overrules one.
+
+    Under a geometry, any of them that can be null is.
+    """
+    tuned: Callable[[P, Network], P] | None = None
+    """Returns the parameters whose own links are nearest to this network's, which a site gave it.
+
+    The nodes are made from those, and the theory is drawn if their links are just the site's.
+    """

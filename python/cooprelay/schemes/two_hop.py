@@ -2,12 +2,12 @@
 """Plain two-hop decode-and-forward: the smallest scheme, and the model for a new one."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._native import blocks
 from ..base.parameters import Choice, Integer, Number, parameter
 from .metrics import bit_error_rate, frame_error_rate
-from .network import BITS_PER_SYMBOL, Flow, Link, Network, Node, Slot, from_db, numbered
+from .network import BITS_PER_SYMBOL, Flow, Link, Network, Node, Slot, from_db, numbered, to_db
 from .scheme import Role, Scheme
 
 
@@ -59,6 +59,11 @@ def theory(params: Parameters, snr_db: float) -> dict[str, float]:
     return {"ber": first * (1 - second) + second * (1 - first)}
 
 
+def tuned(params: Parameters, placed: Network) -> Parameters:
+    first, second = (link.gain for link in placed.links)
+    return replace(params, first_hop_db=to_db(first / second))
+
+
 SCHEME = Scheme(
     name="two-hop",
     title="Two-hop decode-and-forward, uncoded",
@@ -71,4 +76,6 @@ SCHEME = Scheme(
     ),
     snr_label="Es/N0 (dB)",
     theory=theory,
+    link_parameters=("first_hop_db",),
+    tuned=tuned,
 )

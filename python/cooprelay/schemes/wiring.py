@@ -6,7 +6,25 @@ from typing import TYPE_CHECKING
 from .._native import blocks
 
 if TYPE_CHECKING:
-    from .network import Network
+    from .network import Link, Network
+
+
+def link_config(network: "Network", link: "Link") -> blocks.link_config:
+    config = blocks.link_config(
+        sender=network.index(link.sender),
+        receiver=network.index(link.receiver),
+        taps=link.taps,
+        redraw=getattr(blocks.fading, link.fading),
+        reciprocal=link.reciprocal,
+        estimation_error=link.estimation_error,
+        k_factor=link.k_factor,
+        nakagami_m=link.nakagami_m,
+        correlation=link.correlation,
+        knowledge_error=link.knowledge_error,
+    )
+    if link.measured:
+        config.measured = link.measured.native
+    return config
 
 
 def link_network(network: "Network") -> blocks.network_config:
@@ -21,17 +39,9 @@ def link_network(network: "Network") -> blocks.network_config:
             for node in network.nodes
         ],
         links=[
-            blocks.link_config(
-                sender=network.index(sender),
-                receiver=network.index(receiver),
-                taps=link.taps,
-                redraw=getattr(blocks.fading, link.fading),
-                reciprocal=link.reciprocal,
-                estimation_error=link.estimation_error,
-            )
+            link_config(network, each)
             for link in network.links
-            for sender, receiver in [(link.sender, link.receiver)]
-            + [(link.receiver, link.sender)] * link.reciprocal
+            for each in ([link, link.backwards()] if link.reciprocal else [link])
         ],
         slots=[
             blocks.slot_config(
@@ -40,6 +50,7 @@ def link_network(network: "Network") -> blocks.network_config:
                 length=slot.length,
                 controls=slot.controls,
                 shares_controls=slot.shares_controls,
+                simultaneous=slot.simultaneous,
             )
             for slot in network.slots
         ],

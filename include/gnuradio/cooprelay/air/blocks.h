@@ -48,7 +48,7 @@ struct air_receiver_status {
  *
  * It has one input per receive antenna, and no clock but that stream and its `rx_time` tags.
  * `timing` goes to the node's air_transmitter. `bursts` gives the measurements of each burst heard,
- * and `notes` the other end nodes' notes.
+ * `notes` the other end nodes' notes, and `channels` each round's channel estimates.
  */
 class air_receiver : public gr::sync_block
 {

@@ -39,6 +39,12 @@ struct air_config {
 //! Samples from the start of one round to the next. \throws std::invalid_argument if there is none.
 std::size_t round_samples(const air_config& config);
 
+//! For each slot, the samples from the master's first turn to the middle of the silence before it.
+std::vector<std::int64_t> slot_openings(const air_config& config);
+
+//! The taps, a symbol apart, of each estimate on a receiver's port `channels`.
+inline std::size_t channel_taps(const air_config& config) { return config.guard / 2 + 3; }
+
 //! What a round's samples are spent on.
 struct air_time {
     std::size_t payload = 0;  //!< with its cyclic prefixes

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Successive decode-and-forward relaying with a coordinate interleaved orthogonal design."""
 
+from ..network import relay_names
 from ..scheme import Role, Scheme
-from .network import build_network, relay_names
+from .network import build_network, tuned
 from .parameters import MAX_RELAYS, Parameters
 from .theory import pair_error_probabilities, symbol_error_probability, theory
 
@@ -29,6 +30,8 @@ SCHEME = Scheme(
             outputs=("decided", "symbols", "ranks"),
         ),
     ),
-    snr_label="Eb/N0 (dB)",
+    snr_label="Eb/N0 of one node's symbols (dB)",
     theory=theory,
+    link_parameters=("inter_relay_db", "source_relay_db", "relay_destination_db"),
+    tuned=tuned,
 )

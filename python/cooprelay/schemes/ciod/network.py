@@ -1,12 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The nodes, links and slots of ciod."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
 from ..._native import blocks
 from ..metrics import Metric, bit_error_rate
-from ..network import BITS_PER_SYMBOL, Flow, Link, Network, Node, Slot, from_db, numbered
+from ..network import (
+    BITS_PER_SYMBOL,
+    Flow,
+    Link,
+    Network,
+    Node,
+    Slot,
+    from_db,
+    numbered,
+    relay_names,
+    to_db,
+)
 from .notices import notices
 from .parameters import Parameters
 
@@ -14,8 +26,13 @@ from .parameters import Parameters
 _SYMBOLS_PER_MESSAGE = 65_536
 
 
-def relay_names(count: int) -> tuple[str, ...]:
-    return tuple(f"relay{number}" for number in range(1, count + 1))
+def tuned(params: Parameters, placed: Network) -> Parameters:
+    return replace(
+        params,
+        source_relay_db=to_db(placed.gain("source", "relay1")),
+        inter_relay_db=to_db(placed.gain("relay1", "relay2")),
+        relay_destination_db=to_db(placed.gain("relay1", "destination")),
+    )
 
 
 def _links(params: Parameters, snr_db: float) -> tuple[Link, ...]:

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The baselines of relaying papers, wholly in Python: direct, AF, DF and best-relay selection."""
 
+from ..network import relay_names
 from ..scheme import Role, Scheme
-from .network import build_network
-from .parameters import MAX_RELAYS, Parameters, relay_names
+from .network import build_network, tuned
+from .parameters import MAX_RELAYS, Parameters
 from .theory import theory
 
 SCHEME = Scheme(
@@ -26,4 +27,6 @@ SCHEME = Scheme(
     ),
     snr_label="Es/N0 (dB)",
     theory=theory,
+    link_parameters=("source_relay_db", "relay_destination_db", "direct_db"),
+    tuned=tuned,
 )

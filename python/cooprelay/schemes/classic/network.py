@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..metrics import Counts, Outcomes, Throughput, bit_error_rate, frame_error_rate
-from ..network import Flow, Link, Network, Node, Slot, from_db
+from ..network import Flow, Link, Network, Node, Slot, from_db, to_db
 from .frame import Frame
 from .nodes import OUTAGE, Destination, Relay, Source
 from .parameters import Parameters, notices
@@ -39,6 +39,15 @@ def _slots(params: Parameters, symbols: int) -> list[Slot]:
         slots += [Slot(("destination",), relays, length=0, controls=1)] * params.has_orders
         slots += [Slot(relays, ("destination",), symbols)]
     return slots
+
+
+def tuned(params: Parameters, placed: Network) -> Parameters:
+    return replace(
+        params,
+        direct_db=to_db(placed.gain("source", "destination")),
+        source_relay_db=to_db(placed.gain("source", "relay1")),
+        relay_destination_db=to_db(placed.gain("relay1", "destination")),
+    )
 
 
 def build_network(params: Parameters, snr_db: float) -> Network:

@@ -6,14 +6,10 @@ from dataclasses import dataclass
 
 from ...base.notices import Notice, idle
 from ...base.parameters import Choice, File, Flag, Integer, Number, optional, parameter
-from ..network import BITS_PER_SYMBOL
+from ..network import BITS_PER_SYMBOL, relay_names
 
 MAX_RELAYS = 8
 _GAIN = Number(-60, 60)
-
-
-def relay_names(count: int) -> tuple[str, ...]:
-    return tuple(f"relay{number}" for number in range(1, count + 1))
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 """Full-duplex amplify-and-forward relaying with delay diversity, over coded OFDM."""
 
 from ..scheme import Role, Scheme
-from .network import build_network
+from .network import build_network, tuned
 from .parameters import Parameters
 from .power import power_allocation
 
@@ -23,4 +23,6 @@ SCHEME = Scheme(
         ),
     ),
     snr_label="SNR, P/σ² (dB)",
+    link_parameters=("gain_sd", "gain_sr", "gain_rd", "two_path_profile"),
+    tuned=tuned,
 )

@@ -2,6 +2,7 @@
 """The nodes, links and slots of dd-ofdm."""
 
 import math
+from dataclasses import replace
 
 from ..._native import blocks
 from ...base.errors import InputError
@@ -82,11 +83,21 @@ def _links_and_slots(params: Parameters, length: int) -> tuple[tuple[Link, ...],
     to_relay = Slot(("source",), ("relay",), length)
     from_relay = Slot(("relay",), ("destination",), length, controls)
     if params.topology == "no-direct":
-        return (*hops, loop), (to_relay, from_relay)
+        return (*hops, loop), (to_relay, replace(from_relay, simultaneous=True))
     if params.topology == "half-duplex":
         return (direct, *hops), (Slot(("source",), ("relay", "destination"), length), from_relay)
-    from_both = Slot(("source", "relay"), ("destination",), length, controls)
+    from_both = Slot(("source", "relay"), ("destination",), length, controls, simultaneous=True)
     return (direct, *hops, loop), (to_relay, from_both)
+
+
+def tuned(params: Parameters, placed: Network) -> Parameters:
+    """The power's split and the relay's fixed gain follow from the mean gains."""
+    return replace(
+        params,
+        gain_sd=placed.gain("source", "destination", params.gain_sd),
+        gain_sr=placed.gain("source", "relay", params.gain_sr),
+        gain_rd=placed.gain("relay", "destination", params.gain_rd),
+    )
 
 
 def build_network(params: Parameters, snr_db: float) -> Network:

@@ -11,7 +11,7 @@ from ...base.errors import InputError, unknown
 from ...base.notices import ruinous
 from ...base.parameters import REQUIRED, parameters_of
 from ..metrics import Metric, Reading
-from ..network import Flow, Link, Network, Node, Slot, last_tap
+from ..network import SUBCARRIERS, Flow, Link, Network, Node, Slot, last_tap
 from ..scheme import Scheme
 
 _NAME = re.compile(r"[A-Za-z0-9][\w.+-]{0,63}")
@@ -67,15 +67,15 @@ def _of_the_names(network: Network) -> Iterator[str]:
 
 
 def _of_the_links(network: Network) -> Iterator[str]:
-    ends = [f"{link.sender}>{link.receiver}" for link in network.links]
+    ends = [link.name for link in network.links]
     for name, link in zip(ends, network.links, strict=True):
         if link.fading not in _FADINGS:
             yield f"the link {name} has an {unknown('fading', str(link.fading), _FADINGS)}"
         if not (link.taps and all(isinstance(p, numbers.Real) and p >= 0 for p in link.taps)):
             yield f"the link {name} has the taps {link.taps}, which must be powers, not in dB"
-        if len(link.taps) > max(network.dft_size, 1):
-            yield f"the link {name} has several taps, which need a Network with a dft_size"
-    ends += [f"{link.receiver}>{link.sender}" for link in network.links if link.reciprocal]
+        if len(link.taps) > (most := network.dft_size or SUBCARRIERS):
+            yield f"the link {name} has {len(link.taps)} taps, but blocks of {most} take no more"
+    ends += [link.backwards().name for link in network.links if link.reciprocal]
     yield from _repeated("the link", ends)
     for index, slot in enumerate(network.slots):
         yield from _whole(f"the length of slot {index}", slot.length, 0, _MOST_VALUES)
@@ -120,7 +120,7 @@ def review_network(network: object, what: str) -> Network:
         if review is _of_the_nodes:
             network = network.replacing({node.name: node.make for node in network.nodes})
     spread = max(last_tap(link.taps) for link in network.links)
-    if spread > network.prefix:
+    if network.dft_size and spread > network.prefix:
         reason = f"a link's last tap is {spread} samples late"
         notice = ruinous("the network's prefix", network.prefix, reason, where="link")
         return dataclasses.replace(network, notices=(*network.notices, notice))
@@ -139,9 +139,12 @@ def review_scheme(scheme: object, what: str) -> Scheme[Any]:
         if is_setting and name not in scheme.parameters.__annotations__:
             raise InputError(f"{what}: a parameter needs a type, as in `{name}: float = ...`")
     for name, entry in parameters_of(scheme.parameters).items():
-        if name in ("nodes", "snr_db"):
+        if name in ("nodes", "snr_db", "channels", "geometry"):
             raise InputError(f"{what}: {name} is a key of scenarios, so no parameter can be")
         if entry.default is REQUIRED:
             raise InputError(f"{what}: the parameter {name} needs a default")
         entry.kind.read(f"{what}: the default of {name}", entry.default)
+    for name in scheme.link_parameters:
+        if name not in (known := parameters_of(scheme.parameters)):
+            raise InputError(f"{what}: link_parameters has an {unknown('name', name, known)}")
     return scheme

@@ -3,7 +3,7 @@
 
 from ..scheme import Role, Scheme
 from . import one_hop
-from .network import USERS, build_network
+from .network import USERS, build_network, tuned
 from .parameters import Parameters
 from .table import look_up_table
 
@@ -30,4 +30,6 @@ SCHEME = Scheme(
         ),
     ),
     snr_label="Es/N0 of the direct and relay-to-user links (dB)",
+    link_parameters=("relay_snr_db", "fading"),
+    tuned=tuned,
 )

@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The nodes, links and slots of soft-nc."""
 
+from dataclasses import replace
 from typing import Literal
 
 from ... import ldpc
 from ..._native import blocks
 from ..metrics import Metric, Tap, bit_error_rate, frame_error_rate
-from ..network import Flow, Link, Network, Node, Slot, from_db, numbered
+from ..network import Flow, Link, Network, Node, Slot, from_db, numbered, to_db
 from .notices import notices
 from .parameters import Parameters
 from .table import look_up_table
@@ -49,6 +50,17 @@ def _lanes(code: blocks.ldpc_code) -> int:
     """Return whole groups of the frames that the decoder takes side by side."""
     group = max(1, 64 // code.lifting)
     return group * max(1, _SAMPLES_PER_MESSAGE // (group * code.coded_bits))
+
+
+def tuned(params: Parameters, placed: Network) -> Parameters:
+    """The relay's tables are trained for its uplinks."""
+    if params.relay == "none":
+        return params
+    first, second = (link for link in placed.links if link.receiver == "relay")
+    noise = placed.noise[placed.index("relay")]
+    fading = "awgn" if not first.fades else "symbol" if first.fading == "symbol" else "block"
+    snrs_db = (min(max(to_db(link.gain / noise), -100), 200) for link in (first, second))
+    return replace(params, relay_snr_db=(next(snrs_db), next(snrs_db)), fading=fading)
 
 
 def build_network(params: Parameters, snr_db: float) -> Network:

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Turbo packet combining over virtual antennas, for hybrid AF/DF relaying with MIMO."""
 
+from ..network import relay_names
 from ..scheme import Role, Scheme
-from .network import build_network, relay_names
+from .network import build_network, tuned
 from .parameters import MAX_RELAYS, Parameters
 
 __all__ = ["SCHEME", "Parameters"]
@@ -26,4 +27,6 @@ SCHEME = Scheme(
         ),
     ),
     snr_label="Source-destination Eb/N0 per receive antenna (dB)",
+    link_parameters=("relay_positions", "path_loss_exponent", "taps"),
+    tuned=tuned,
 )

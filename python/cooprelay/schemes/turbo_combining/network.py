@@ -2,11 +2,22 @@
 """The nodes, links and slots of turbo-combining."""
 
 import functools
+from dataclasses import dataclass
 
 from ..._native import blocks, kernels
 from ...base.parameters import octal
 from ..metrics import Throughput, bit_error_rate, frame_error_rate
-from ..network import BITS_PER_SYMBOL, Flow, Link, Network, Node, Slot, from_db, numbered
+from ..network import (
+    BITS_PER_SYMBOL,
+    Flow,
+    Link,
+    Network,
+    Node,
+    Slot,
+    from_db,
+    numbered,
+    relay_names,
+)
 from .notices import notices
 from .parameters import Parameters
 
@@ -15,8 +26,22 @@ _DECODER_GROUP = 16
 _METRICS = {"max-log": blocks.bcjr_metric.max_log_int16, "log-map": blocks.bcjr_metric.log_map}
 
 
-def relay_names(count: int) -> tuple[str, ...]:
-    return tuple(f"relay{number}" for number in range(1, count + 1))
+@dataclass(frozen=True)
+class _AtSite(Parameters):
+    """A site's relays need not stand on the line to the destination."""
+
+    site_gains: tuple[float, ...] = ()
+
+    @property
+    def first_hop_gains(self) -> tuple[float, ...]:
+        return self.site_gains
+
+
+def tuned(params: Parameters, placed: Network) -> Parameters:
+    """An amplifying relay needs its first hop's mean gain, and the number of its taps."""
+    longest = max((link.taps for link in placed.links), key=len)
+    gains = tuple(placed.gain("source", relay) for relay in relay_names(len(params.relays)))
+    return _AtSite(**vars(params) | {"taps": longest, "site_gains": gains})
 
 
 @functools.lru_cache(maxsize=16)
@@ -38,7 +63,7 @@ def _config(params: Parameters) -> blocks.turbo_combining_config:
         relay_antennas=params.relay_antennas or params.tx_antennas,
         destination_antennas=params.rx_antennas,
         relays=[getattr(blocks.turbo_combining_relaying, mode) for mode in params.relays],
-        source_relay_gains=[at**-params.path_loss_exponent for at in params.positions],
+        source_relay_gains=params.first_hop_gains,
         signalled_taps=params.signalled_taps or len(params.profile),
         strategy=getattr(blocks.turbo_combining_strategy, params.combiner.replace("-", "_")),
         per_bin_whitening=params.whitening == "per-bin",

@@ -128,6 +128,10 @@ class Parameters:
         return given if isinstance(given, tuple) else (given,) * len(self.relays)
 
     @property
+    def first_hop_gains(self) -> tuple[float, ...]:
+        return tuple(at**-self.path_loss_exponent for at in self.positions)
+
+    @property
     def profile(self) -> tuple[float, ...]:
         """The taps' powers, which add up to 1."""
         powers = self.taps if isinstance(self.taps, tuple) else (1.0,) * self.taps

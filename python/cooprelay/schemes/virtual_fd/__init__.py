@@ -29,4 +29,5 @@ SCHEME = Scheme(
         ),
     ),
     snr_label="Es/N0 per antenna, source to destination (dB)",
+    link_parameters=("location", "path_loss_exponent", "gain_sr_db", "gain_rd_db", "gain_rr_db"),
 )

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Saves the channel estimates that a node makes on the air, for sweeps to play."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pmt
+
+from .._native.blocks import _array_of
+from ..base.errors import InputError, RunError
+from ..base.listener import Listener
+from ..schemes.site.channel_files import SUFFIX, Header
+from ..schemes.site.roles import numbered_roles
+from . import SAMPLES_PER_SYMBOL, Station
+
+
+def _header(station: Station) -> Header:
+    network, name = station.network, station.name
+    roles = numbered_roles(network)
+    links = [*network.links, *(link.backwards() for link in network.links if link.reciprocal)]
+    return Header(
+        node=name,
+        nodes=tuple(network.names),
+        roles=tuple(roles[each] for each in network.names),
+        linked=tuple(link.sender for link in links if link.receiver == name and not link.is_loop),
+        transmit_antennas=tuple(node.transmit_antennas for node in network.nodes),
+        receive_antennas=network.nodes[network.index(name)].receive_antennas,
+        taps=station.air.config(network).channel_taps(),
+        symbol_rate=station.air.sample_rate / SAMPLES_PER_SYMBOL,
+        noise=network.destination_noise,
+    )
+
+
+def channel_file(folder: Path, node: str) -> Path:
+    """Return where a node's estimates go, unless earlier ones are there."""
+    path = Path(folder, node + SUFFIX)
+    if path.exists():
+        raise InputError(f"{path} is an earlier measurement; remove it, or choose another folder")
+    return path
+
+
+class ChannelLog:
+    """Writes a station's estimates of each round to `<node>.channels` in a folder.
+
+    Make it before the flowgraph starts, and `close` it once that has stopped.
+    """
+
+    def __init__(self, top: Any, station: Station, folder: Path) -> None:
+        header = _header(station)
+        self.path, self.rounds = channel_file(folder, station.name), 0
+        self._record = np.zeros((), header.record)
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = self.path.open("xb")
+        except OSError as error:
+            raise InputError(f"cannot write {self.path}: {error.strerror}") from None
+        self._file.write(header.to_line())
+        self._listener = Listener(self._add)
+        self._listener.listen_to(top, station.receiver, "channels")
+
+    def _add(self, message: Any) -> None:
+        for key, value in pmt.to_python(pmt.car(message)).items():
+            self._record[key] = value
+        self._record["gains"] = _array_of(pmt.cdr(message)).reshape(self._record["gains"].shape)
+        try:
+            self._file.write(self._record.tobytes())
+            self._file.flush()  # a run may be killed
+        except OSError as error:
+            raise RunError(f"cannot write {self.path}: {error.strerror}") from None
+        self.rounds += 1
+
+    def close(self) -> None:
+        """A file without a round is removed, so that it does not block the next try."""
+        try:
+            with self._file:
+                self._listener.drain()
+        except OSError as error:
+            raise RunError(f"cannot write {self.path}: {error.strerror}") from None
+        finally:
+            if not self.rounds:
+                self.path.unlink(missing_ok=True)

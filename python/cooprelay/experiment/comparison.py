@@ -1,0 +1,258 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Any schemes at one site, over the energy that all their nodes spend on a payload bit."""
+
+import dataclasses
+import itertools
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import schemes
+from ..base import document
+from ..base.document import Section
+from ..base.errors import InputError
+from ..base.notices import Notice, tell, without_effect
+from ..base.parameters import Integer, Number, optional
+from ..media.link import LinkMedium
+from ..media.spending import ENERGY
+from ..schemes.network import to_db
+from ..schemes.site import settings as sites
+from ..schemes.site.placing import with_site_links
+from ..schemes.site.settings import Site, read_site
+from .axis import misread_ranges, read_axis
+from .loading import SCENARIO_KEYS, ScenarioSource, open_document, read_scenario
+from .pool import Workers
+from .ranking import Comparison, Contender, check_folder
+from .scenario import SHIPPED, Scenario
+from .simulation import refuse_while_loading, run_scenario
+from .stopping import Stop
+from .workers import WORKERS, open_workers
+
+DEFAULT_AXIS = "0:3:24"
+DEFAULT_BATCHES = 8
+DEFAULT_SCHEMES = schemes.NAMES
+
+_AXIS = Number(-60, 100)
+_COMMON = read_site({"channels": {"all": {"fading": "rayleigh", "taps": [1], "redraw": "round"}}})
+"""Under the user's `channels`, so that no scheme keeps its paper's own."""
+_MIDWAY = {"relay": [0.5, 0]}
+_DIRECT = {
+    "direct": {"protocol": "direct"},
+    "direct, coded": {"protocol": "direct", "code": "convolutional"},
+}
+_OVERRULED = ("sweep", "medium", *sites.KEYS)
+_PILOTS_DB = (-20.0, 40.0)
+"""Where every frame fails, and where none does. A scheme spends its most and its least there."""
+_PILOT_TRIALS = 64
+
+
+@dataclasses.dataclass(frozen=True)
+class Plan:
+    """All that a comparison's schemes share."""
+
+    site: Site
+    ebn0_db: tuple[float, ...]
+    stop: Stop
+    batches: int
+    seed: int
+    medium: LinkMedium
+
+    @classmethod
+    def read(cls, given: Section) -> "Plan":
+        """The keys are the arguments of `compare`."""
+        given.allow_only("key", (*sites.KEYS, "ebn0_db", "stop", "batches", "seed", "sampling"))
+        site = _COMMON.overlaid(read_site(given))
+        if not (site.has_geometry or site.values("measured")) or (
+            site.has_geometry and not any(".positions." in name for name in site.entries)
+        ):
+            site = site.overlaid(read_site({"geometry": {"positions": _MIDWAY}}))
+
+        def read(key: str, reader: Callable[[str, Any], Any], default: object) -> Any:
+            with given.blame(key):
+                return reader(key, default if given.get(key) is None else given[key])
+
+        axis = read("ebn0_db", lambda key, value: read_axis(key, value, _AXIS), DEFAULT_AXIS)
+        for text in misread_ranges("ebn0_db", given.get("ebn0_db")):
+            tell(text)
+        with given.blame("stop"):
+            stop = Stop(**given.section("stop").read(Stop))
+        if given.get("batches") is not None and (stop.trials or stop.max_trials):
+            tell(without_effect("batches", "stop gives the number of trials").text)
+        medium = read(
+            "sampling",
+            lambda key, value: LinkMedium.from_settings({key: value, "energy": True}),
+            "importance",
+        )
+        batches = read("batches", Integer(1, 10**6).read, DEFAULT_BATCHES)
+        return cls(site, axis, stop, batches, read("seed", Integer(0, 2**63 - 1).read, 1), medium)
+
+
+def read_site_file(path: Path) -> Section:
+    """Return the `geometry` and the `channels` of a file, which may be a whole scenario."""
+    given = document.load(path)
+    if "positions" in given:
+        with given.blame("positions"):
+            raise InputError("positions must stand under geometry, as in a scenario")
+    given.allow_only("key", SCENARIO_KEYS)
+    if not read_site(given):
+        raise InputError(f"{path} must give geometry, channels or both")
+    return given.without(*(key for key in given if key not in sites.KEYS))
+
+
+def _curves_of(source: ScenarioSource, plan: Plan) -> Iterator[tuple[str, Scenario]]:
+    """Yield a scenario for each curve. Of a shipped scheme that is just its defaults."""
+    name, given = open_document(source)
+    if given.folder_of("scheme") == SHIPPED:
+        given.pop("curves", None)
+    curves = given.section("curves")
+    for holder in (given, *(curves.section(curve) for curve in curves)):
+        for key in _OVERRULED if holder is given else sites.KEYS:
+            if holder.pop(key, None) not in (None, LinkMedium.name):
+                tell(without_effect(f"{key} of {name}", "a comparison has one for all").text)
+    given["snr_db"] = 0
+    scenario = read_scenario(name, given)
+    shared = dataclasses.replace(
+        scenario, site=plan.site, seed=plan.seed, medium=plan.medium, curve_nodes={}
+    )
+    for curve, params in scenario.curves.items():
+        label = f"{name}: {curve}" if len(scenario.curves) > 1 else name
+        yield label, dataclasses.replace(shared, params=params, nodes=scenario.nodes_of(curve))
+
+
+def _entrants(sources: Sequence[ScenarioSource], plan: Plan) -> dict[str, Scenario]:
+    named: dict[str, Scenario] = {}
+    for label, scenario in (curve for source in sources for curve in _curves_of(source, plan)):
+        namesakes = (f"{label} ({number})" for number in itertools.count(2))
+        free = (name for name in itertools.chain([label], namesakes) if name not in named | _DIRECT)
+        named[next(free)] = scenario
+    for label, params in _DIRECT.items():
+        [(_, named[label])] = _curves_of({"scheme": "classic", "params": params}, plan)
+    found = {}
+    for label, scenario in named.items():
+        alone = dataclasses.replace(scenario, curves={label: scenario.params})
+        try:
+            alone.metrics(label, 0)
+        except InputError as error:
+            if label not in _DIRECT:
+                raise InputError(f"{label}: {error}") from None
+            tell(f"'{label}' is left out: {error}")
+        else:
+            found[label] = alone
+    return found
+
+
+def _tell_notices(entrants: Mapping[str, Scenario], plan: Plan) -> None:
+    """A setting of the site need only act on one scheme."""
+    idle: dict[str, Notice] | None = None
+    for label, scenario in entrants.items():
+        network = scenario.point(label, _PILOTS_DB[1]).network()
+        notices = scenario.medium.notices(network)
+        shared = {each.setting: each for each in notices if each.setting.startswith(sites.KEYS)}
+        idle = shared if idle is None else {key: idle[key] for key in idle if key in shared}
+        for notice in (each for each in notices if each.setting not in shared):
+            tell(f"{label}: {notice.text}")
+        untuned = with_site_links(scenario.scheme, scenario.params, _PILOTS_DB[1], plan.site)
+        if plan.site.has_geometry and len(set(untuned.noise)) > 1:
+            tell(f"{label}: its nodes' noises differ, and N0 is the destination's")
+    for setting, notice in (idle or {}).items():
+        if _COMMON.get(setting) is None:
+            tell(notice.text)
+
+
+def _calibrated(label: str, scenario: Scenario, plan: Plan) -> Scenario:
+    """Choose values of the scheme's own SNR whose measured Eb/N0 covers the plan's."""
+    offsets = []
+    for snr_db in _PILOTS_DB:
+        point = scenario.point(label, snr_db)
+        network = point.network()
+        pilot = dataclasses.replace(plan.medium, sampling="plain")
+        spent = pilot.play(network, point.key, range(min(_PILOT_TRIALS, network.batch)))[ENERGY]
+        if not (typical := float(np.median(spent.numerator.astype(float)))) > 0:
+            raise InputError(f"{label} sends nothing at {snr_db:g} dB, so it has no Eb/N0")
+        offsets.append(round(to_db(typical) - snr_db, 1))
+    axis = list(plan.ebn0_db)
+    if len(axis) > 1:
+        step = axis[1] - axis[0]
+        more = min(math.floor((max(offsets) - min(offsets)) / step + 0.5), len(axis))
+        axis += [axis[0] - step * count for count in range(1, more + 1)]
+    values = tuple(sorted(schemes.SNR_DB.read(label, round(x - min(offsets), 6)) for x in axis))
+    stop = plan.stop
+    if not stop.trials:
+        most = stop.max_trials or plan.batches * network.batch
+        stop = dataclasses.replace(stop, rel_error=stop.rel_error or 0.1, max_trials=most)
+    return dataclasses.replace(scenario, values=values, stop=stop)
+
+
+def run_comparison(
+    sources: Sequence[ScenarioSource],
+    plan: Plan,
+    folder: Path | None,
+    workers: AbstractContextManager[Workers],
+    report: Callable[[float], None] = lambda _progress: None,
+    reuse: bool = False,
+) -> Comparison:
+    """Sweep each scheme in a result folder of its own, so that a later run carries on."""
+    entrants = _entrants(sources or DEFAULT_SCHEMES, plan)
+    _tell_notices(entrants, plan)
+    if folder:
+        check_folder(folder)
+    contenders = []
+    with workers as running:
+        for done, (label, entrant) in enumerate(entrants.items()):
+            scenario = _calibrated(label, entrant, plan)
+            # More points or trials find the same folder, and any other change a new one.
+            mark = dataclasses.replace(scenario, values=(0,), stop=Stop(trials=1)).digest()
+            place = folder and folder / f"{'-'.join(re.findall('[A-Za-z0-9]+', label))[:60]}-{mark}"
+
+            def report_share(share: float, done: int = done) -> None:
+                report((done + share) / len(entrants))
+
+            results = run_scenario(scenario, place, nullcontext(running), report_share, reuse)
+            contenders.append(Contender.of(label, scenario, results, label in _DIRECT))
+    comparison = Comparison(contenders, plan.site)
+    if folder:
+        comparison.write(folder)
+    return comparison
+
+
+def compare(
+    scenarios: ScenarioSource | Sequence[ScenarioSource] = (),
+    *,
+    geometry: Mapping[str, Any] | None = None,
+    channels: Mapping[str, Any] | None = None,
+    ebn0_db: object = DEFAULT_AXIS,
+    trials: int | None = None,
+    out: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    reuse: bool = False,
+    **settings: Any,
+) -> Comparison:
+    """Compare schemes or scenarios, by default all shipped ones, and direct transmission.
+
+    >>> site = {"positions": {"relay": [0.3, 0]}}
+    >>> comparison = compare(["two-hop", "classic"], geometry=site, ebn0_db="5:5:15")
+    >>> figure = comparison.plot("near.png")
+
+    Args:
+        geometry, channels: As in a scenario. By default flat Rayleigh links, and a relay midway.
+        ebn0_db: The span and the steps of the axis: all nodes' energy per payload bit, over N0.
+        trials: Run exactly this many per point.
+        out, workers, scheduler, reuse: As for `simulate`.
+        settings: `stop`, `seed`, `sampling`, and `batches`, the most that a point may take.
+    """
+    refuse_while_loading("compare")
+    given = document.copied({"geometry": geometry, "channels": channels, "ebn0_db": ebn0_db})
+    given |= document.copied(settings)
+    if optional(Integer(1, 10**12)).read("trials", trials):
+        given["stop"] = {"trials": trials}
+    sources = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
+    pool = open_workers(WORKERS.read("workers", workers), scheduler)
+    folder = None if out is None else Path(out)
+    return run_comparison(sources, Plan.read(given), folder, pool, reuse=reuse)

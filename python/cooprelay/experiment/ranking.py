@@ -1,0 +1,168 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A comparison's results, as a table, a figure and a CSV file."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..base.errors import InputError, unknown
+from ..base.files import write_whole
+from ..base.parameters import as_text
+from ..media.spending import ENERGY, GOODPUT, RATE
+from ..schemes.metrics import Metric
+from ..schemes.network import Network, to_db
+from ..schemes.site import settings as sites
+from ..schemes.site.settings import Site
+from . import analysis
+from .estimates import Row
+from .results import COLUMNS, Results, csv_cells
+from .scenario import Scenario
+from .tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+TABLE, FIGURE = "comparison.csv", "comparison.png"
+AXIS_LABEL = "Eb/N0 of all nodes together (dB)"
+DEFAULT_TARGET = 1e-3
+
+_SHOWN = ("ber", "fer", GOODPUT)
+_HEADING = (*COLUMNS, "ebn0_db")
+
+
+def _span(values: Sequence[float], form: str) -> str:
+    return " to ".join(dict.fromkeys(f"{value:{form}}" for value in (min(values), max(values))))
+
+
+@dataclass(frozen=True)
+class Contender:
+    """One scheme's curves. A row's `x` is the measured Eb/N0 in dB, and `snr_db` its own."""
+
+    name: str
+    rows: Mapping[str, Sequence[Row]]
+    """By metric."""
+    metrics: Mapping[str, Metric]
+    network: Network
+    is_direct: bool
+
+    @classmethod
+    def of(cls, name: str, scenario: Scenario, results: Results, is_direct: bool) -> "Contender":
+        spent = {row.x: to_db(row.value) for row in results.curve(name, ENERGY)}
+        rows = {
+            metric: [
+                replace(row, x=spent[row.x])
+                for row in results.curve(name, metric)
+                if row.x in scenario.values
+            ]
+            for metric in (*_SHOWN, RATE)
+        }
+        network = scenario.point(name, scenario.values[0]).network()
+        return cls(name, rows, results.metrics, network, is_direct)
+
+    def facts(self) -> list[str]:
+        """Return its bits per channel use, antennas, relays and frame."""
+        network, flow = self.network, self.network.flows[0]
+        antennas = {n.name: max(n.transmit_antennas, n.receive_antennas) for n in network.nodes}
+        source, destination = antennas.pop(flow.source), antennas.pop(flow.destination)
+        each_relay = _span(list(antennas.values()), "d") if antennas else "-"
+        duplex = ", full duplex" * any(link.is_loop for link in network.links)
+        return [
+            _span([row.value for row in self.rows[RATE]], ".2f"),
+            f"{source}/{each_relay}/{destination}",
+            f"{len(antennas)}{duplex}{', a bound' * network.is_bound}",
+            str(network.frame_bits(flow)),
+        ]
+
+
+def check_folder(folder: Path) -> None:
+    """Raise InputError if a comparison would replace files that are not a comparison's."""
+    table = folder / TABLE
+    try:
+        is_ours = table.is_file() and table.read_bytes().startswith(",".join(_HEADING).encode())
+    except OSError as error:
+        raise InputError(f"cannot read {table}: {error.strerror}") from None
+    for name in (TABLE, FIGURE):
+        if (folder / name).exists() and not is_ours:
+            raise InputError(f"{folder} has a {name} that would be lost. Choose another folder")
+
+
+class Comparison:
+    """`contenders` has each scheme's curves by its name. Printing it gives the `table`."""
+
+    def __init__(self, contenders: Sequence[Contender], site: Site) -> None:
+        self.contenders = {each.name: each for each in contenders}
+        self.site = site
+
+    def curve(self, name: str, metric: str = "ber") -> list[Row]:
+        """Return one scheme's rows, whose `x` is the measured Eb/N0 in dB."""
+        if name not in self.contenders:
+            raise unknown("scheme", name, self.contenders)
+        if metric not in self.contenders[name].rows:
+            raise unknown("metric", metric, self.contenders[name].rows)
+        return list(self.contenders[name].rows[metric])
+
+    def table(self, target: float = DEFAULT_TARGET) -> Table:
+        """Say what each scheme takes, and where its bit error rate reaches the target."""
+        lines = [
+            [name, *each.facts(), analysis.shown(analysis.crossing, each.rows["ber"], target)]
+            for name, each in self.contenders.items()
+        ]
+        headers = ["scheme", "bits per use", "antennas", "relays", "frame, bits"]
+        notes = [
+            "Eb/N0 is the energy that all nodes sent, per payload bit. "
+            "Antennas are of the source, each relay and the destination."
+        ]
+        notes += [analysis.NOT_MEASURED] * any(line[-1] == "-" for line in lines)
+        return Table([*headers, f"Eb/N0 at ber {target:g}, dB"], lines, notes)
+
+    def __repr__(self) -> str:
+        return self.table().to_text()
+
+    def _repr_html_(self) -> str:
+        from . import plots
+
+        return f"{self.table().to_html()}\n{plots.to_html(self.plot())}"
+
+    def _title(self) -> str:
+        places = [
+            f"{name} at {as_text(place)}" if isinstance(place, tuple) else f"{name} at {place}"
+            for name, place in self.site.written().get("geometry", {}).get("positions", {}).items()
+        ]
+        return "; ".join(places) or self.site.described(sites.KEYS[0]) or ""
+
+    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
+        """Draw the error rates and the throughput, and save them if a path is given."""
+        from . import plots  # Matplotlib is slow to import
+
+        traces = []
+        for name, each in self.contenders.items():
+            rate, antennas, relays, _ = each.facts()
+            label = f"{name} ({rate} bit/use, antennas {antennas}, relays {relays})"
+            line = "--" if each.is_direct else "-"
+            traces.append(plots.Trace(label, name, line, AXIS_LABEL, each.rows))
+        first = next(iter(self.contenders.values()))
+        figure = plots.draw_traces(traces, [first.metrics[name] for name in _SHOWN], self._title())
+        if path is not None:
+            plots.save(figure, Path(path))
+        return figure
+
+    def to_csv(self) -> str:
+        """Return the columns of results.csv, and last the measured Eb/N0 in dB."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(_HEADING)
+        for each in self.contenders.values():
+            rows = sorted(
+                (row for rows in each.rows.values() for row in rows), key=lambda r: r.snr_db
+            )
+            writer.writerows((*csv_cells(row), f"{row.x:.3f}") for row in rows)
+        return text.getvalue()
+
+    def write(self, folder: Path) -> None:
+        """Write comparison.csv and comparison.png."""
+        write_whole(folder / TABLE, self.to_csv().encode())
+        self.plot(folder / FIGURE)

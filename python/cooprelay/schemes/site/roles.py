@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Names for nodes that hold in every scheme, so that one site serves them all."""
+
+from ..network import Network
+
+
+def numbered_roles(network: Network) -> dict[str, str]:
+    """Return by node: source, destination, or relay1 and on. The first flow names the ends."""
+    flow = network.flows[0]
+    relays = [name for name in network.names if name not in (flow.source, flow.destination)]
+    roles = {name: f"relay{number}" for number, name in enumerate(relays, 1)}
+    return roles | {flow.source: "source", flow.destination: "destination"}
+
+
+def names_of(network: Network, node: str) -> list[str]:
+    """Return what a site may call a node, with the name that wins last."""
+    role = numbered_roles(network)[node]
+    others = [name for name in network.names if name != node]
+    # `relay` is every relay, unless it is one of them by name.
+    aliases = [name for name in (role.rstrip("0123456789"), role) if name not in others]
+    return list(dict.fromkeys([*(name for name in aliases if name != node), node]))
