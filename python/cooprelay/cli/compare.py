@@ -63,7 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"the most for a point, each about 0.4 s of work (default: {DEFAULT_BATCHES})",
     )
     parser.add_argument("--trials", metavar="N", help="run exactly this many per point")
-    parser.add_argument("--sampling", metavar="plain|importance", help="default: importance")
+    parser.add_argument("--sampling", metavar="plain|importance", help="default: plain")
     parser.add_argument("--seed", metavar="N", help="the seed of all random numbers")
     options.add_worker_arguments(parser)
     parser.add_argument("--out", metavar="DIR", type=Path, help="default: a folder in ./results")

@@ -34,7 +34,7 @@ from .simulation import refuse_while_loading, run_scenario
 from .stopping import Stop
 from .workers import WORKERS, open_workers
 
-DEFAULT_AXIS = "0:3:24"
+DEFAULT_AXIS = "-3:3:27"
 DEFAULT_BATCHES = 8
 DEFAULT_SCHEMES = schemes.NAMES
 
@@ -87,7 +87,7 @@ class Plan:
         medium = read(
             "sampling",
             lambda key, value: LinkMedium.from_settings({key: value, "energy": True}),
-            "importance",
+            "plain",
         )
         batches = read("batches", Integer(1, 10**6).read, DEFAULT_BATCHES)
         return cls(site, axis, stop, batches, read("seed", Integer(0, 2**63 - 1).read, 1), medium)
@@ -110,6 +110,8 @@ def _curves_of(source: ScenarioSource, plan: Plan) -> Iterator[tuple[str, Scenar
     name, given = open_document(source)
     if given.folder_of("scheme") == SHIPPED:
         given.pop("curves", None)
+        for key in schemes.scheme(given["scheme"]).link_parameters:
+            given.section("params").pop(key, None)
     curves = given.section("curves")
     for holder in (given, *(curves.section(curve) for curve in curves)):
         for key in _OVERRULED if holder is given else sites.KEYS:

@@ -3,6 +3,7 @@
 
 import itertools
 import math
+import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -109,32 +110,35 @@ class SiteLinks:
     def _measured(self, link: Link, given: _Settings) -> Link:
         network, measurement = self._network, load_measurement(given["measured"])
         names = numbered_roles(network)
-        ends = link.sender, link.receiver
+        ends, later = (link.sender, link.receiver), 0
         if given["measured_link"]:
             names, ends = measurement.roles, link_ends(given["measured_link"], "measured_link")
+            # Two links that play the same one must not fade together.
+            later = 1 + zlib.crc32(link.name.encode()) % max(measurement.rounds - 1, 1)
         one, other = (names.get(end, end) for end in ends)
         sender, receiver = (
             network.nodes[network.index(end)] for end in (link.sender, link.receiver)
         )
-        if (one, other) not in measurement.links:
+        if (gains := measurement.gains((one, other))) is None:
             raise InputError(
                 f"{given.said('measured')}, which has no {'>'.join(ends)}, but only "
                 f"{', '.join(map('>'.join, measurement.links))}. Give channels.{link.name} one of "
                 "those as its measured_link, or a fading"
             )
         antennas = receiver.receive_antennas, sender.transmit_antennas
-        held = measurement.links[one, other].shape[1:3]
+        held = gains.shape[1:3]
         if held[0] < antennas[0] or held[1] < antennas[1]:
             raise InputError(
                 f"{given.said('measured')}, whose {one}>{other} has {held[1]} transmit and "
                 f"{held[0]} receive antennas, but {link.name} needs {antennas[1]} and {antennas[0]}"
             )
         if measurement.rounds < _FEW_ROUNDS:
-            text = (
-                f"{given.said('measured')}, whose {measurement.rounds} rounds lack any rarer fade"
-            )
+            text = f"{given.said('measured')}, whose {measurement.rounds} rounds cannot show rare fades"
             self._warnings.append(Notice(given.path("measured"), text, is_idle=False))
-        powers, draws = draws_of(measurement, (one, other), *antennas)
+        if (one, other) not in measurement.links:
+            text = f"{one}>{other} was not measured, so it is played as {other}>{one} was"
+            self._warnings.append(Notice(f"channels.{link.name}", text, is_idle=False))
+        powers, draws = draws_of(measurement, (one, other), *antennas, later)
         # A scheme may give a node another noise than the destination's, but the SNR was measured.
         louder = receiver.noise / network.destination_noise
         lasting = link.fading if link.fading in ("round", "slot") else "round"

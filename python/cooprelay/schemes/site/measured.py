@@ -33,6 +33,11 @@ class Measurement:
     rounds: int
     digest: str
 
+    def gains(self, ends: Ends) -> Gains | None:
+        """A link that was heard only in the other direction is taken to be reciprocal."""
+        back = self.links.get(ends[::-1])
+        return self.links.get(ends, None if back is None else back.swapaxes(1, 2))
+
 
 def _longest_run(records: NDArray[Any]) -> NDArray[Any]:
     """A source that starts again counts its rounds again."""
@@ -88,11 +93,7 @@ def _load(folder: Path, stamps: tuple[tuple[Path, int, int], ...]) -> Measuremen
     ):
         raise InputError(f"the files in {folder} are not of one run: give each run its own folder")
     roles = dict(zip(first.nodes, first.roles, strict=True))
-    files = [
-        (header, records)
-        for header, records in files
-        if any(True for _ in _senders(header, records))
-    ]
+    files = [file for file in files if list(_senders(*file))]
     rounds = _common_rounds(files) if files else np.array([], np.uint64)
     if not len(rounds):
         raise InputError(f"{folder} has no round in which its nodes were on the air together")
@@ -124,10 +125,13 @@ def load_measurement(path: str) -> Measurement:
 
 @functools.lru_cache(maxsize=256)
 def draws_of(
-    measurement: Measurement, ends: Ends, receive: int, transmit: int
+    measurement: Measurement, ends: Ends, receive: int, transmit: int, later: int
 ) -> tuple[tuple[float, ...], Draws]:
-    """Return a link's mean tap powers on its first antennas, and its draws at powers of 1."""
-    gains = measurement.links[ends][:, :receive, :transmit]
+    """Return a link's mean tap powers on its first antennas, and its draws at powers of 1.
+
+    Each round gets the draw of so many rounds `later`.
+    """
+    gains = np.roll(np.asarray(measurement.gains(ends))[:, :receive, :transmit], -later, axis=0)
     powers = (np.abs(gains) ** 2).mean(axis=(0, 1, 2), dtype=np.float64)
     scaled = gains / np.sqrt(np.where(powers > 0, powers, 1))
-    return tuple(powers.tolist()), Draws(scaled.astype(np.complex64))
+    return tuple(powers.tolist()), Draws(np.ascontiguousarray(scaled, np.complex64))
