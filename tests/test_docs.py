@@ -15,7 +15,7 @@ import pytest
 from gnuradio.cooprelay import schemes
 from gnuradio.cooprelay.base.parameters import parameters_of
 from gnuradio.cooprelay.cli import main, parse_arguments
-from gnuradio.cooprelay.experiment import simulation
+from gnuradio.cooprelay.experiment import comparison, simulation
 from gnuradio.cooprelay.experiment.stopping import Stop
 from gnuradio.cooprelay.experiment.workers import open_workers
 
@@ -45,7 +45,7 @@ def commands_in(text):
 def run_briefly(words):
     args = parse_arguments(words)
     assert getattr(args, "testbed", None) in (None, "virtual"), "only virtual radios may be opened"
-    if words[0] in ("simulate", "reproduce"):
+    if words[0] in ("simulate", "compare", "reproduce"):
         assert main([*words, "--trials", "2", "--workers", "1"]) == 0
     else:
         done = command(*words)
@@ -61,6 +61,7 @@ def test_the_commands_and_code_run(page, tmp_path, monkeypatch):
 
     run_scenario = simulation.run_scenario
     monkeypatch.setattr(simulation, "run_scenario", run_few)
+    monkeypatch.setattr(comparison, "DEFAULT_BATCHES", 1)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "LICENSE").write_bytes((ROOT / "LICENSE").read_bytes()[:3000])
     shutil.copytree(ROOT / "examples", "examples")

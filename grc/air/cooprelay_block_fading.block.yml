@@ -48,7 +48,7 @@ templates:
   make: cooprelay.block_fading(${air}.config(${network}), cooprelay.air_paths(${network}), ${seed})
 
 documentation: |
-  The network's links on sample streams: Rayleigh fading that holds for a round or a slot, with
+  The network's links on sample streams: fading that holds for a round or a slot, with
   the draws of the Link Medium. The inputs are the transmit antennas of all nodes in order, and
   the outputs their receive antennas.
 

@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import distributed
@@ -16,7 +17,7 @@ from gnuradio.cooprelay.experiment import cluster
 from gnuradio.cooprelay.experiment.batch import run_batch
 from gnuradio.cooprelay.experiment.loading import load_scenario
 from gnuradio.cooprelay.experiment.simulation import run_scenario
-from gnuradio.cooprelay.experiment.workers import open_workers
+from gnuradio.cooprelay.experiment.workers import InProcess, open_workers
 
 from ..helpers import ROOT, TINY, start_command, stored_batches, wait_until, write_scenario
 
@@ -100,3 +101,18 @@ def test_the_local_cluster_listens_on_loopback_only():
     before = listening()
     with cluster.local(2):
         assert {address.ip for address in listening() - before} == {"127.0.0.1"}
+
+
+def test_batches_that_one_sweep_left_under_way_never_count_in_the_next():
+    class Roomy(InProcess):
+        def capacity(self):
+            return 4
+
+    def run(snr_db, workers):
+        scenario = load_scenario(TINY, snr_db=snr_db, stop={"rel_error": 0.2})
+        return run_scenario(scenario, None, nullcontext(workers)).rows
+
+    shared = Roomy()
+    run(0, shared)
+    assert shared._waiting
+    assert run(10, shared) == run(10, InProcess())

@@ -17,6 +17,9 @@ from .scenario import Scenario
 from .statistics import Tally
 from .store import PointName, Store
 
+# Sweeps may share their workers, and one that ends leaves batches under way that it did not need.
+_tickets = itertools.count()
+
 
 class _PointRun:
     def __init__(self, scenario: Scenario, name: PointName) -> None:
@@ -67,7 +70,6 @@ class Sweep:
             store.reopen(names, None if reuse else self._code)
         self._runs = [_PointRun(scenario, name) for name in names]
         self._batches: dict[int, tuple[_PointRun, range]] = {}
-        self._tickets = itertools.count()
         self._unsent = [batch for run in self._runs if (batch := self._next_unstored(run))]
         if store and change:
             fate = self._fate_of_other_batches()
@@ -123,7 +125,7 @@ class Sweep:
         while not self.is_done:
             while len(self._batches) < workers.capacity() and (batch := self._next_batch()):
                 run, trials = batch
-                ticket = next(self._tickets)
+                ticket = next(_tickets)
                 self._batches[ticket] = batch
                 run.under_way += 1
                 workers.submit(ticket, run.point, trials)
@@ -133,6 +135,8 @@ class Sweep:
 
     def _collect(self, workers: Workers) -> None:
         ticket, tally = workers.collect()
+        if ticket not in self._batches:
+            return
         run, trials = self._batches.pop(ticket)
         run.under_way -= 1
         if change := self._difference(tally):
