@@ -137,6 +137,14 @@ def test_the_command_states_every_schemes_cost_and_carries_on(tmp_path, capsys):
     assert set(table.splitlines()) < set((tmp_path / "c/comparison.csv").read_text().splitlines())
 
 
+def test_a_steep_curve_gets_the_trials_that_its_crossing_needs():
+    keys = {"channels": {"all": {"m": 4}}, "ebn0_db": "4:3:22", "target": 1e-3}
+    comparison = cooprelay.compare("dd-ofdm", batches=1, workers=1, **keys)
+    trials = [row.trials for row in comparison.curve("dd-ofdm")]
+    assert trials[-1] == 2560 < max(trials)
+    assert re.search(r"dd-ofdm .* \d+\.\d+ ± ", repr(comparison))
+
+
 def test_a_comparison_plays_measured_channels(capsys):
     measured = f"channels.all.measured={ROOT / 'tests/data/channels-1'}"
     assert main(["compare", "two-hop", "dd-ofdm", "--set", measured, *BRIEF]) == 0

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from ..base.document import Section
 from ..base.errors import InputError
-from ..base.parameters import Number
 from ..experiment import ranking
 from ..experiment.comparison import (
     DEFAULT_AXIS,
     DEFAULT_BATCHES,
+    DEFAULT_TARGET,
     Plan,
     read_site_file,
     run_comparison,
@@ -54,13 +54,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--target",
         metavar="RATE",
-        default=f"{ranking.DEFAULT_TARGET:g}",
-        help="the bit error rate at which the table is read (default: %(default)s)",
+        help=f"the bit error rate at which the table is read (default: {DEFAULT_TARGET:g})",
     )
     parser.add_argument(
         "--batches",
         metavar="N",
-        help=f"the most for a point, each about 0.4 s of work (default: {DEFAULT_BATCHES})",
+        help=f"the most for a point, each up to 0.4 s of work (default: {DEFAULT_BATCHES})",
     )
     parser.add_argument("--trials", metavar="N", help="run exactly this many per point")
     parser.add_argument("--sampling", metavar="plain|importance", help="default: plain")
@@ -85,13 +84,12 @@ def _plan(args: argparse.Namespace) -> Plan:
         given.put("ebn0_db", args.ebn0.strip("[]").split(","), "--ebn0")
     if args.trials is not None:
         change(given, "stop.trials", args.trials, "--trials")
-    for key in ("batches", "sampling", "seed"):
+    for key in ("target", "batches", "sampling", "seed"):
         given.put(key, getattr(args, key), f"--{key}")
     return Plan.read(given)
 
 
 def run(args: argparse.Namespace) -> int:
-    target = Number(1e-30, 1).read("--target", args.target)
     plan, workers = _plan(args), options.workers(args)
     mark = hashlib.sha256(repr(sorted(plan.site.entries.items())).encode()).hexdigest()[:6]
     folder = args.out or Path("results", f"{NAME}-{mark}")
@@ -103,7 +101,7 @@ def run(args: argparse.Namespace) -> int:
             f"The finished batches are in {folder}; the same command carries on.", file=sys.stderr
         )
         raise
-    table = comparison.table(target)
+    table = comparison.table()
     console.print_table(table.headers, table.lines)
     print(*table.notes, sep="\n")
     print(f"Wrote {folder / ranking.TABLE} and {folder / ranking.FIGURE}")

@@ -2,6 +2,7 @@
 """Any schemes at one site, over the energy that all their nodes spend on a payload bit."""
 
 import dataclasses
+import functools
 import itertools
 import math
 import re
@@ -29,13 +30,15 @@ from .axis import misread_ranges, read_axis
 from .loading import SCENARIO_KEYS, ScenarioSource, open_document, read_scenario
 from .pool import Workers
 from .ranking import Comparison, Contender, check_folder
+from .results import Results
 from .scenario import SHIPPED, Scenario
 from .simulation import refuse_while_loading, run_scenario
 from .stopping import Stop
 from .workers import WORKERS, open_workers
 
-DEFAULT_AXIS = "-3:3:27"
+DEFAULT_AXIS = "-6:3:27"
 DEFAULT_BATCHES = 8
+DEFAULT_TARGET = 1e-3
 DEFAULT_SCHEMES = schemes.NAMES
 
 _AXIS = Number(-60, 100)
@@ -50,6 +53,8 @@ _OVERRULED = ("sweep", "medium", *sites.KEYS)
 _PILOTS_DB = (-20.0, 40.0)
 """Where every frame fails, and where none does. A scheme spends its most and its least there."""
 _PILOT_TRIALS = 64
+_CLOSER_LOOK = 16
+"""Times the batches, for the points between which the table is read."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -62,15 +67,17 @@ class Plan:
     batches: int
     seed: int
     medium: LinkMedium
+    target: float
+    """The bit error rate at which the table is read."""
 
     @classmethod
     def read(cls, given: Section) -> "Plan":
         """The keys are the arguments of `compare`."""
-        given.allow_only("key", (*sites.KEYS, "ebn0_db", "stop", "batches", "seed", "sampling"))
+        keys = "ebn0_db", "target", "stop", "batches", "seed", "sampling"
+        given.allow_only("key", (*sites.KEYS, *keys))
         site = _COMMON.overlaid(read_site(given))
-        if not (site.has_geometry or site.values("measured")) or (
-            site.has_geometry and not any(".positions." in name for name in site.entries)
-        ):
+        needs_places = site.has_geometry or not site.values("measured")
+        if needs_places and not any(name.startswith(sites.POSITIONS) for name in site.entries):
             site = site.overlaid(read_site({"geometry": {"positions": _MIDWAY}}))
 
         def read(key: str, reader: Callable[[str, Any], Any], default: object) -> Any:
@@ -90,7 +97,9 @@ class Plan:
             "plain",
         )
         batches = read("batches", Integer(1, 10**6).read, DEFAULT_BATCHES)
-        return cls(site, axis, stop, batches, read("seed", Integer(0, 2**63 - 1).read, 1), medium)
+        seed = read("seed", Integer(0, 2**63 - 1).read, 1)
+        target = read("target", Number(1e-30, 0.5).read, DEFAULT_TARGET)
+        return cls(site, axis, stop, batches, seed, medium, target)
 
 
 def read_site_file(path: Path) -> Section:
@@ -178,17 +187,33 @@ def _calibrated(label: str, scenario: Scenario, plan: Plan) -> Scenario:
         if not (typical := float(np.median(spent.numerator.astype(float)))) > 0:
             raise InputError(f"{label} sends nothing at {snr_db:g} dB, so it has no Eb/N0")
         offsets.append(round(to_db(typical) - snr_db, 1))
-    axis = list(plan.ebn0_db)
+    axis, (failing, working) = list(plan.ebn0_db), offsets
     if len(axis) > 1:
         step = axis[1] - axis[0]
-        more = min(math.floor((max(offsets) - min(offsets)) / step + 0.5), len(axis))
+        more = min(math.floor((failing - working) / step + 0.5), len(axis))
         axis += [axis[0] - step * count for count in range(1, more + 1)]
-    values = tuple(sorted(schemes.SNR_DB.read(label, round(x - min(offsets), 6)) for x in axis))
+    values = tuple(sorted(schemes.SNR_DB.read(label, round(x - working, 6)) for x in axis))
     stop = plan.stop
     if not stop.trials:
         most = stop.max_trials or plan.batches * network.batch
         stop = dataclasses.replace(stop, rel_error=stop.rel_error or 0.1, max_trials=most)
     return dataclasses.replace(scenario, values=values, stop=stop)
+
+
+def _measured(
+    label: str, scenario: Scenario, plan: Plan, sweep: Callable[[Scenario], Results]
+) -> Contender:
+    """A steep curve has too few errors just past the target, so there it gets more trials."""
+    runs = [sweep(scenario)]
+    is_above = False
+    for value in () if plan.stop.trials or plan.stop.max_trials else scenario.values:
+        [row] = (row for row in runs[0].curve(label, "ber") if row.x == value)
+        if is_above and not row.is_trusted:
+            stop = dataclasses.replace(scenario.stop, max_trials=_CLOSER_LOOK * scenario.stop.limit)
+            runs.append(sweep(dataclasses.replace(scenario, values=(value,), stop=stop)))
+            [row] = (row for row in runs[-1].curve(label, "ber") if row.x == value)
+        is_above = row.is_trusted and row.value > plan.target
+    return Contender.of(label, scenario, runs, label in _DIRECT)
 
 
 def run_comparison(
@@ -206,18 +231,16 @@ def run_comparison(
         check_folder(folder)
     contenders = []
     with workers as running:
-        for done, (label, entrant) in enumerate(entrants.items()):
-            scenario = _calibrated(label, entrant, plan)
+        for done, (label, entrant) in enumerate(entrants.items(), 1):
             # More points or trials find the same folder, and any other change a new one.
-            mark = dataclasses.replace(scenario, values=(0,), stop=Stop(trials=1)).digest()
+            mark = dataclasses.replace(entrant, stop=Stop(trials=1)).digest()
             place = folder and folder / f"{'-'.join(re.findall('[A-Za-z0-9]+', label))[:60]}-{mark}"
-
-            def report_share(share: float, done: int = done) -> None:
-                report((done + share) / len(entrants))
-
-            results = run_scenario(scenario, place, nullcontext(running), report_share, reuse)
-            contenders.append(Contender.of(label, scenario, results, label in _DIRECT))
-    comparison = Comparison(contenders, plan.site)
+            sweep = functools.partial(
+                run_scenario, folder=place, workers=nullcontext(running), reuse=reuse
+            )
+            contenders.append(_measured(label, _calibrated(label, entrant, plan), plan, sweep))
+            report(done / len(entrants))
+    comparison = Comparison(contenders, plan.site, plan.target)
     if folder:
         comparison.write(folder)
     return comparison
@@ -247,7 +270,7 @@ def compare(
         ebn0_db: The span and the steps of the axis: all nodes' energy per payload bit, over N0.
         trials: Run exactly this many per point.
         out, workers, scheduler, reuse: As for `simulate`.
-        settings: `stop`, `seed`, `sampling`, and `batches`, the most that a point may take.
+        settings: `target`, `batches`, `stop`, `sampling` and `seed`, as the command has them.
     """
     refuse_while_loading("compare")
     given = document.copied({"geometry": geometry, "channels": channels, "ebn0_db": ebn0_db})

@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
 TABLE, FIGURE = "comparison.csv", "comparison.png"
 AXIS_LABEL = "Eb/N0 of all nodes together (dB)"
-DEFAULT_TARGET = 1e-3
 
 _SHOWN = ("ber", "fer", GOODPUT)
 _HEADING = (*COLUMNS, "ebn0_db")
@@ -50,18 +49,20 @@ class Contender:
     is_direct: bool
 
     @classmethod
-    def of(cls, name: str, scenario: Scenario, results: Results, is_direct: bool) -> "Contender":
-        spent = {row.x: to_db(row.value) for row in results.curve(name, ENERGY)}
+    def of(
+        cls, name: str, scenario: Scenario, runs: Sequence[Results], is_direct: bool
+    ) -> "Contender":
+        """Of a point that several runs have, the last counts."""
+        found = {(row.metric, row.x): row for run in runs for row in run.rows}
         rows = {
             metric: [
-                replace(row, x=spent[row.x])
-                for row in results.curve(name, metric)
-                if row.x in scenario.values
+                replace(found[metric, value], x=to_db(found[ENERGY, value].value))
+                for value in scenario.values
             ]
             for metric in (*_SHOWN, RATE)
         }
         network = scenario.point(name, scenario.values[0]).network()
-        return cls(name, rows, results.metrics, network, is_direct)
+        return cls(name, rows, runs[0].metrics, network, is_direct)
 
     def facts(self) -> list[str]:
         """Return its bits per channel use, antennas, relays and frame."""
@@ -93,9 +94,9 @@ def check_folder(folder: Path) -> None:
 class Comparison:
     """`contenders` has each scheme's curves by its name. Printing it gives the `table`."""
 
-    def __init__(self, contenders: Sequence[Contender], site: Site) -> None:
+    def __init__(self, contenders: Sequence[Contender], site: Site, target: float) -> None:
         self.contenders = {each.name: each for each in contenders}
-        self.site = site
+        self.site, self.target = site, target
 
     def curve(self, name: str, metric: str = "ber") -> list[Row]:
         """Return one scheme's rows, whose `x` is the measured Eb/N0 in dB."""
@@ -105,8 +106,9 @@ class Comparison:
             raise unknown("metric", metric, self.contenders[name].rows)
         return list(self.contenders[name].rows[metric])
 
-    def table(self, target: float = DEFAULT_TARGET) -> Table:
+    def table(self, target: float | None = None) -> Table:
         """Say what each scheme takes, and where its bit error rate reaches the target."""
+        target = target or self.target
         lines = [
             [name, *each.facts(), analysis.shown(analysis.crossing, each.rows["ber"], target)]
             for name, each in self.contenders.items()
@@ -143,7 +145,10 @@ class Comparison:
             rate, antennas, relays, _ = each.facts()
             label = f"{name} ({rate} bit/use, antennas {antennas}, relays {relays})"
             line = "--" if each.is_direct else "-"
-            traces.append(plots.Trace(label, name, line, AXIS_LABEL, each.rows))
+            # So many curves leave no room for the points that rest on too few errors.
+            rows = {key: analysis.measured(rows) or rows for key, rows in each.rows.items()}
+            rows[GOODPUT] = each.rows[GOODPUT]
+            traces.append(plots.Trace(label, name, line, AXIS_LABEL, rows))
         first = next(iter(self.contenders.values()))
         figure = plots.draw_traces(traces, [first.metrics[name] for name in _SHOWN], self._title())
         if path is not None:
