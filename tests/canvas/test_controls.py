@@ -111,6 +111,29 @@ def test_the_python_relay_follows_its_threshold(tmp_path):
     assert shares == pytest.approx([1, np.exp(-1)], abs=0.25)
 
 
+@pytest.mark.parametrize("name", ["python_node", "station_opened"])
+def test_a_slider_moves_the_relay_and_changes_the_law(name, tmp_path):
+    example = Example(name, tmp_path)
+    example.set("network", gains_db={}, nodes={}, channels="{'all': {'m': 1 - gain_db / 5}}")
+    example.set("network", geometry="{'positions': {'relay': [2 + gain_db / 20, 0]}}")
+    if name == "station_opened":
+        example.set("channel", real_time=False)
+    shown = example.drive(({"snr_db": 17, "gain_db": 0}, 300), ({"gain_db": -15}, 300))
+    curve = [
+        on_the_curve(
+            "two-hop",
+            17,
+            300,
+            channels={"all": {"m": m}},
+            geometry={"positions": {"relay": [x, 0]}},
+        )
+        for m, x in ((1, 2), (4, 1.25))
+    ]
+    for each, point in zip(shown, curve, strict=True):
+        assert_follows(each, *point, slack=0.05)
+    assert curve[0][0] > curve[1][0] + 0.5
+
+
 def test_packets_arrive_and_are_sent_again_at_a_low_snr(tmp_path):
     example = Example("packets", tmp_path)
     good, poor = example.drive(({"snr_db": 35}, 40), ({"snr_db": 12}, 60))

@@ -137,12 +137,14 @@ def test_the_command_states_every_schemes_cost_and_carries_on(tmp_path, capsys):
     assert set(table.splitlines()) < set((tmp_path / "c/comparison.csv").read_text().splitlines())
 
 
-def test_a_steep_curve_gets_the_trials_that_its_crossing_needs():
-    keys = {"channels": {"all": {"m": 4}}, "ebn0_db": "4:3:22", "target": 1e-3}
-    comparison = cooprelay.compare("dd-ofdm", batches=1, workers=1, **keys)
-    trials = [row.trials for row in comparison.curve("dd-ofdm")]
-    assert trials[-1] == 2560 < max(trials)
-    assert re.search(r"dd-ofdm .* \d+\.\d+ ± ", repr(comparison))
+def test_a_steep_curve_gets_the_points_and_trials_that_its_crossing_needs():
+    keys = {"channels": {"all": {"fading": "none"}}, "ebn0_db": "-3:3:9", "batches": 1}
+    lines = cooprelay.compare("two-hop", workers=1, **keys).table().lines
+    read = {name: float(cell.split()[0]) for name, *_, cell in lines}
+    # Uncoded QPSK needs 6.79 dB for 1e-3, and 7.33 dB for half of that on each of two hops.
+    assert read["direct"] == pytest.approx(6.79 + 10 * math.log10(272 / 240), abs=0.06)
+    assert read["two-hop"] == pytest.approx(7.33 + 10 * math.log10(2 / 8), abs=0.06)
+    assert 3 < read["direct, coded"] < 4
 
 
 def test_a_comparison_plays_measured_channels(capsys):
@@ -221,7 +223,7 @@ def test_own_schemes_without_a_label_share_no_definition(capsys):
 
 
 @pytest.mark.usefixtures("folders")
-def test_plot_selects_curves_and_the_first_is_the_baseline(tmp_path, capsys):
+def test_plot_selects_curves_and_the_first_is_the_baseline(tmp_path, capsys, caplog):
     words = ["plot", "two-hop", "classic", "ciod", "--target=0.03", "--out=p.svg"]
     assert main([*words, "--curve", "CLASSIC: b", "--curve", "two-hop: *"]) == 0
     said = capsys.readouterr().out
@@ -230,5 +232,9 @@ def test_plot_selects_curves_and_the_first_is_the_baseline(tmp_path, capsys):
     assert not re.search("ciod|classic: a", (tmp_path / "p.svg").read_text() + said)
     assert main(["plot", "two-hop", "--curve", "a [1]"]) == 0
     assert np.count_nonzero(re.findall("^b ", capsys.readouterr().out, re.MULTILINE)) == 0
+    assert main([*words, "--metric=outage"]) == 0
+    said = capsys.readouterr()
+    assert "panels of their own" not in said.out
+    assert "these have no outage: two-hop: a [1]; two-hop: b; ciod" in caplog.text
     assert main([*words, "--curve", "clasic: b"]) == 2
     assert "Did you mean 'classic: b'?" in capsys.readouterr().err

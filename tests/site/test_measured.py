@@ -11,6 +11,7 @@ import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay import InputError
 from gnuradio.cooprelay.cli import main
+from gnuradio.cooprelay.live.monitor import Monitor
 from gnuradio.cooprelay.live.scoreboard import Scoreboard, send_test_bits
 from gnuradio.cooprelay.radio.virtual import virtual_testbed
 from gnuradio.cooprelay.schemes.site.channel_files import read_file
@@ -156,7 +157,7 @@ def test_one_measurement_serves_every_scheme_whose_links_it_covers(stored, caplo
     )
     assert integrals.two_hop("rician", 4.5) < two_hop < integrals.two_hop("rician", 1)
     assert 0 <= soft_nc < two_hop < 5 * dd_ofdm
-    assert "61 rounds cannot show rare fades" in caplog.text
+    assert "62 rounds cannot show rare fades" in caplog.text
     assert "destination>source was not measured, so it is played as source>dest" in caplog.text
 
 
@@ -190,6 +191,33 @@ def test_results_open_without_the_measurement_and_notice_a_new_one(stored, caplo
     assert second.rows != first.rows
     shutil.rmtree(stored)
     assert cooprelay.Results.load("a").rows == second.rows
+
+
+def test_files_of_different_runs_are_refused_or_told(stored, tmp_path, caplog):
+    for snr_db in (20, 10):
+        on_the_testbed(tmp_path / str(snr_db), "classic", snr_db, 15, {"fading": "none"})
+    played(tmp_path / "10", "two-hop", 10, 10)
+    assert "apart" not in caplog.text
+    shutil.copy(tmp_path / "10/relay1.channels", stored)
+    played(stored, "two-hop", 10, 10)
+    assert "s apart: they are of different runs" in caplog.text
+    shutil.copy(tmp_path / "20/relay1.channels", stored)
+    with pytest.raises(InputError, match="not of one run"):
+        played(stored, "two-hop", 10, 10)
+
+
+def test_a_node_gives_the_mean_snr_of_a_fading_link_as_a_sweep_does():
+    network = cooprelay.network("two-hop", 10, channels={"all": {"fading": "rayleigh"}})
+    testbed = virtual_testbed(network, 1, secrets.token_hex(6), speed=1000)
+    flowgraph = cooprelay.UhdFlowgraph(network, testbed, network.names)
+    send_test_bits(flowgraph.top, flowgraph.stations["source"], network.flows[0], 1)
+    flowgraph.start()
+    try:
+        wait_until(lambda: flowgraph.stations["relay"].receiver.status().rounds > 400)
+    finally:
+        flowgraph.stop()
+    measured = Monitor(flowgraph, "relay").mean_snr_db()["source"]
+    assert measured == pytest.approx(9.7, abs=0.8)  # the mean of the dB is 2.5 lower
 
 
 def test_measured_channels_stay_on_the_link_medium(stored):

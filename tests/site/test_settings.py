@@ -5,6 +5,7 @@ import json
 import math
 import re
 
+import numpy as np
 import pytest
 import yaml
 from gnuradio import cooprelay
@@ -50,6 +51,21 @@ def test_relays_that_share_a_position_stand_across_the_way():
     assert found["source>relay1"].gain == pytest.approx(1 / 1.01)
     assert found["source>relay2"].gain == pytest.approx(1 / 1.01)
     assert found["relay3>destination"].gain == pytest.approx(4)
+
+
+@pytest.mark.parametrize("scheme", ["two-hop", "classic", "dd-ofdm", "soft-nc"])
+def test_relay1_wins_over_relay_whatever_the_scheme_calls_it(scheme):
+    geometry = {"positions": {"relay1": np.array([0.25, 0]), "relay": [0.5, 0]}}
+    channels = {"source>relay1": {"m": 2, "taps": np.ones(1)}, "source>relay": {"m": 3}}
+    network = cooprelay.network(scheme, 0, geometry=geometry, channels=channels)
+    [first] = [k for k in network.links if k.sender == network.names[0] and "relay" in k.receiver]
+    assert first.nakagami_m == 2
+    assert first.gain / network.noise[network.index(first.receiver)] == pytest.approx(64)
+
+
+def test_a_mistake_of_the_command_line_is_not_blamed_on_a_shipped_file(capsys):
+    assert main(["simulate", "two-hop", "--set", "geometry.exponent=4"]) == 2
+    assert capsys.readouterr().err.startswith("cooprelay: geometry.positions must give relay")
 
 
 def test_the_most_exact_entry_wins_and_holds_for_the_way_back():
@@ -203,6 +219,11 @@ def test_theory_is_drawn_only_where_it_holds(scheme, keys, holds):
         ("two-hop", {"channels": {"sorce>relay": {"m": 2}}}, "sorce>relay has no effect: the net"),
         ("two-hop", {"channels": {"all": {"delay_spread": 1e-6}}}, "delay_spread has no effect"),
         ("two-hop", {"channels": {"all": {"fading": "none", "m": 2}}}, "all.m has no effect"),
+        (
+            "classic",
+            {"channels": {"source>relay": {"m": 2}, "source>relay1": {"k_factor_db": 1}}},
+            "relay.m has no effect: it needs fading: nakagami",
+        ),
         ("two-hop", {"geometry": MIDWAY | {"relay_spacing": 1}}, "no relays share a position"),
         ("two-hop", {"geometry": MIDWAY, "params": {"first_hop_db": 3}}, "first_hop_db has no eff"),
         (
@@ -220,8 +241,8 @@ def test_theory_is_drawn_only_where_it_holds(scheme, keys, holds):
         ("dd-ofdm", {"channels": {"all": {"taps": [1] * 20}}}, "cp is 16, which causes errors"),
         (
             "two-hop",
-            {"geometry": {"positions": {"relay": [50, 0], "destination": [100, 0]}}},
-            "a gain of -51 dB; geometry.reference_distance",
+            {"geometry": {"positions": {"relay": [15, 6], "destination": [40, 0]}}},
+            "gains are -42 to -36 dB, because snr_db holds at a length of 1",
         ),
     ],
 )
@@ -267,9 +288,11 @@ def test_a_setting_that_acts_is_not_told(keys, caplog):
         ("channels: {all: {taps: [1, 1], redraw: symbol}}", "set its redraw to round or slot"),
         ("channels: {all: {measured: nowhere}}", "cannot read"),
         ("channels: {a>b: {m: 2}, a > b: {m: 3}}", "channels.a>b is given twice"),
-        ("geometry: {exponent: 2}", "geometry.positions must give relay or relay1"),
+        ("geometry: {exponent: 2}", "geometry.positions must give relay1 or relay"),
         ("geometry: {positions: {relay: 0.5}}", "s.yaml:3: the position of relay is '0.5'"),
         ("geometry: {positions: {relay: [1, 0]}}", "puts relay and destination in one place"),
+        ("sweep: {geometry.positions.relay.x: [0.5, 1]}", "geometry.positions.relay.x 1: geometry"),
+        ("channels: {all: {measured: lab, m: 2}}", "gives measured and m"),
         ("geometry: {positions: {relay: [1e8, 0]}}", "reference_distance"),
         ("sweep: {channels.all.fading: [1, 2]}", "must be of one number"),
         ("sweep: {channels.all.taps.1: [1, 2]}", "which needs channels.all.taps"),

@@ -27,6 +27,7 @@ count_burst(const kernels::air::heard_turn& burst, bool clips, air_receiver_stat
     ++status.bursts;
     status.clipped_bursts += clips;
     status.bad_headers += listener::is_damaged(burst);
+    status.snr_sums[node] += std::isfinite(snr_db) ? burst.snr() : 0;
     float& smoothed = status.snr_db[node];
     smoothed = status.heard[node]++ == 0 ? snr_db : smoothed + (snr_db - smoothed) / snr_memory;
 }

@@ -82,6 +82,7 @@ public:
         auto status = d_status.synchronize();
         status->snr_db.assign(d_config.network.nodes.size(), NAN);
         status->heard.resize(d_config.network.nodes.size());
+        status->snr_sums.resize(status->heard.size());
         status->turns_due = status->turns_kept = status->heard;
         status->advance = d_config.advance;
     }

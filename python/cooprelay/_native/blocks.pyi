@@ -210,6 +210,7 @@ class air_receiver_status:
         `advance`; NaN until measured
     snr_db: [sender], smoothed; NaN if never heard
     heard: [sender], bursts heard
+    snr_sums: [sender], the sum of their SNRs as ratios
     seconds: the stream's length so far, with its gaps
     advance: the one in use, in samples
     knows_advance: whether that was given, or has been found
@@ -289,6 +290,9 @@ class air_receiver_status:
         ...
     @property
     def snr_db(self) -> list[float]:
+        ...
+    @property
+    def snr_sums(self) -> list[float]:
         ...
     @property
     def stale_rounds(self) -> int:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Saves the channel estimates that a node makes on the air, for sweeps to play."""
 
+import time
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +63,7 @@ class ChannelLog:
     def _add(self, message: Any) -> None:
         for key, value in pmt.to_python(pmt.car(message)).items():
             self._record[key] = value
+        self._record["time"] = time.time()
         self._record["gains"] = _array_of(pmt.cdr(message)).reshape(self._record["gains"].shape)
         try:
             self._file.write(self._record.tobytes())

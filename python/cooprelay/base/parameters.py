@@ -193,6 +193,7 @@ class ListOf(Kind):
     longest: int
 
     def parse(self, value: object) -> tuple[Any, ...]:
+        value = value.tolist() if hasattr(value, "tolist") else value  # NumPy's
         if not isinstance(value, list | tuple) or not self.shortest <= len(value) <= self.longest:
             raise ValueError(value)
         return self.item.parse_all(value)

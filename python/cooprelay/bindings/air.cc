@@ -120,6 +120,7 @@ void bind_receiver(py::module_& blocks)
         "    `advance`; NaN until measured\n"
         "snr_db: [sender], smoothed; NaN if never heard\n"
         "heard: [sender], bursts heard\n"
+        "snr_sums: [sender], the sum of their SNRs as ratios\n"
         "seconds: the stream's length so far, with its gaps\n"
         "advance: the one in use, in samples\n"
         "knows_advance: whether that was given, or has been found\n"
@@ -147,6 +148,7 @@ void bind_receiver(py::module_& blocks)
         .def_readonly("own_delay", &status::own_delay)
         .def_readonly("snr_db", &status::snr_db)
         .def_readonly("heard", &status::heard)
+        .def_readonly("snr_sums", &status::snr_sums)
         .def_readonly("seconds", &status::seconds)
         .def_readonly("advance", &status::advance)
         .def_readonly("knows_advance", &status::knows_advance)

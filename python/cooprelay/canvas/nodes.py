@@ -19,7 +19,10 @@ from .board import Board, Part
 
 def _shape(network: Network) -> tuple[Any, ...]:
     nodes = [(each.name, each.transmit_antennas, each.receive_antennas) for each in network.nodes]
-    links = [(each.sender, each.receiver, len(each.taps), each.fading) for each in network.links]
+    links = [
+        (each.name, len(each.taps), each.fading, each.correlation, each.knowledge_error)
+        for each in network.links
+    ]
     return nodes, links, network.slots, network.flows, network.dft_size, network.prefix
 
 

@@ -124,6 +124,9 @@ def run(args: argparse.Namespace) -> int:
     }
     if args.metric is not None and args.metric not in metrics:
         raise unknown("metric", args.metric, metrics)
+    if args.metric and (lacking := [each for each in traces if not each.rows.get(args.metric)]):
+        tell(f"these have no {args.metric}: {'; '.join(each.label for each in lacking)}")
+        traces = [each for each in traces if each.rows.get(args.metric)]
     plots.save(plots.draw(runs, [args.metric] if args.metric else [], traces), args.out)
 
     is_over_snr = next(iter(runs.values())).scenario.axis == SNR_AXIS

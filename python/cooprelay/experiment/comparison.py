@@ -6,7 +6,7 @@ import functools
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from os import PathLike
 from pathlib import Path
@@ -27,6 +27,7 @@ from ..schemes.site import settings as sites
 from ..schemes.site.placing import with_site_links
 from ..schemes.site.settings import Site, read_site
 from .axis import misread_ranges, read_axis
+from .estimates import Row
 from .loading import SCENARIO_KEYS, ScenarioSource, open_document, read_scenario
 from .pool import Workers
 from .ranking import Comparison, Contender, check_folder
@@ -53,8 +54,11 @@ _OVERRULED = ("sweep", "medium", *sites.KEYS)
 _PILOTS_DB = (-20.0, 40.0)
 """Where every frame fails, and where none does. A scheme spends its most and its least there."""
 _PILOT_TRIALS = 64
-_CLOSER_LOOK = 16
+_CLOSER_LOOK = 8
 """Times the batches, for the points between which the table is read."""
+_MOST_LOOKS = 4
+_STEEPEST = 6
+"""The fall between those two points, up to which a straight line is within 0.05 dB of a curve."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -200,20 +204,40 @@ def _calibrated(label: str, scenario: Scenario, plan: Plan) -> Scenario:
     return dataclasses.replace(scenario, values=values, stop=stop)
 
 
+def _next_look(rows: Sequence[Row], target: float, looked: Collection[float]) -> float | None:
+    """Return the SNR that would tell most about where the curve crosses the target."""
+    before = [index for index, row in enumerate(rows) if row.is_trusted and row.value > target]
+    if not before or before[-1] + 1 == len(rows):
+        return None
+    above, past = rows[before[-1] : before[-1] + 2]
+    if past.value * _STEEPEST < above.value:
+        return round((above.x + past.x) / 2, 6)
+    return None if past.is_trusted or past.x in looked else past.x
+
+
 def _measured(
     label: str, scenario: Scenario, plan: Plan, sweep: Callable[[Scenario], Results]
 ) -> Contender:
-    """A steep curve has too few errors just past the target, so there it gets more trials."""
-    runs = [sweep(scenario)]
-    is_above = False
-    for value in () if plan.stop.trials or plan.stop.max_trials else scenario.values:
-        [row] = (row for row in runs[0].curve(label, "ber") if row.x == value)
-        if is_above and not row.is_trusted:
-            stop = dataclasses.replace(scenario.stop, max_trials=_CLOSER_LOOK * scenario.stop.limit)
-            runs.append(sweep(dataclasses.replace(scenario, values=(value,), stop=stop)))
-            [row] = (row for row in runs[-1].curve(label, "ber") if row.x == value)
-        is_above = row.is_trusted and row.value > plan.target
-    return Contender.of(label, scenario, runs, label in _DIRECT)
+    """Sweep, and then give a steep curve more points and trials around the target."""
+    found: dict[tuple[str, float], Row] = {}
+
+    def add(part: Scenario) -> Results:
+        results = sweep(part)
+        found.update({(row.metric, row.x): row for row in results.rows if row.x in part.values})
+        return results
+
+    metrics, looked = add(scenario).metrics, set[float]()
+    longer = dataclasses.replace(
+        scenario.stop, max_trials=_CLOSER_LOOK * scenario.stop.limit, trials=None
+    )
+    while len(looked) < _MOST_LOOKS and not (plan.stop.trials or plan.stop.max_trials):
+        rows = [found[key] for key in sorted(found) if key[0] == "ber"]
+        if (value := _next_look(rows, plan.target, looked)) is None:
+            break
+        looked.add(value)
+        add(dataclasses.replace(scenario, values=(value,), stop=longer))
+    network = scenario.point(label, scenario.values[0]).network()
+    return Contender.of(label, found, metrics, network, label in _DIRECT)
 
 
 def run_comparison(

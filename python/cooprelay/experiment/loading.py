@@ -16,11 +16,12 @@ from ..base.document import Section, copied
 from ..base.errors import InputError, unknown
 from ..base.parameters import Choice, Integer, parameters_of, read_value
 from ..media import MEDIA, LinkMedium, Medium, WaveformMedium
+from ..schemes.network import Network
 from ..schemes.own import origins
 from ..schemes.own.replacements import STOCK, Nodes, read_nodes, spell_out, tell_apart
 from ..schemes.scheme import Scheme
 from ..schemes.site import settings as sites
-from ..schemes.site.settings import Site, read_site
+from ..schemes.site.settings import Site, SiteError, read_site
 from .axis import read_axis
 from .notices import tell_notices
 from .scenario import FORMAT, SHIPPED, SNR_AXIS, Scenario
@@ -206,6 +207,21 @@ def _without_absent_nodes(
     return dataclasses.replace(scenario, curve_nodes=present)
 
 
+def _network_of(scenario: Scenario, curve: str, value: float) -> Network:
+    try:
+        return scenario.point(curve, value).network()
+    except SiteError as error:
+        is_one_of_many = scenario.sweeps_the_site or any(scenario.site_changes.values())
+        raise SiteError(f"{scenario.label(curve, value)}: " * is_one_of_many + str(error)) from None
+
+
+def _check_swept_tap(scenario: Scenario) -> None:
+    taps = scenario.axis.rpartition(".")[0]
+    is_given = any(scenario.site_of(curve).get(taps) for curve in scenario.curves)
+    if scenario.sweeps_the_site and taps.endswith(".taps") and not is_given:
+        raise InputError(f"the sweep is of {scenario.axis}, which needs {taps}")
+
+
 def _names_code(given: Section) -> bool:
     curves = given.section("curves")
     holders = given, *(curves.section(name) for name in curves)
@@ -261,10 +277,7 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
         site,
         site_changes,
     )
-    if axis.rpartition(".")[0].endswith(".taps") and not any(
-        scenario.site_of(curve).get(axis.rpartition(".")[0]) for curve in curves
-    ):
-        raise InputError(f"the sweep is of {axis}, which needs {axis.rpartition('.')[0]}")
+    _check_swept_tap(scenario)
     is_shipped = given.folder_of("scheme") == SHIPPED
     if is_shipped and scenario.medium.name != LinkMedium.name:
         scenario = _without_bounds(scenario)
@@ -272,7 +285,7 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
     for curve in scenario.curves:
         for value in values if snr_db is not None else values[:1]:
             with given.section("curves").blame(curve):
-                scenario.medium.check(network := scenario.point(curve, value).network())
+                scenario.medium.check(network := _network_of(scenario, curve, value))
             names[curve] |= dict.fromkeys(network.names)
     return _without_absent_nodes(scenario, names, given)
 

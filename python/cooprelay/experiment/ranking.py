@@ -3,6 +3,7 @@
 
 import csv
 import io
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -15,12 +16,10 @@ from ..base.parameters import as_text
 from ..media.spending import ENERGY, GOODPUT, RATE
 from ..schemes.metrics import Metric
 from ..schemes.network import Network, to_db
-from ..schemes.site import settings as sites
 from ..schemes.site.settings import Site
 from . import analysis
 from .estimates import Row
-from .results import COLUMNS, Results, csv_cells
-from .scenario import Scenario
+from .results import COLUMNS, csv_cells
 from .tables import Table
 
 if TYPE_CHECKING:
@@ -31,6 +30,13 @@ AXIS_LABEL = "Eb/N0 of all nodes together (dB)"
 
 _SHOWN = ("ber", "fer", GOODPUT)
 _HEADING = (*COLUMNS, "ebn0_db")
+_TITLE_WIDTH = 150
+
+
+def _listed(settings: object) -> str:
+    if not isinstance(settings, dict):
+        return as_text(settings)
+    return ", ".join(f"{key} {as_text(value)}" for key, value in settings.items())
 
 
 def _span(values: Sequence[float], form: str) -> str:
@@ -50,19 +56,20 @@ class Contender:
 
     @classmethod
     def of(
-        cls, name: str, scenario: Scenario, runs: Sequence[Results], is_direct: bool
+        cls,
+        name: str,
+        found: Mapping[tuple[str, float], Row],
+        metrics: Mapping[str, Metric],
+        network: Network,
+        is_direct: bool,
     ) -> "Contender":
-        """Of a point that several runs have, the last counts."""
-        found = {(row.metric, row.x): row for run in runs for row in run.rows}
+        """`found` has the rows by their metric and the scheme's own SNR."""
+        snrs = sorted({snr for _, snr in found})
         rows = {
-            metric: [
-                replace(found[metric, value], x=to_db(found[ENERGY, value].value))
-                for value in scenario.values
-            ]
+            metric: [replace(found[metric, x], x=to_db(found[ENERGY, x].value)) for x in snrs]
             for metric in (*_SHOWN, RATE)
         }
-        network = scenario.point(name, scenario.values[0]).network()
-        return cls(name, rows, runs[0].metrics, network, is_direct)
+        return cls(name, rows, metrics, network, is_direct)
 
     def facts(self) -> list[str]:
         """Return its bits per channel use, antennas, relays and frame."""
@@ -130,11 +137,12 @@ class Comparison:
         return f"{self.table().to_html()}\n{plots.to_html(self.plot())}"
 
     def _title(self) -> str:
-        places = [
-            f"{name} at {as_text(place)}" if isinstance(place, tuple) else f"{name} at {place}"
-            for name, place in self.site.written().get("geometry", {}).get("positions", {}).items()
-        ]
-        return "; ".join(places) or self.site.described(sites.KEYS[0]) or ""
+        written = self.site.written()
+        geometry = written.get("geometry", {})
+        parts = [f"{name} at {_listed(at)}" for name, at in geometry.pop("positions", {}).items()]
+        parts += [_listed(geometry)] if geometry else []
+        parts += [f"{name}: {_listed(entry)}" for name, entry in written["channels"].items()]
+        return textwrap.fill("; ".join(parts), _TITLE_WIDTH)
 
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """Draw the error rates and the throughput, and save them if a path is given."""

@@ -228,7 +228,9 @@ def read_store(folder: Path) -> tuple[Scenario, dict[PointName, Tally]]:
     """Return the scenario and the totals in a result folder."""
     path = folder / DATABASE
     if not path.is_file():
-        raise InputError(f"{folder} is not a result folder: it has no {DATABASE}")
+        inner = sorted(each.parent for each in folder.glob(f"*/{DATABASE}"))
+        hint = f". Folders in it are, such as {inner[0]}" if inner else ""
+        raise InputError(f"{folder} is not a result folder: it has no {DATABASE}{hint}")
     try:
         # On a copy, so that reading never changes the format of a folder.
         with closing(sqlite3.connect(path)) as file, closing(sqlite3.connect(":memory:")) as copy:

@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What one node's radio and air interface measure, in words."""
 
-import math
-from collections import defaultdict
 from typing import Any
 
 from ..media.uhd import UhdFlowgraph
+from ..schemes.network import to_db
 from .budget import describe_round
 
 _ADVICE = {
@@ -37,26 +36,25 @@ _SELDOM = 0.9
 class Monitor:
     def __init__(self, flowgraph: UhdFlowgraph, role: str) -> None:
         self._station, self._events = flowgraph.stations[role], flowgraph.events[role]
-        self._heard: dict[str, int] = defaultdict(int)
-        self._snr_sums: dict[str, float] = defaultdict(float)
         self._offset_sum, self._offset_bursts = 0.0, 0
         self.status = self._station.receiver.status()
 
     def update(self) -> None:
-        """Call this often: it weights each SNR and carrier reading by the bursts since the last."""
+        """Call this often: it weights each carrier reading by the bursts since the last."""
         self.status = status = self._station.receiver.status()
         self._offset_sum += status.offset_hz * (status.bursts - self._offset_bursts)
         self._offset_bursts = status.bursts
-        names = self._station.network.names
-        for name, bursts, snr_db in zip(names, status.heard, status.snr_db, strict=False):
-            if math.isfinite(snr_db) and name != self._station.name:
-                self._snr_sums[name] += snr_db * (bursts - self._heard[name])
-                self._heard[name] = bursts
 
     def mean_snr_db(self) -> dict[str, float]:
-        """Return the run's SNR from each sender that was heard."""
-        heard = {name: bursts for name, bursts in self._heard.items() if bursts}
-        return {name: round(self._snr_sums[name] / heard[name], 1) for name in heard}
+        """Return the run's SNR from each sender that was heard: the mean power, as in a sweep."""
+        senders = zip(
+            self._station.network.names, self.status.snr_sums, self.status.heard, strict=True
+        )
+        return {
+            name: round(to_db(total / bursts), 1)
+            for name, total, bursts in senders
+            if total > 0 and name != self._station.name
+        }
 
     def faults(self) -> dict[str, int]:
         return {

@@ -27,6 +27,7 @@ struct air_receiver_status {
     double own_delay = NAN;    //!< samples from sending to hearing itself: the right `advance`
     std::vector<float> snr_db; //!< by sender, smoothed; NaN if never heard
     std::vector<std::uint64_t> heard; //!< bursts by sender
+    std::vector<double> snr_sums;     //!< of those bursts, as ratios
 
     double seconds = 0;                    //!< of the stream, with its gaps
     double advance = 0;                    //!< the one in use

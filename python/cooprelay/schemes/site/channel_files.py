@@ -46,7 +46,14 @@ class Header:
     def record(self) -> np.dtype[Any]:
         senders = len(self.nodes)
         shape = senders, self.receive_antennas, max(self.transmit_antennas), self.taps
-        return np.dtype([("round", "<u8"), ("noise", "<f4", (senders,)), ("gains", "<c8", shape)])
+        return np.dtype(
+            [
+                ("round", "<u8"),
+                ("time", "<f8"),
+                ("noise", "<f4", (senders,)),
+                ("gains", "<c8", shape),
+            ]
+        )
 
     def to_line(self) -> bytes:
         return json.dumps({_MARK: FORMAT, **vars(self)}).encode() + b"\n"
@@ -75,7 +82,7 @@ def read_file(path: Path) -> tuple[Header, NDArray[Any]]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     records = np.frombuffer(data, header.record, len(data) // header.record.itemsize)
-    is_sound = np.isfinite(records["gains"]).all() and np.isfinite(records["noise"]).all()
+    is_sound = all(np.isfinite(records[key]).all() for key in ("time", "noise", "gains"))
     if not is_sound or (records["noise"] < 0).any() or (records["round"] >> 32).any():
         raise InputError(f"{path} is damaged: it holds values that no node saves")
     return header, records

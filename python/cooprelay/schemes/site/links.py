@@ -13,17 +13,19 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.notices import Notice, without_effect
 from ...base.parameters import as_text
-from ..network import SUBCARRIERS, Link, Network, from_db
+from ..network import SUBCARRIERS, Link, Network, from_db, to_db
 from .geometry import Layout
 from .measured import draws_of, load_measurement
 from .profiles import MAX_TAPS, PROFILES, scattered_taps, with_line_of_sight
 from .roles import names_of, numbered_roles
-from .settings import ALL, POSITIONS, Channel, Site, link_ends, overlaid
+from .settings import ALL, LAWS, POSITIONS, Channel, Site, link_ends, overlaid
 
 _HIGHEST_K = 1e4
 _FEW_ROUNDS = 1000
-_FAINT = 1e-4
-"""If no link is stronger, the positions are probably in metres."""
+_CLOCKS_APART = 10
+"""Seconds."""
+_ODD_DB = 20
+"""If all links are further than this from a gain of 1, the positions probably have a unit."""
 _NEEDS = {
     "k_factor_db": "fading: rician",
     "m": "fading: nakagami",
@@ -109,7 +111,7 @@ class SiteLinks:
 
     def _measured(self, link: Link, given: _Settings) -> Link:
         network, measurement = self._network, load_measurement(given["measured"])
-        names = numbered_roles(network)
+        names, said = numbered_roles(network), given.said("measured")
         ends, later = (link.sender, link.receiver), 0
         if given["measured_link"]:
             names, ends = measurement.roles, link_ends(given["measured_link"], "measured_link")
@@ -121,7 +123,7 @@ class SiteLinks:
         )
         if (gains := measurement.gains((one, other))) is None:
             raise InputError(
-                f"{given.said('measured')}, which has no {'>'.join(ends)}, but only "
+                f"{said}, which has no {'>'.join(ends)}, but only "
                 f"{', '.join(map('>'.join, measurement.links))}. Give channels.{link.name} one of "
                 "those as its measured_link, or a fading"
             )
@@ -129,12 +131,18 @@ class SiteLinks:
         held = gains.shape[1:3]
         if held[0] < antennas[0] or held[1] < antennas[1]:
             raise InputError(
-                f"{given.said('measured')}, whose {one}>{other} has {held[1]} transmit and "
+                f"{said}, whose {one}>{other} has {held[1]} transmit and "
                 f"{held[0]} receive antennas, but {link.name} needs {antennas[1]} and {antennas[0]}"
             )
         if measurement.rounds < _FEW_ROUNDS:
-            text = f"{given.said('measured')}, whose {measurement.rounds} rounds cannot show rare fades"
+            text = f"{said}, whose {measurement.rounds} rounds cannot show rare fades"
             self._warnings.append(Notice(given.path("measured"), text, is_idle=False))
+        if measurement.seconds_apart > _CLOCKS_APART:
+            text = (
+                f"{said}, whose files were saved {measurement.seconds_apart:.0f} s "
+                "apart: they are of different runs, unless the hosts' clocks differ by that"
+            )
+            self._warnings.append(Notice(f"{given.path('measured')} files", text, is_idle=False))
         if (one, other) not in measurement.links:
             text = f"{one}>{other} was not measured, so it is played as {other}>{one} was"
             self._warnings.append(Notice(f"channels.{link.name}", text, is_idle=False))
@@ -155,16 +163,20 @@ class SiteLinks:
                 if not any(f"{name}.{axis}" in self._used for axis in entry):
                     yield without_effect(name, "no link's gain follows from that position")
             else:
+                implied = ["fading"] * any(
+                    LAWS[k] == entry.get("fading") for k in LAWS if k in entry
+                )
                 for key in (key for key in entry if f"{name}.{key}" not in self._used):
-                    yield without_effect(f"{name}.{key}", _why_unused(name, key))
-        gains = [link.gain for link in self.links if not link.is_loop]
-        if "geometry.exponent" in self._used and max(gains) < _FAINT:
-            yield Notice(
-                "geometry",
-                f"the strongest link has a gain of {10 * math.log10(max(gains)):.0f} dB; "
-                "geometry.reference_distance is the length at which snr_db holds",
-                is_idle=False,
-            )
+                    if key not in implied:
+                        yield without_effect(f"{name}.{key}", _why_unused(name, key))
+        if "geometry.exponent" in self._used and not self._site.get("geometry.reference_distance"):
+            gains_db = [to_db(link.gain) for link in self.links if not link.is_loop]
+            if max(gains_db) < -_ODD_DB or min(gains_db) > _ODD_DB:
+                text = (
+                    f"the links' gains are {min(gains_db):.0f} to {max(gains_db):.0f} dB, because "
+                    "snr_db holds at a length of 1; geometry.reference_distance gives another"
+                )
+                yield Notice("geometry", text, is_idle=False)
 
 
 def _why_unused(name: str, key: str) -> str:
@@ -172,11 +184,9 @@ def _why_unused(name: str, key: str) -> str:
         return "no relays share a position"
     if name == "geometry":
         return "every link is measured"
-    return (
-        f"none of its links takes it with {_NEEDS[key]}"
-        if key in _NEEDS
-        else "each of its links has its own"
-    )
+    if key in _NEEDS:
+        return f"it needs {_NEEDS[key]}, and its links lack that or have their own {key}"
+    return "each of its links has its own"
 
 
 def _by_law(link: Link, given: _Settings) -> Link:

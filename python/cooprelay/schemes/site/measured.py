@@ -32,6 +32,8 @@ class Measurement:
     """By the testbed's names."""
     rounds: int
     digest: str
+    seconds_apart: float
+    """By which the hosts' clocks disagree on when the rounds were."""
 
     def gains(self, ends: Ends) -> Gains | None:
         """A link that was heard only in the other direction is taken to be reciprocal."""
@@ -88,7 +90,8 @@ def _load(folder: Path, stamps: tuple[tuple[Path, int, int], ...]) -> Measuremen
     ]
     first = files[0][0]
     if len({header.node for header, _ in files}) < len(files) or any(
-        (header.nodes, header.symbol_rate) != (first.nodes, first.symbol_rate)
+        (header.nodes, header.symbol_rate, header.noise)
+        != (first.nodes, first.symbol_rate, first.noise)
         for header, _ in files
     ):
         raise InputError(f"the files in {folder} are not of one run: give each run its own folder")
@@ -97,17 +100,19 @@ def _load(folder: Path, stamps: tuple[tuple[Path, int, int], ...]) -> Measuremen
     rounds = _common_rounds(files) if files else np.array([], np.uint64)
     if not len(rounds):
         raise InputError(f"{folder} has no round in which its nodes were on the air together")
-    links, digest = {}, hashlib.sha256()
+    links, digest, times = {}, hashlib.sha256(), []
     for header, records in files:
         # The SNR that was measured, at the noise for which the nodes were set.
         scale = np.float32(np.sqrt(header.noise / _noise_floor(records)))
-        gains = records["gains"][np.isin(records["round"], rounds)]
+        common = records[np.isin(records["round"], rounds)]
+        gains = common["gains"]
+        times.append(float(np.median(common["time"])))
         for sender in _senders(header, records):
             link = _trimmed(gains[:, sender, :, : header.transmit_antennas[sender]]) * scale
             if link.any():
                 links[header.roles[sender], roles[header.node]] = link
                 digest.update(f"{sender} {header.node}".encode() + link.tobytes())
-    return Measurement(links, roles, len(rounds), digest.hexdigest()[:12])
+    return Measurement(links, roles, len(rounds), digest.hexdigest()[:12], max(times) - min(times))
 
 
 def load_measurement(path: str) -> Measurement:

@@ -13,7 +13,7 @@ from ...base.parameters import parameters_of
 from ..network import Link, Network, last_tap
 from ..scheme import Scheme
 from .links import SiteLinks
-from .settings import Site
+from .settings import Site, SiteError
 
 
 def with_site_links(scheme: Scheme[Any], params: Any, snr_db: float, site: Site) -> Network:
@@ -23,7 +23,10 @@ def with_site_links(scheme: Scheme[Any], params: Any, snr_db: float, site: Site)
         with suppress(ValueError):
             params = replace(params, **{name: declared[name].kind.parse(None)})
     own = scheme.network(params, snr_db)
-    placed = SiteLinks(site, own)
+    try:
+        placed = SiteLinks(site, own)
+    except InputError as error:
+        raise SiteError(str(error)) from None
     return replace(own, links=placed.links, notices=tuple(placed.notices()), is_at_site=True)
 
 

@@ -15,7 +15,6 @@ def numbered_roles(network: Network) -> dict[str, str]:
 def names_of(network: Network, node: str) -> list[str]:
     """Return what a site may call a node, with the name that wins last."""
     role = numbered_roles(network)[node]
-    others = [name for name in network.names if name != node]
-    # `relay` is every relay, unless it is one of them by name.
-    aliases = [name for name in (role.rstrip("0123456789"), role) if name not in others]
-    return list(dict.fromkeys([*(name for name in aliases if name != node), node]))
+    kind, others = role.rstrip("0123456789"), set(network.names) - {node}
+    # `relay` is every relay, unless it is another one by name.
+    return [name for name in dict.fromkeys([kind, role, node]) if name not in others]

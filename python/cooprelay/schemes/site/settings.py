@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-from ...base.document import Section, copied
+from ...base.document import LocatedError, Section, copied
 from ...base.errors import InputError
 from ...base.parameters import (
     Choice,
@@ -29,9 +29,13 @@ _LINK = re.compile(r"\s*([\w-]+)\s*-?>\s*([\w-]+)\s*")
 _COORDINATE = Number(-1e9, 1e9)
 _POWER = Number(0, 1e9)
 _SHAPES = ("taps", "profile", "measured")
-_LAWS = {"k_factor_db": "rician", "m": "nakagami"}
+LAWS = {"k_factor_db": "rician", "m": "nakagami"}
 
 T = TypeVar("T")
+
+
+class SiteError(LocatedError):
+    """A site does not fit a network. It names a setting's whole path, in place of a line."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -89,14 +93,14 @@ def overlaid(base: Mapping[str, T], change: Mapping[str, T]) -> dict[str, T]:
     if any(key in change for key in _SHAPES):
         dropped += _SHAPES
     if "profile" in change or "measured" in change:  # they bring their own law
-        dropped += ["fading", *_LAWS]
+        dropped += ["fading", *LAWS]
     if "fading" in change:
         dropped.append("measured")
     return {key: value for key, value in base.items() if key not in dropped} | dict(change)
 
 
 def _with_its_law(entry: Mapping[str, Any]) -> dict[str, Any]:
-    implied = next((law for key, law in _LAWS.items() if key in entry), None)
+    implied = next((law for key, law in LAWS.items() if key in entry), None)
     return {"fading": implied, **entry} if implied else dict(entry)
 
 
@@ -189,9 +193,8 @@ def spell_out_positions(positions: Section) -> None:
     """Turn each list into x, y and z, which can be changed one by one."""
     for name, given in positions.items():
         if not isinstance(given, Mapping):
-            listed = given.tolist() if hasattr(given, "tolist") else given
             with positions.blame(name):
-                point = ListOf(_COORDINATE, 2, 3).read(f"the position of {name}", listed)
+                point = ListOf(_COORDINATE, 2, 3).read(f"the position of {name}", given)
             positions[name] = Section(zip("xyz", (*point, 0.0), strict=False))
 
 
@@ -202,11 +205,10 @@ def _read_table(given: Section, table: type[Any], *further: str) -> dict[str, An
 
 def _read_channel(name: str, given: Section) -> dict[str, Any]:
     entry = {key: value for key, value in _read_table(given, Channel).items() if value is not None}
-    rivals = [[key for key in _SHAPES if key in entry]]
-    rivals += [["fading", "measured"]] if "fading" in _with_its_law(entry) else []
-    rivals += [] if "fading" in entry else [list(_LAWS)]
-    for keys in rivals:
-        if len(keys) > 1 and all(key in _with_its_law(entry) for key in keys):
+    for rivals in (_SHAPES, ("measured", "fading"), ("measured", *LAWS)):
+        keys = [key for key in rivals if key in entry]
+        # With a `fading`, curves may choose between k_factor_db and m.
+        if len(keys) > 1 and not (keys == list(LAWS) and "fading" in entry):
             raise InputError(f"{name} gives {' and '.join(keys)}, but takes only one of them")
     if "measured_link" in entry:
         with given.blame("measured_link"):
