@@ -88,7 +88,7 @@ BOMB = "a: &a [x,x,x,x,x,x,x,x,x]\n" + "".join(
         (CLEAN.replace("[5, 10, 15]", "[]"), r":2: snr_db must have 1 to"),
         (CLEAN.replace("}\nparams", ", rel_error: 0.1}\nparams"), r":3: stop takes either"),
         (CLEAN + "sweep: {gamma: [0.1, 0.2]}\n", r":10: .*single number"),
-        (CLEAN + "format: 2\n", r":10: format is 2, but this release reads up to 1"),
+        (CLEAN + "format: 3\n", r":10: format is 3, but this release reads up to 2"),
         (CLEAN.encode("cp1253"), r":9: byte 0xc4 is not Unicode text"),
         (CLEAN + "#" * 300_000, r"larger than the limit"),
         (BOMB, r"aliases expanded"),

@@ -38,7 +38,11 @@ def refusal(capsys, *words):
         ('senders=["relay"]', 'senders=["rely"]', "slot 1 names an unknown node 'rely'. Did you"),
         ('Link("source", "relay"),', "", "relay listens in slot 0, but has no Link"),
         ('Link("source", "relay")', 'Link("source", "relay", -3)', "must be powers, not in dB"),
-        ('Link("source", "relay")', 'Link("source", "relay", [1, 1])', "need a Network with a dft"),
+        (
+            'Link("source", "relay")',
+            'Link("source", "relay", [1] * 129)',
+            "has 129 taps, but blocks",
+        ),
         ('Link("source", "relay")', 'Link("source", "relay", fading="rice")', "unknown fading"),
         ('Link("source", "relay")', '("source", "relay")', "links must be a list of one Link"),
         ('"], length=params.symbols),\n        ]', '"], length=2.5),\n]', "slot 1 is 2.5, but"),

@@ -108,3 +108,34 @@ def answers_of(network, node, messages):
     post_done(block)
     top.wait()
     return probe.pdus()
+
+
+@pytest.mark.parametrize("medium", ["link", "waveform"])
+def test_it_carries_data_over_a_sites_channels(name, medium):
+    """These also take a site's kernels through the sanitizers."""
+    channels = {
+        "all": {"taps": [9, 1], "k_factor_db": 10, "estimation_error_db": -40},
+        "source>relay": {"m": 8, "correlation": 0.99999},
+    }
+    scenario = {"scheme": name, "snr_db": 30, "medium": medium, "channels": channels}
+    scenario |= {"link": {"energy": True, "sampling": "importance"}} if medium == "link" else {}
+    results = cooprelay.simulate(scenario, trials=3, workers=1)
+    assert results.curve(metric="ber")[0].value < 0.02
+
+
+def test_the_channels_that_its_nodes_saved_carry_its_data(name, tmp_path):
+    network = cooprelay.network(name, 30, channels={"all": {"fading": "none", "taps": [1]}})
+    flowgraph = cooprelay.WaveformFlowgraph(network, 1, range(3))
+    with pytest.raises(cooprelay.InputError, match="note_bytes is 0"):
+        cooprelay.ChannelLog(flowgraph.top, flowgraph.stations[network.names[0]], tmp_path)
+    with_notes = cooprelay.WaveformMedium(note_bytes=16)
+    flowgraph = cooprelay.WaveformFlowgraph(network, 1, range(3), with_notes)
+    logs = [cooprelay.ChannelLog(flowgraph.top, s, tmp_path) for s in flowgraph.stations.values()]
+    flowgraph.run()
+    for log in logs:
+        log.close()
+    played = cooprelay.network(name, 30, channels={"all": {"measured": tmp_path}})
+    to_the_end = [k for k in network.links if k.receiver == network.flows[0].destination]
+    for link in to_the_end:
+        assert played.gain(link.sender, link.receiver) == pytest.approx(link.gain, rel=0.2)
+    assert not cooprelay.LinkFlowgraph(played, 1, range(3)).run()["ber"].errors.any()

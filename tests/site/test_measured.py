@@ -2,6 +2,7 @@
 """Channels that nodes saved on the air, played on the link medium."""
 
 import json
+import re
 import secrets
 import shutil
 from signal import SIGKILL
@@ -114,7 +115,7 @@ def test_nodes_save_their_channels_also_if_they_are_killed_and_overwrite_none(tm
         nodes.running["relay"].send_signal(SIGKILL)
     finally:
         nodes.close()
-    assert "Saved the channels of 4" in nodes.output("destination")
+    assert int(re.search(r"Saved the channels of (\d+)", nodes.output("destination"))[1]) >= 39
     network = cooprelay.network("two-hop", 30, channels={"all": {"measured": tmp_path / "lab"}})
     assert 30 + 10 * np.log10(network.links[1].gain) == pytest.approx(snr_db, abs=1)
     words = "--role", "relay", "--testbed", "virtual", "--save-channels", tmp_path / "lab"
@@ -124,7 +125,7 @@ def test_nodes_save_their_channels_also_if_they_are_killed_and_overwrite_none(tm
 
 @pytest.mark.parametrize("scheme", cooprelay.schemes.NAMES)
 def test_no_link_counts_as_blocked_because_its_sender_chose_silence(tmp_path, scheme):
-    (tmp_path / "in").write_bytes(bytes(20_000))
+    (tmp_path / "in").write_bytes(bytes(80_000))
     words = tmp_path / "in", tmp_path / "out", "--save-channels", tmp_path, "--testbed", "virtual"
     steady = "--set=channels.all.fading=none", "--set=channels.all.taps=[1]"
     assert main(["transfer", scheme, *map(str, words), *steady]) == 0

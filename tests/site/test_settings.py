@@ -263,6 +263,11 @@ def test_a_setting_that_does_nothing_or_harm_is_told(scheme, keys, said, caplog)
             "params": {"signalled_taps": 2},
         },
         {"scheme": "soft-nc", "geometry": MIDWAY},
+        {
+            "scheme": "dd-ofdm",
+            "geometry": MIDWAY,
+            "params": {"topology": "no-direct", "gain_sd": 1},
+        },
     ],
 )
 def test_a_setting_that_acts_is_not_told(keys, caplog):

@@ -44,10 +44,16 @@ def channel_file(folder: Path, node: str) -> Path:
 class ChannelLog:
     """Writes a station's estimates of each round to `<node>.channels` in a folder.
 
-    Make it before the flowgraph starts, and `close` it once that has stopped.
+    Make it before the flowgraph starts, and `close` it once that has stopped. The air must have
+    notes, as it has on every testbed and in a transfer.
     """
 
     def __init__(self, top: Any, station: Station, folder: Path) -> None:
+        if not station.air.note_bytes:
+            raise InputError(
+                "note_bytes is 0, but must be above to save channels: only the notes make a relay "
+                "heard in rounds in which it forwards nothing"
+            )
         header = _header(station)
         self.path, self.rounds = channel_file(folder, station.name), 0
         self._record = np.zeros((), header.record)

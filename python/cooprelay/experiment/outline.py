@@ -60,7 +60,7 @@ def write_outline(scenario: Scenario, stored: Iterable[float]) -> str:
 
 def _refuse(*_arguments: object) -> NoReturn:
     raise InputError(
-        "these results were opened without the files that made them. "
+        "these results were opened without the code or channels that made them. "
         "Give the folder's scenario.yaml to simulate, which reads those and runs their code"
     )
 

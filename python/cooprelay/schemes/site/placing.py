@@ -54,7 +54,8 @@ def _overruled(
         for notice in idle(params, name, because="channels and geometry set those links"):
             with suppress(InputError):  # the default may not fit the other parameters
                 usual = replace(params, **{name: declared[name].default})
-                if _are_alike(placed, with_site_links(scheme, usual, snr_db, site)):
+                sets_links = not _are_alike(*(scheme.network(p, snr_db) for p in (params, usual)))
+                if sets_links and _are_alike(placed, with_site_links(scheme, usual, snr_db, site)):
                     yield notice
 
 
