@@ -51,8 +51,9 @@ def _network(scheme: Any, prefix: str) -> dict[str, Any]:
     given |= {name: f"${{{name}}}" for name in OF_SCENARIOS}
     make = f"{call}{', '.join(f'{name}={text}' for name, text in given.items())}){CHANGED}"
     # In a callback, GRC puts `self.` before every word that names a variable, keywords too.
-    quoted = given.items()
-    remake = f"{call}**{{{', '.join(f'{name!r}: {text}' for name, text in quoted)}}}){CHANGED}"
+    remake = (
+        f"{call}**{{{', '.join(f'{name!r}: {text}' for name, text in given.items())}}}){CHANGED}"
+    )
     nodes = schemes.network(scheme.name, snr_db=15).nodes
     relay = nodes[-1].name
     numbered = [f"{number} {node.name}" for number, node in enumerate(nodes)]

@@ -19,12 +19,12 @@ from . import SAMPLES_PER_SYMBOL, Station
 def _header(station: Station) -> Header:
     network, name = station.network, station.name
     roles = numbered_roles(network)
-    links = [*network.links, *(link.backwards() for link in network.links if link.reciprocal)]
+    incoming = [link for link in network.directed_links if link.receiver == name]
     return Header(
         node=name,
         nodes=tuple(network.names),
         roles=tuple(roles[each] for each in network.names),
-        linked=tuple(link.sender for link in links if link.receiver == name and not link.is_loop),
+        linked=tuple(link.sender for link in incoming if not link.is_loop),
         transmit_antennas=tuple(node.transmit_antennas for node in network.nodes),
         receive_antennas=network.nodes[network.index(name)].receive_antennas,
         taps=station.air.config(network).channel_taps(),

@@ -93,9 +93,9 @@ def paths_of(network: Network, changes: Mapping[str, LinkChanges]) -> list[Path]
     for ends, link in links.items():
         change = changed.get(ends) or changed.get(ends[::-1]) or LinkChanges()
         profile = change.taps or link.taps
-        gain = from_db(change.gain_db) * (sum(link.taps) / sum(profile) if change.taps else 1)
+        gain = from_db(change.gain_db) * (link.gain / sum(profile) if change.taps else 1)
         taps = tuple(gain * power for power in profile)
-        if link.sender != link.receiver:
+        if not link.is_loop:
             paths.append(Path(dataclasses.replace(link, taps=taps), change.delay))
     return paths
 

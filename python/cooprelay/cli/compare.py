@@ -3,7 +3,6 @@
 
 import argparse
 import hashlib
-import sys
 from pathlib import Path
 
 from ..base.document import Section
@@ -18,8 +17,8 @@ from ..experiment.comparison import (
     run_comparison,
 )
 from ..experiment.loading import change
-from . import console, options
-from .simulate import add_reuse_argument
+from . import options
+from .simulate import add_reuse_argument, print_with_notes, resumable
 
 NAME = "compare"
 
@@ -93,16 +92,8 @@ def run(args: argparse.Namespace) -> int:
     plan, workers = _plan(args), options.workers(args)
     mark = hashlib.sha256(repr(sorted(plan.site.entries.items())).encode()).hexdigest()[:6]
     folder = args.out or Path("results", f"{NAME}-{mark}")
-    try:
-        with console.progress(NAME) as report:
-            comparison = run_comparison(args.scenarios, plan, folder, workers, report, args.reuse)
-    except KeyboardInterrupt:
-        print(
-            f"The finished batches are in {folder}; the same command carries on.", file=sys.stderr
-        )
-        raise
-    table = comparison.table()
-    console.print_table(table.headers, table.lines)
-    print(*table.notes, sep="\n")
+    with resumable(NAME, folder) as report:
+        comparison = run_comparison(args.scenarios, plan, folder, workers, report, args.reuse)
+    print_with_notes(comparison.table())
     print(f"Wrote {folder / ranking.TABLE} and {folder / ranking.FIGURE}")
     return 0

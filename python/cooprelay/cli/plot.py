@@ -68,10 +68,10 @@ def _load(folders: Sequence[Path]) -> dict[str, Results]:
 
 def _selected(traces: Sequence["Trace"], patterns: Sequence[str]) -> list["Trace"]:
     """Return them in the order of the patterns. A curve's very name is no pattern."""
+    names = {trace.label: (trace.label, trace.name) for trace in traces}
     chosen: dict[str, Trace] = {}
-    for pattern in patterns or ["*"]:
-        names = {trace.label: (trace.label, trace.name) for trace in traces}
-        found = [trace for trace in traces if patterns and pattern in names[trace.label]] or [
+    for pattern in patterns:
+        found = [trace for trace in traces if pattern in names[trace.label]] or [
             trace
             for trace in traces
             if any(fnmatchcase(name.lower(), pattern.lower()) for name in names[trace.label])
@@ -115,7 +115,9 @@ def run(args: argparse.Namespace) -> int:
 
     target = Number(1e-30, 1000).read("--target", args.target)
     runs = _load(args.folders)
-    traces = _selected(plots.traces_of(runs), args.curve)
+    traces = plots.traces_of(runs)
+    if args.curve:
+        traces = _selected(traces, args.curve)
     metrics = {
         name: metric
         for run in runs.values()

@@ -12,7 +12,7 @@ from ..base.document import Section
 from ..base.errors import InputError
 from ..base.notices import tell, without_effect
 from ..base.parameters import Choice, Integer, ListOf, as_text, optional, parameters_of, read_value
-from ..experiment.loading import open_document
+from ..experiment.loading import SEED, open_document
 from ..experiment.scenario import Point
 from ..media.dataset import Dataset
 from ..media.recorded import Recording, Setup, has_setup, read_setup
@@ -24,7 +24,7 @@ from . import on_air, options
 from .replay_code import NamedCode
 
 _CHANNELS = ListOf(Integer(0, 2**31), 1, 64)
-_SEED = optional(Integer(0, 2**63 - 1))
+_SEED = optional(SEED)
 _SHARED = ("turnaround", "note_bytes", "guard", "header_repeats", "lanes")
 
 

@@ -3,6 +3,8 @@
 
 import argparse
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..experiment import store
@@ -31,10 +33,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def print_results(results: Results) -> None:
-    table = Table.of(results)
+def print_with_notes(table: Table) -> None:
     console.print_table(table.headers, table.lines)
     print(*table.notes, sep="\n")
+
+
+def print_results(results: Results) -> None:
+    print_with_notes(Table.of(results))
+
+
+@contextmanager
+def resumable(title: str, folder: Path) -> Iterator[Callable[[float], None]]:
+    """Show a run's progress, and after Ctrl-C where it has been kept."""
+    try:
+        with console.progress(title) as report:
+            yield report
+    except KeyboardInterrupt:
+        print(
+            f"The finished batches are in {folder}; the same command carries on.", file=sys.stderr
+        )
+        raise
 
 
 def add_reuse_argument(parser: argparse.ArgumentParser) -> None:
@@ -53,14 +71,8 @@ def run(args: argparse.Namespace) -> int:
     workers = options.workers(args)
     recording = SweepRecording(scenario, args.record) if args.record else None
     folder = args.out or Path("results", f"{scenario.name}-{scenario.digest()}")
-    try:
-        with console.progress(scenario.name) as report:
-            results = run_scenario(scenario, folder, workers, report, args.reuse)
-    except KeyboardInterrupt:
-        print(
-            f"The finished batches are in {folder}; the same command carries on.", file=sys.stderr
-        )
-        raise
+    with resumable(scenario.name, folder) as report:
+        results = run_scenario(scenario, folder, workers, report, args.reuse)
     print_results(results)
     print_reused(results.reused_batches, folder)
     print(f"Wrote {folder / store.TABLE} and {folder / store.FIGURE}")

@@ -28,19 +28,18 @@ from ..schemes.site.placing import with_site_links
 from ..schemes.site.settings import Site, read_site
 from .axis import misread_ranges, read_axis
 from .estimates import Row
-from .loading import SCENARIO_KEYS, ScenarioSource, open_document, read_scenario
+from .loading import SCENARIO_KEYS, SEED, ScenarioSource, open_document, read_scenario
 from .pool import Workers
 from .ranking import Comparison, Contender, check_folder
 from .results import Results
 from .scenario import SHIPPED, Scenario
 from .simulation import refuse_while_loading, run_scenario
-from .stopping import Stop
+from .stopping import DEFAULT_STOP, Stop
 from .workers import WORKERS, open_workers
 
 DEFAULT_AXIS = "-6:3:27"
 DEFAULT_BATCHES = 8
 DEFAULT_TARGET = 1e-3
-DEFAULT_SCHEMES = schemes.NAMES
 
 _AXIS = Number(-60, 100)
 _COMMON = read_site({"channels": {"all": {"fading": "rayleigh", "taps": [1], "redraw": "round"}}})
@@ -101,7 +100,7 @@ class Plan:
             "plain",
         )
         batches = read("batches", Integer(1, 10**6).read, DEFAULT_BATCHES)
-        seed = read("seed", Integer(0, 2**63 - 1).read, 1)
+        seed = read("seed", SEED.read, 1)
         target = read("target", Number(1e-30, 0.5).read, DEFAULT_TARGET)
         return cls(site, axis, stop, batches, seed, medium, target)
 
@@ -172,8 +171,10 @@ def _tell_notices(entrants: Mapping[str, Scenario], plan: Plan) -> None:
         idle = shared if idle is None else {key: idle[key] for key in idle if key in shared}
         for notice in (each for each in notices if each.setting not in shared):
             tell(f"{label}: {notice.text}")
+        if not plan.site.has_geometry:
+            continue
         untuned = with_site_links(scenario.scheme, scenario.params, _PILOTS_DB[1], plan.site)
-        if plan.site.has_geometry and len(set(untuned.noise)) > 1:
+        if len(set(untuned.noise)) > 1:
             tell(f"{label}: its nodes' noises differ, and N0 is the destination's")
     for setting, notice in (idle or {}).items():
         if _COMMON.get(setting) is None:
@@ -200,7 +201,9 @@ def _calibrated(label: str, scenario: Scenario, plan: Plan) -> Scenario:
     stop = plan.stop
     if not stop.trials:
         most = stop.max_trials or plan.batches * network.batch
-        stop = dataclasses.replace(stop, rel_error=stop.rel_error or 0.1, max_trials=most)
+        stop = dataclasses.replace(
+            stop, rel_error=stop.rel_error or DEFAULT_STOP.rel_error, max_trials=most
+        )
     return dataclasses.replace(scenario, values=values, stop=stop)
 
 
@@ -249,7 +252,7 @@ def run_comparison(
     reuse: bool = False,
 ) -> Comparison:
     """Sweep each scheme in a result folder of its own, so that a later run carries on."""
-    entrants = _entrants(sources or DEFAULT_SCHEMES, plan)
+    entrants = _entrants(sources or schemes.NAMES, plan)
     _tell_notices(entrants, plan)
     if folder:
         check_folder(folder)

@@ -27,6 +27,7 @@ from .notices import tell_notices
 from .scenario import FORMAT, SHIPPED, SNR_AXIS, Scenario
 from .stopping import DEFAULT_STOP, Stop
 
+SEED = Integer(0, 2**63 - 1)
 MAX_CURVES = 100
 MAX_CURVE_NAME = 200
 DEFAULT_SNR_DB = "0:5:30"
@@ -115,16 +116,12 @@ def _read_sites(given: Section) -> tuple[Site, dict[str, Site]]:
     """
     common, curves = read_site(given), given.section("curves")
     changes = {str(name): read_site(curves.section(name)) for name in curves}
-    rate = read_value(
-        WaveformMedium,
-        "sample_rate",
-        given.section("waveform").get("sample_rate", WaveformMedium.sample_rate),
-    )
     needs_rate = any(
         site.values("profile") and not site.values("symbol_rate")
         for site in (common, *changes.values())
     )
     if needs_rate and not common.get(f"{sites.ALL}.symbol_rate"):
+        rate = WaveformMedium(**given.section("waveform").read(WaveformMedium)).sample_rate
         common = common.with_value(f"{sites.ALL}.symbol_rate", rate / SAMPLES_PER_SYMBOL)
     return common, changes
 
@@ -256,7 +253,7 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
     with given.blame("stop"):
         stop = Stop(**given.section("stop").read(Stop))
     with given.blame("seed"):
-        seed = Integer(0, 2**63 - 1).read("seed", given.get("seed", 1))
+        seed = SEED.read("seed", given.get("seed", 1))
     axis, values, snr_db = _read_axis(table, (nodes, *curve_nodes.values()), given)
     stop = DEFAULT_STOP if stop == Stop() else stop
     curves = curves or {scheme.name: params}
@@ -293,7 +290,7 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
 def change(given: Section, path: str, value: object, place: str) -> None:
     """Set a key such as `stop.rel_error`. A fixed count of trials replaces the other rules."""
     *sections, key = path.split(".")
-    if sections == ["sweep", *sections[1:]]:  # whose one key may have dots
+    if sections[:1] == ["sweep"]:  # whose one key may have dots
         sections, key = ["sweep"], path.removeprefix("sweep.")
     if (
         len(sections) == 1

@@ -140,9 +140,8 @@ class Scenario:
         site = self.site_of(curve)
         if self.sweeps_the_site:
             site = site.with_value(self.axis, value)
-        elif (
-            node in nodes and name in nodes[node].declared()
-        ):  # other curves are then flat baselines
+        elif node in nodes and name in nodes[node].declared():
+            # Curves without that node are then flat baselines.
             nodes[node] = nodes[node].with_params({name: value})
         elif self.snr_db is not None and not node:
             params = dataclasses.replace(params, **{name: value})

@@ -38,7 +38,7 @@ def _heard_paths(air: Air, network: Network, changes: Mapping[str, LinkChanges])
         path
         for path in paths_of(network, changes)
         if is_heard(path.link.sender, path.link.receiver)
-        and sum(path.link.taps) > _FAINTEST * network.noise[network.index(path.link.receiver)]
+        and path.link.gain > _FAINTEST * network.noise[network.index(path.link.receiver)]
     ]
 
 
@@ -73,7 +73,7 @@ def timing_notices(
     paths = _heard_paths(air, network, changes)
     late = _grids(air, network, paths)
     for path in (path for path in paths if path.link.sender in late):
-        name, grid = f"{path.link.sender}>{path.link.receiver}", late[path.link.receiver]
+        name, grid = path.link.name, late[path.link.receiver]
         first, last = (late[path.link.sender] + delay for delay in _echoes(air, path))
         # A follower may lock to any tap, so all must lie within half a guard of each other.
         if (off := max(grid - first, last - grid, last - first)) > air.guard / 2:

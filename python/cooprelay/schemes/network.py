@@ -331,6 +331,15 @@ class Network:
         return [member.noise for member in self.nodes]
 
     @property
+    def directed_links(self) -> list[Link]:
+        """The links, with the way back behind each reciprocal one."""
+        return [
+            each
+            for link in self.links
+            for each in ([link, link.backwards()] if link.reciprocal else [link])
+        ]
+
+    @property
     def destination_noise(self) -> float:
         """N0: the noise at the first flow's end."""
         return self.nodes[self.index(self.flows[0].destination)].noise

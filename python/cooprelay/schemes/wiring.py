@@ -38,11 +38,7 @@ def link_network(network: "Network") -> blocks.network_config:
             )
             for node in network.nodes
         ],
-        links=[
-            link_config(network, each)
-            for link in network.links
-            for each in ([link, link.backwards()] if link.reciprocal else [link])
-        ],
+        links=[link_config(network, link) for link in network.directed_links],
         slots=[
             blocks.slot_config(
                 senders=[network.index(name) for name in slot.senders],

@@ -67,22 +67,22 @@ def _of_the_names(network: Network) -> Iterator[str]:
 
 
 def _of_the_links(network: Network) -> Iterator[str]:
-    ends = [link.name for link in network.links]
-    for name, link in zip(ends, network.links, strict=True):
+    for link in network.links:
+        name = link.name
         if link.fading not in _FADINGS:
             yield f"the link {name} has an {unknown('fading', str(link.fading), _FADINGS)}"
         if not (link.taps and all(isinstance(p, numbers.Real) and p >= 0 for p in link.taps)):
             yield f"the link {name} has the taps {link.taps}, which must be powers, not in dB"
         if len(link.taps) > (most := network.dft_size or SUBCARRIERS):
             yield f"the link {name} has {len(link.taps)} taps, but blocks of {most} take no more"
-    ends += [link.backwards().name for link in network.links if link.reciprocal]
-    yield from _repeated("the link", ends)
+    directed = network.directed_links
+    yield from _repeated("the link", (link.name for link in directed))
     for index, slot in enumerate(network.slots):
         yield from _whole(f"the length of slot {index}", slot.length, 0, _MOST_VALUES)
         yield from _whole(f"`controls` of slot {index}", slot.controls, 0, 1023)
         if network.dft_size and slot.length % (network.dft_size + network.prefix):
             yield f"the length of slot {index} must be whole blocks of prefix + dft_size samples"
-        reached = {end.partition(">")[2] for end in ends if end.partition(">")[0] in slot.senders}
+        reached = {link.receiver for link in directed if link.sender in slot.senders}
         for name in slot.receivers if slot.length else ():
             if name not in reached and name not in slot.senders:
                 yield f"{name} listens in slot {index}, but has no Link from any of its senders"

@@ -2,6 +2,7 @@
 """Where the nodes stand, and the mean gains between them."""
 
 import dataclasses
+import functools
 import math
 
 import numpy as np
@@ -24,6 +25,7 @@ class Layout:
     def __init__(self, site: Site, network: Network, used: set[str]) -> None:
         self._site, self._network, self._used = site, network, used
         self._geometry = Geometry(**site.entries.get("geometry", {}))
+        self._position = functools.cache(self._find_position)
 
     def _place_of(self, node: str) -> str:
         """Return the name under which the node's position is given."""
@@ -39,7 +41,7 @@ class Layout:
             f"it has {', '.join(given) or 'no node'}"
         )
 
-    def _position(self, node: str) -> np.ndarray[tuple[int], np.dtype[np.float64]]:
+    def _find_position(self, node: str) -> np.ndarray[tuple[int], np.dtype[np.float64]]:
         place = self._place_of(node)
         given = self._site.entries.get(f"{POSITIONS}.{place}", {})
         self._used |= {f"{POSITIONS}.{place}.{axis}" for axis in given}

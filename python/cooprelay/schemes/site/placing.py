@@ -47,14 +47,14 @@ def _are_alike(one: Network, other: Network) -> bool:
 
 
 def _overruled(
-    scheme: Scheme[Any], params: Any, snr_db: float, site: Site, placed: Network
+    scheme: Scheme[Any], params: Any, snr_db: float, site: Site, own: Network, placed: Network
 ) -> Iterator[Notice]:
     declared = parameters_of(scheme.parameters)
     for name in scheme.link_parameters:
         for notice in idle(params, name, because="channels and geometry set those links"):
             with suppress(InputError):  # the default may not fit the other parameters
                 usual = replace(params, **{name: declared[name].default})
-                sets_links = not _are_alike(*(scheme.network(p, snr_db) for p in (params, usual)))
+                sets_links = not _are_alike(own, scheme.network(usual, snr_db))
                 if sets_links and _are_alike(placed, with_site_links(scheme, usual, snr_db, site)):
                     yield notice
 
@@ -89,7 +89,7 @@ def network_at(site: Site, scheme: Scheme[Any], params: Any, snr_db: float) -> N
         *placed.notices,
         *_of_the_prefix(placed, params),
         *(each for each in own.notices if is_of_links(each) and each.is_idle),
-        *_overruled(scheme, params, snr_db, site, placed),
+        *_overruled(scheme, params, snr_db, site, own, placed),
         *(each for each in (tuned if scheme.tuned else own).notices if not is_of_links(each)),
     ]
     # What is idle on the link medium alone, is so because of the scheme's own channels.

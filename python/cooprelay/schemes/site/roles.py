@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Names for nodes that hold in every scheme, so that one site serves them all."""
 
-from ..network import Network
+from ..network import Network, relay_names
 
 
 def numbered_roles(network: Network) -> dict[str, str]:
     """Return by node: source, destination, or relay1 and on. The first flow names the ends."""
     flow = network.flows[0]
     relays = [name for name in network.names if name not in (flow.source, flow.destination)]
-    roles = {name: f"relay{number}" for number, name in enumerate(relays, 1)}
+    roles = dict(zip(relays, relay_names(len(relays)), strict=True))
     return roles | {flow.source: "source", flow.destination: "destination"}
 
 

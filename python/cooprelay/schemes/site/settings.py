@@ -241,4 +241,6 @@ def _entries(given: Section) -> Iterator[tuple[str, dict[str, Any]]]:
 
 def read_site(given: Mapping[str, Any]) -> Site:
     """Check the keys `channels` and `geometry` of a scenario or a curve."""
-    return Site({name: entry for name, entry in _entries(copied(given)) if entry})
+    own = Section({key: copied(given.get(key)) for key in KEYS})
+    own.places = getattr(given, "places", {})
+    return Site({name: entry for name, entry in _entries(own) if entry})
