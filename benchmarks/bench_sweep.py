@@ -1,12 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How a sweep scales with workers and with trials. It needs an otherwise idle machine."""
 
-import re
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -16,12 +13,12 @@ from gnuradio.cooprelay.experiment.loading import load_scenario
 from gnuradio.cooprelay.experiment.sweep import Sweep
 from gnuradio.cooprelay.experiment.workers import open_workers
 
-from .harness import Figure, one_core
+from .harness import Figure, in_new_process, one_core, peak_memory
 
 BATCHES = 8
 
 
-def _sweep(scheme: str, batches: int, workers: int) -> tuple[float, float]:
+def _sweep(scheme: str, batches: int, workers: int = 1) -> tuple[float, float]:
     """Return the wall seconds once the workers are up, and this process's peak memory in MB."""
     trials = batches * schemes.network(scheme, snr_db=15).batch
     scenario = load_scenario({"scheme": scheme, "snr_db": 15, "stop": {"trials": trials}})
@@ -35,24 +32,19 @@ def _sweep(scheme: str, batches: int, workers: int) -> tuple[float, float]:
         started = time.perf_counter()
         Sweep(scenario, saved).run(running, lambda _progress: None)
         seconds = time.perf_counter() - started
-    # Not getrusage, whose peak a new process inherits from its parent.
-    [peak_kb] = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    return seconds, int(peak_kb) / 1024
-
-
-def _in_new_process(scheme: str, batches: int, workers: int = 1) -> tuple[float, float]:
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_sweep, scheme, batches, workers).result()
+    return seconds, peak_memory()
 
 
 def figures() -> Iterator[Figure]:
-    short_seconds, short_memory = _in_new_process("dd-ofdm", BATCHES)
-    long_seconds, long_memory = _in_new_process("dd-ofdm", 10 * BATCHES)
-    shared_seconds, _ = _in_new_process("dd-ofdm", 10 * BATCHES, workers=2)
+    short_seconds, short_memory = in_new_process(_sweep, "dd-ofdm", BATCHES)
+    long_seconds, long_memory = in_new_process(_sweep, "dd-ofdm", 10 * BATCHES)
+    shared_seconds, _ = in_new_process(_sweep, "dd-ofdm", 10 * BATCHES, 2)
     yield Figure("Sweep, two workers", long_seconds / shared_seconds, "× one", at_least=1.8)
     yield Figure("Sweep, ten times the trials: time", long_seconds / short_seconds, "×", 8, 12)
     yield Figure(
         "Sweep, ten times the trials: memory", long_memory / short_memory, "×", at_most=1.1
     )
     for scheme in schemes.NAMES:
-        yield Figure(f"{scheme} worker's memory", _in_new_process(scheme, 5)[1], "MB", at_most=500)
+        yield Figure(
+            f"{scheme} worker's memory", in_new_process(_sweep, scheme, 5)[1], "MB", at_most=500
+        )

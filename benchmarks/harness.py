@@ -3,16 +3,22 @@
 
 import functools
 import os
+import re
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 from gnuradio.cooprelay import Network, schemes
 from gnuradio.cooprelay.media import LinkMedium
 from peers import stock_viterbi
+
+T = TypeVar("T")
 
 REPEATS = 5
 SECONDS_PER_REPEAT = 0.1
@@ -58,6 +64,17 @@ def rate(work: Callable[[], object], items: float) -> float:
                 calls += 1
             best = max(best, calls * items / elapsed)
     return best
+
+
+def peak_memory() -> float:
+    """Return this process's, in MB. Not by getrusage, whose peak a process inherits."""
+    [peak_kb] = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return int(peak_kb) / 1024
+
+
+def in_new_process(work: Callable[..., T], *arguments: Any) -> T:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
 
 
 def ratio(

@@ -9,6 +9,16 @@ parameters:
   label: Code
   dtype: raw
   default: cooprelay.ldpc.coupled_code(97, 5, 5, [5, 4, 2])
+- id: rule
+  label: Rule
+  dtype: enum
+  default: sum_product
+  options:
+  - sum_product
+  - min_sum
+  option_labels:
+  - Sum-product
+  - Min-sum
 - id: iterations
   label: Iterations
   dtype: int
@@ -47,16 +57,18 @@ outputs:
 asserts:
 - ${ 0 <= iterations <= 10000 }
 - ${ window == 0 or (window >= 2 and code.position[0] > 0) }
+- ${ window == 0 or rule == 'sum_product' }
 
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.ldpc_decoder(${code}, cooprelay.ldpc_decoding(iterations=${iterations}, early_stop=${early_stop},
-    window=${window}), cooprelay.ldpc_output.${output})
+    window=${window}, rule=cooprelay.ldpc_rule.${rule}), cooprelay.ldpc_output.${output})
 
 documentation: |
-  Layered sum-product decoding of PDUs of LLRs, ln P(0)/P(1) at their true scale. Under early
+  Layered decoding of PDUs of LLRs, ln P(0)/P(1) at their true scale. Under early
   stop, the output LLRs of a frame that satisfies every check are all ±32.
 
   A spatially coupled code can be decoded through a sliding window of 2 or more positions.
+  Min-sum has no window. It is faster if a PDU holds many frames, best 64 or more.
 
 file_format: 1

@@ -10,6 +10,16 @@ parameters:
   label: Code
   dtype: raw
   default: cooprelay.ldpc.coupled_code(97, 5, 5, [5, 4, 2])
+- id: rule
+  label: Rule
+  dtype: enum
+  default: sum_product
+  options:
+  - sum_product
+  - min_sum
+  option_labels:
+  - Sum-product
+  - Min-sum
 - id: iterations
   label: Iterations
   dtype: int
@@ -30,17 +40,18 @@ parameters:
   default: '1'
 
 value: ${ cooprelay.ldpc_fec_decoder(code, cooprelay.ldpc_decoding(iterations=iterations, early_stop=early_stop,
-  window=window), llr_scale) }
+  window=window, rule=getattr(cooprelay.ldpc_rule, rule)), llr_scale) }
 
 asserts:
 - ${ 0 <= iterations <= 10000 }
 - ${ window == 0 or (window >= 2 and code.position[0] > 0) }
+- ${ window == 0 or rule == 'sum_product' }
 - ${ llr_scale > 0 }
 
 templates:
   imports: from gnuradio import cooprelay
   var_make: self.${id} = ${id} = cooprelay.ldpc_fec_decoder(${code}, cooprelay.ldpc_decoding(iterations=${iterations},
-    early_stop=${early_stop}, window=${window}), ${llr_scale})
+    early_stop=${early_stop}, window=${window}, rule=cooprelay.ldpc_rule.${rule}), ${llr_scale})
 
 documentation: |
   The layered or sliding-window decoder as an object for the stock FEC blocks, whose soft values

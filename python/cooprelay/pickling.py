@@ -12,9 +12,10 @@ from .base.polynomials import PolynomialWarning
 _ARGUMENTS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
     blocks.ldpc_code: lambda code: (
         code.layers,
-        code.coded_bits // code.lifting,
+        code.columns // code.lifting,
         code.lifting,
         code.position,
+        code.punctured,
     ),
     kernels.Interleaver: lambda interleaver: (interleaver.order.tolist(),),
     kernels.Qam: lambda qam: (qam.bits_per_symbol,),

@@ -1,10 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import pickle
+import zlib
+
 import numpy as np
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay import InputError, ldpc
+from scipy import sparse
 
-from ..reference.ldpc import rank
+from ..reference.ldpc import information_positions, rank, regular_matrix
 
 
 def sigma_blocks(powers, p):
@@ -95,6 +100,7 @@ def test_circulants_are_found_in_a_plain_matrix():
         (ldpc.coupled_code, (97, 5, 5, (6, 4, 2)), r"cut is \[6, 4, 2\]"),
         (ldpc.coupled_code, (97, 5, 5, (-1, 4, 2)), "cut is"),
         (ldpc.coupled_code, (97, 5, 9999, (5, 4, 2)), "limits are 65536"),
+        (ldpc.repeat_accumulate_code, (32_761,), "info_bits is 32761"),
         (ldpc.code_from_matrix, ([[1, 2, 0]],), "zeros and ones"),
     ],
 )
@@ -114,8 +120,78 @@ def test_impossible_codes_are_refused(make, arguments, words):
         ([[(0, 0)]], 2**63, 2),
         ([[(0, 0)]], 3, 5, (1, 2)),
         ([[(0, 0)]], 3, 5, (0, 1)),
+        ([[(0, 0)]], 3, 5, (0, 0), [3]),
+        ([[(0, 0)]], 3, 5, (0, 0), [1, 1]),
     ],
 )
 def test_malformed_layers_are_refused(arguments):
     with pytest.raises(ValueError, match="must|outside"):
         cooprelay.ldpc_code(*arguments)
+
+
+@pytest.mark.parametrize("shape", [(40, 80), (70, 80), (90, 80), (10, 200), (300, 500)], ids=str)
+@pytest.mark.parametrize("ones_in_a_row", [1.5, 3, 8])
+def test_the_information_lies_as_early_as_the_matrix_allows(shape, ones_in_a_row, rng):
+    for _ in range(10):
+        matrix = (rng.random(shape) < ones_in_a_row / shape[1]).astype(int)
+        matrix[:, rng.integers(shape[1])] = 0
+        code = ldpc.code_from_matrix(matrix)
+        assert list(code.info_positions) == information_positions(sparse.csr_matrix(matrix))
+        assert_encodes(code, matrix, rng)
+
+
+@pytest.mark.parametrize("is_reversed", [False, True])
+def test_long_codes_of_any_rate_encode(is_reversed, rng):
+    """A staircase of rate 1/4 has more than 2^31 entries. Reversed, its parity comes first."""
+    rows = 48_600
+    repeated = sparse.random(rows, 16_200, 2 / 16_200, random_state=rng, data_rvs=np.ones)
+    matrix = sparse.hstack([repeated, sparse.eye(rows) + sparse.eye(rows, k=-1)]).tocsr()
+    matrix = matrix[:, ::-1] if is_reversed else matrix
+    code = ldpc.code_from_matrix(matrix)
+    assert code.info_bits == 16_200
+    assert_encodes(code, matrix, rng)
+
+
+def test_a_long_random_code_encodes(rng):
+    matrix = regular_matrix(64_800, rng)
+    code = ldpc.code_from_matrix(matrix)
+    assert 32_400 <= code.info_bits < 32_410
+    assert_encodes(code, matrix, rng)
+
+
+@pytest.mark.parametrize("info_bits", [1, 13, 288, 8000, 32_760])
+def test_the_repeat_accumulate_code_has_rate_one_half(info_bits, rng):
+    code = ldpc.repeat_accumulate_code(info_bits)
+    assert 0 <= code.info_bits - info_bits < 12
+    assert code.coded_bits == 2 * code.info_bits
+    assert list(code.info_positions) == list(range(code.info_bits))
+    matrix = ldpc.parity_check_matrix(code)
+    assert_encodes(code, matrix, rng)
+    shared = matrix @ matrix.T
+    shared.setdiag(0)
+    assert shared.max() == 1 or info_bits < 288  # no cycles of length 4
+
+
+def test_the_repeat_accumulate_code_never_changes():
+    """Both ends of a link, and a recording, rely on it."""
+    layers = [ldpc.repeat_accumulate_code(bits).layers for bits in (288, 8000)]
+    assert zlib.crc32(json.dumps(layers).encode()) == 0x487CD7A8
+
+
+@pytest.mark.parametrize("rule", cooprelay.ldpc_rule.__members__.values(), ids=str)
+@pytest.mark.parametrize("punctured", [[0], [3, 23]], ids=str)
+def test_punctured_bits_are_not_sent_and_decode_as_erasures(punctured, rule, rng):
+    whole = ldpc.repeat_accumulate_code(480)
+    code = cooprelay.ldpc_code(whole.layers, 24, 40, punctured=punctured)
+    is_sent = ~np.isin(np.arange(960) // 40, punctured)
+    assert np.array_equal(code.sent_positions, np.flatnonzero(is_sent))
+    assert (code.columns, code.coded_bits, code.rank) == (960, is_sent.sum(), 480)
+    info = rng.integers(0, 2, (70, 480), dtype=np.uint8)
+    assert np.array_equal(code.encode(info), whole.encode(info)[:, is_sent])
+
+    llrs = (5 - 10.0 * whole.encode(info) + rng.normal(0, 10**0.5, (70, 960))) * is_sent
+    decoding = cooprelay.ldpc_decoding(rule=rule, early_stop=False)
+    ours, erased = (cooprelay.kernels.LdpcDecoder(each, decoding) for each in (code, whole))
+    assert np.array_equal(ours.posteriors(llrs[:, is_sent]), erased.posteriors(llrs)[:, is_sent])
+    assert np.array_equal(ours.decode(llrs[:, is_sent]), info)
+    assert pickle.loads(pickle.dumps(code)).punctured == punctured

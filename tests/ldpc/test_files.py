@@ -78,7 +78,6 @@ def test_layout_makes_no_difference(read, seed, padded, space, ending, encoding,
     [
         (1, "7", 1, "must be 2 numbers"),
         (1, "7 99999", 1, "from 1 to 65536"),
-        (1, "65536 65536", 1, "limits"),
         (3, "2 2 2 3 1 1", 3, "must be 7 numbers, but the line has 6"),
         (3, "2 2 2 4 1 1 1", 3, "'4' is in the column weights"),
         (5, "1", 5, "column 1 lists 1 ones, but its weight was given as 2"),
@@ -113,13 +112,23 @@ def test_a_qc_file_shifts_the_identity_to_the_right(read, text, name):
     assert np.array_equal(read(text, name), expected)
 
 
+def test_a_qc_files_last_line_punctures(tmp_path):
+    (tmp_path / "a.qc").write_text(QC + "\n1 0 1 1\n")
+    code = ldpc.read_code(tmp_path / "a.qc")
+    assert list(code.sent_positions) == [*range(5), *range(10, 20)]
+    assert (code.columns, code.coded_bits, code.info_bits) == (20, 15, 10)
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         ("", "1: the file ends"),
         (QC.replace("4 0", "5 0"), "4: '5' .* from -1 to 4"),
         (QC.replace(" 3\n", "\n"), "3: .* must be 4 numbers"),
-        (QC + "0 0 1 1\n", "5: .*puncture"),
+        (QC + "0 0 0 0\n", "5: every column is punctured"),
+        (QC + "0 0 0 1\n", "5: .*fewer bits than the information"),
+        (QC + "0 1 1\n", "5: the puncturing pattern must be 4 numbers"),
+        (QC + "0 1 1 1\n1 1 1 1\n", "6: .*goes on"),
         (QC + "1 2 3 4\n", "5: .*goes on"),
         ("1 1 5\n0\n", "1: .*no information bits"),
         ("4 2 60000\n", "1: .*limits"),

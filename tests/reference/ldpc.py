@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The textbook flooding sum-product decoder, in double precision."""
+"""Textbook LDPC decoders in double precision, and matrices over GF(2)."""
 
 import numpy as np
 from scipy import sparse
@@ -58,3 +58,63 @@ def rank(matrix):
         if row:
             pivots[row.bit_length()] = row
     return len(pivots)
+
+
+def information_positions(matrix):
+    """Return the columns that depend on later ones."""
+    pivots, found = {}, []
+    for index, ones in reversed(list(enumerate(matrix.T.tolil().rows))):
+        column = sum(1 << row for row in ones)
+        while column and column.bit_length() in pivots:
+            column ^= pivots[column.bit_length()]
+        if column:
+            pivots[column.bit_length()] = column
+        else:
+            found.append(index)
+    return found[::-1]
+
+
+def regular_matrix(columns, rng):
+    """Return a random matrix of column weight 3 and row weight 6, but where two ones meet."""
+    rows = rng.permutation(3 * columns) // 6
+    return (sparse.csr_matrix((np.ones(3 * columns), (rows, np.arange(3 * columns) // 3))) > 0) * 1
+
+
+def holds(matrix, llrs):
+    return ~np.any(matrix @ (llrs.T < 0) % 2, axis=0) & ~np.any(matrix @ (llrs.T == 0), axis=0)
+
+
+def _layered(matrix, values, iterations, correct, add):
+    """Yield the posteriors after each pass of min-sum over the rows."""
+    values = values.T.copy()
+    rows = [ones for ones in matrix.tolil().rows if ones]
+    messages = [0] * len(rows)
+    for _ in range(iterations):
+        for row, ones in enumerate(rows):
+            incoming = add(values[ones], -messages[row])
+            sizes = np.abs(incoming)
+            least, second = np.sort([*sizes, np.full_like(sizes[0], 1e3)], axis=0)[:2]
+            is_odd = np.logical_xor.reduce(incoming < 0) ^ (incoming < 0)
+            messages[row] = np.where(is_odd, -1, 1) * correct(
+                np.where(sizes == least, second, least)
+            )
+            values[ones] = add(incoming, messages[row], values[ones])
+        yield values.T.copy()
+
+
+def scaled_min_sum(matrix, llrs, iterations):
+    """The usual normalised min-sum, with the factor 0.75."""
+    return _layered(matrix, llrs, iterations, lambda size: 0.75 * size, lambda a, b, _=0: a + b)
+
+
+def min_sum(matrix, llrs, iterations):
+    """The rule in docs/ldpc.md, in steps of 1/6."""
+
+    def correct(size):
+        return (size - np.minimum(size // 4 + 1, 3)).clip(0, 63)
+
+    def add(a, b, before=0):
+        return np.where(np.abs(before) >= 127, before, (a + b).clip(-128, 127))
+
+    steps = np.rint(np.float32(6) * llrs).clip(-60, 60)
+    return (each / 6 for each in _layered(matrix, steps, iterations, correct, add))

@@ -25,7 +25,7 @@ protected:
 //! The information bits, all coded bits, or the coded bits' a-posteriori LLRs.
 enum class ldpc_output { info, codeword, llrs };
 
-//! Layered sum-product decoding, of whole frames or through a sliding window.
+//! Layered decoding, of whole frames or through a sliding window.
 class ldpc_decoder : public stage
 {
 public:

@@ -20,13 +20,18 @@ const ldpc_matrix& checked_matrix(const ldpc_code::sptr& code, const ldpc_decodi
     require(settings.window == 0 || matrix.position_layers > 0,
             "a sliding window needs a spatially coupled code");
     require(settings.window != 1, "a sliding window must hold at least 2 positions");
+    require(settings.window == 0 || settings.rule == ldpc_rule::sum_product,
+            "a sliding window needs the sum-product rule");
     return matrix;
 }
 
-float as_llr(llr8 value) { return static_cast<float>(value) / ldpc::steps_per_llr; }
+float as_llr(llr8 value, float steps = ldpc::steps_per_llr)
+{
+    return static_cast<float>(value) / steps;
+}
 
 //! Within the range of 8 bits, so that the soft output has one range for all frames.
-float as_llr(float value)
+float as_llr(float value, float /*steps*/)
 {
     return std::clamp(value, as_llr(std::numeric_limits<llr8>::min()), as_llr(ldpc::surest));
 }
@@ -34,15 +39,15 @@ float as_llr(float value)
 } // namespace
 
 ldpc_decoder::ldpc_decoder(ldpc_code::sptr code, const ldpc_decoding& settings)
-    : d_code(std::move(code)),
-      d_settings(settings),
-      d_narrow(checked_matrix(d_code, settings), settings)
+    : d_code(std::move(code)), d_settings(settings)
 {
-    for (const size_t at : d_code->info_positions()) {
-        if (d_info_runs.empty() || d_info_runs.back().second != at) {
-            d_info_runs.emplace_back(at, at);
-        }
-        ++d_info_runs.back().second;
+    const ldpc_matrix& matrix = checked_matrix(d_code, settings);
+    d_info_runs = ldpc::runs_of(d_code->info_positions());
+    d_sent_runs = ldpc::runs_of(d_code->sent_positions());
+    if (settings.rule == ldpc_rule::min_sum) {
+        d_min_sum.emplace(matrix, settings);
+    } else {
+        d_narrow.emplace(matrix, settings);
     }
 }
 
@@ -57,11 +62,41 @@ void ldpc_decoder::decode(span<const float> llrs, const ldpc_results& results)
                 fits(results.codewords, length) && fits(results.posteriors, length) &&
                 fits(results.valid, 1) && fits(results.iterations, 1),
             "the LLRs must fill whole frames");
+    if (d_min_sum) {
+        d_min_sum->decode(with_erasures(llrs), [&](size_t frame, const auto& outcome) {
+            report(frame, outcome, results);
+        });
+    } else {
+        decode_sum_product(with_erasures(llrs), results);
+    }
+}
+
+span<const float> ldpc_decoder::with_erasures(span<const float> sent)
+{
+    const size_t length = d_code->columns();
+    if (length == d_code->coded_bits()) {
+        return sent;
+    }
+    d_unpunctured.resize(sent.size() / d_code->coded_bits() * length);
+    const float* from = sent.data();
+    for (size_t start = 0; start < d_unpunctured.size(); start += length) {
+        for (const auto& [first, end] : d_sent_runs) {
+            std::copy_n(from, end - first, &d_unpunctured[start + first]);
+            from += end - first;
+        }
+    }
+    return d_unpunctured;
+}
+
+void ldpc_decoder::decode_sum_product(span<const float> llrs, const ldpc_results& results)
+{
+    const size_t length = d_code->columns();
+    const size_t frames = llrs.size() / length;
     d_retries.clear();
     d_retried_llrs.clear();
     for (size_t first = 0; first < frames; first += group()) {
         const size_t count = std::min(group(), frames - first);
-        const auto outcomes = d_narrow.decode(llrs.subspan(first * length, count * length));
+        const auto outcomes = d_narrow->decode(llrs.subspan(first * length, count * length));
         for (size_t i = 0; i < count; ++i) {
             const auto& outcome = outcomes[i];
             if (outcome.sound_bits < length) {
@@ -111,25 +146,26 @@ void ldpc_decoder::report(size_t frame,
                           const ldpc_results& results) const
 {
     const auto values = outcome.posteriors;
-    const auto fill = [=](auto result, const auto& convert) {
+    const auto fill = [=](auto result, size_t length, const auto& runs, const auto& convert) {
         if (!result.empty()) {
-            std::transform(values.begin(), values.end(), &result[frame * values.size()], convert);
+            auto* to = &result[frame * length];
+            for (const auto& [first, end] : runs) {
+                to = std::transform(values.begin() + first, values.begin() + end, to, convert);
+            }
         }
     };
     const auto decide = [](Llr value) { return value < 0; };
-    if (!results.info.empty()) {
-        bit* info = &results.info[frame * d_code->info_bits()];
-        for (const auto& [first, end] : d_info_runs) {
-            info = std::transform(values.begin() + first, values.begin() + end, info, decide);
-        }
-    }
-    fill(results.codewords, decide);
+    const size_t sent = d_code->coded_bits();
+    fill(results.info, d_code->info_bits(), d_info_runs, decide);
+    fill(results.codewords, sent, d_sent_runs, decide);
     if (outcome.is_valid && d_settings.early_stop) { // where further iterations would lead
-        fill(results.posteriors, [](Llr value) {
+        fill(results.posteriors, sent, d_sent_runs, [](Llr value) {
             return ldpc_certainty * static_cast<float>((value > 0) - (value < 0));
         });
     } else {
-        fill(results.posteriors, [](Llr value) { return as_llr(value); });
+        const float steps = d_min_sum ? ldpc::min_sum_steps_per_llr : ldpc::steps_per_llr;
+        fill(
+            results.posteriors, sent, d_sent_runs, [=](Llr value) { return as_llr(value, steps); });
     }
     if (!results.valid.empty()) {
         results.valid[frame] = outcome.is_valid;

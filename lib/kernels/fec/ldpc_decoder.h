@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "kernels/fec/ldpc_schedule.h"
+#include "kernels/fec/ldpc_min_sum.h"
 
 #include <optional>
 
@@ -22,7 +22,7 @@ struct ldpc_results {
 constexpr float ldpc_certainty = 32;
 
 /*!
- * Layered sum-product decoding, of a whole frame at once or through a sliding window.
+ * Layered decoding, by sum-product of a whole frame at once or through a sliding window.
  *
  * The rows of a circulant lie across a vector's 8-bit lanes, so one frame is nearly as fast as many
  * and each stops on its own. Frames share vectors if the lifting is 32 or less, or without early
@@ -30,6 +30,8 @@ constexpr float ldpc_certainty = 32;
  *
  * LLRs must have their true scale, and NaN is an erasure. They are rounded to 1/8 and limited to
  * ±15.9. A frame that shows harm from that is decoded again in floating point.
+ *
+ * Under ldpc_rule::min_sum the frames go to ldpc::min_sum instead, and none is decoded again.
  */
 class ldpc_decoder
 {
@@ -38,7 +40,7 @@ public:
 
     const ldpc_code& code() const { return *d_code; }
     //! How many frames it takes to fill the lanes.
-    size_t group() const { return d_narrow.group(); }
+    size_t group() const { return d_narrow ? d_narrow->group() : ldpc::min_sum::group; }
 
     //! Any whole number of frames. The posteriors may take the place of \p llrs.
     void decode(span<const float> llrs, const ldpc_results& results);
@@ -49,6 +51,8 @@ private:
         bool has_codeword;
     };
 
+    span<const float> with_erasures(span<const float> sent);
+    void decode_sum_product(span<const float> llrs, const ldpc_results& results);
     void
     queue_retry(size_t frame, span<const float> llrs, const ldpc::outcome<ldpc::llr8>& outcome);
     void retry(const ldpc_results& results);
@@ -57,9 +61,12 @@ private:
 
     ldpc_code::sptr d_code;
     ldpc_decoding d_settings;
-    std::vector<std::pair<size_t, size_t>> d_info_runs; //!< first and end of adjacent positions
+    std::vector<ldpc::run> d_info_runs;
+    std::vector<ldpc::run> d_sent_runs;
+    std::vector<float> d_unpunctured;
 
-    ldpc::schedule<ldpc::llr8> d_narrow;
+    std::optional<ldpc::min_sum> d_min_sum; //!< this or the next, by the rule
+    std::optional<ldpc::schedule<ldpc::llr8>> d_narrow;
     std::optional<ldpc::schedule<float>> d_wide; //!< made on first use
     std::vector<retried_frame> d_retries;        //!< wait until they fill its lanes
     std::vector<float> d_retried_llrs;

@@ -448,12 +448,12 @@ void unweave_frame(const llr8* woven, size_t frames, size_t frame, span<llr8> ou
     }
 }
 
-void quantise_llrs(span<const float> llrs, span<llr8> out)
+void quantise_llrs(span<const float> llrs, span<llr8> out, float scale, float largest)
 {
     for_each_vector<float>(llrs.size(), [=](auto d, size_t i) HWY_ATTR {
-        const auto steps = hn::Mul(hn::LoadU(d, &llrs[i]), hn::Set(d, ldpc::steps_per_llr));
+        const auto steps = hn::Mul(hn::LoadU(d, &llrs[i]), hn::Set(d, scale));
         const auto known = hn::IfThenZeroElse(hn::IsNaN(steps), steps);
-        const auto bounded = hn::Clamp(known, hn::Set(d, -ldpc::surest), hn::Set(d, ldpc::surest));
+        const auto bounded = hn::Clamp(known, hn::Set(d, -largest), hn::Set(d, largest));
         // Adding 1.5·2^23 rounds to even on every target, and leaves the integer in the low bits.
         const auto rounded = hn::BitCast(hn::RebindToUnsigned<decltype(d)>(),
                                          hn::Add(bounded, hn::Set(d, 0x1.8p23F)));
@@ -479,9 +479,9 @@ HWY_EXPORT(check_floats);
 HWY_EXPORT(find_frames_short_of_range);
 HWY_EXPORT(find_overruled_input);
 
-void ldpc::quantise(span<const float> llrs, span<llr8> out)
+void ldpc::quantise(span<const float> llrs, span<llr8> out, float steps, llr8 largest)
 {
-    HWY_DYNAMIC_DISPATCH(quantise_llrs)(llrs, out);
+    HWY_DYNAMIC_DISPATCH(quantise_llrs)(llrs, out, steps, largest);
 }
 
 void ldpc::quantise(span<const float> llrs, span<float> out)

@@ -47,7 +47,10 @@ struct layer_range {
 };
 
 //! Rounds and saturates. NaN becomes an erasure.
-void quantise(span<const float> llrs, span<llr8> out);
+void quantise(span<const float> llrs,
+              span<llr8> out,
+              float steps = steps_per_llr,
+              llr8 largest = surest);
 //! Only makes them finite.
 void quantise(span<const float> llrs, span<float> out);
 

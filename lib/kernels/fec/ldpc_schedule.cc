@@ -41,13 +41,8 @@ schedule<Llr>::schedule(const ldpc_matrix& matrix, const ldpc_decoding& settings
     for (const auto& layer : matrix.layers) {
         circulants += layer.size();
     }
-    const size_t size = (circulants + 4 * matrix.columns) * row;
-    d_memory = hwy::AllocateAligned<Llr>(size);
-    if (!d_memory) {
-        throw std::bad_alloc();
-    }
+    d_memory = zeros<Llr>((circulants + 4 * matrix.columns) * row);
     Llr* next = d_memory.get();
-    std::fill_n(next, size, 0);
     d_all_messages = { next, circulants * row };
     for (const auto& layer : matrix.layers) {
         d_messages.push_back(next);

@@ -4,9 +4,22 @@
 
 #include "kernels/fec/ldpc_layers.h"
 
+#include <algorithm>
 #include <hwy/aligned_allocator.h>
 
 namespace gr::cooprelay::kernels::ldpc {
+
+//! Aligned for any vector.
+template <typename Llr>
+hwy::AlignedFreeUniquePtr<Llr[]> zeros(size_t size)
+{
+    auto memory = hwy::AllocateAligned<Llr>(size);
+    if (!memory) {
+        throw std::bad_alloc();
+    }
+    std::fill_n(memory.get(), size, 0);
+    return memory;
+}
 
 template <typename Llr>
 struct outcome {

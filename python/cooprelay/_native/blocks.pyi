@@ -830,6 +830,11 @@ class dd_ofdm_config:
         or `taps_by_energy`, as many as hold 99.9% of the energy
     hard_decisions: decode from hard decisions, not from LLRs
     mmse: equalise by MMSE, not by zero forcing
+    ldpc: an `ldpc_code`, or None. As many of its codewords as hold code.info_bits
+        take the place of `code`; they are filled with known bits, and repeated to
+        fill the last OFDM symbol
+    decoding: the `ldpc_decoding` for it
+    coded_bits (read-only): that a trial sends
     source, destination, relay: node numbers
     """
     all_taps: typing.ClassVar[int] = 0
@@ -839,9 +844,11 @@ class dd_ofdm_config:
     taps_by_energy: typing.ClassVar[int] = -1
     bits_per_symbol: int
     code: convolutional_code
+    decoding: ldpc_decoding
     hard_decisions: bool
     interleaver_columns: int
     interleaver_rows: int
+    ldpc: ldpc_code
     loop_gain_cap: float
     mmse: bool
     prefix: int
@@ -856,9 +863,12 @@ class dd_ofdm_config:
     topology: dd_ofdm_topology
     def __init__(self, **fields: typing.Any) -> None:
         ...
+    @property
+    def coded_bits(self) -> int:
+        ...
 class dd_ofdm_destination(node):
     """
-    A `node` that equalises all paths as one channel, and decodes by Viterbi.
+    A `node` that equalises all paths as one channel, and decodes.
     
     decided (out): bits, [lane][code.info_bits]
     symbols (out): equalised symbols, [lane][OFDM symbol][subcarrier]
@@ -1102,16 +1112,19 @@ class ldpc_code:
     lifting: a circulant's size; with 1, H is any sparse matrix
     position: (layers, columns) of one position in a spatially coupled chain, or
         (0, 0)
-    coded_bits, rank: the columns of H, and its rank
-    info_bits: coded_bits - rank
-    info_positions: [info_bits], where a codeword holds the information
+    punctured: the columns of blocks that are not sent, rising
+    columns, rank: of H, in bits
+    coded_bits: the columns that are sent
+    info_bits: columns - rank
+    info_positions: [info_bits], the columns that hold the information
+    sent_positions: [coded_bits], the column of each coded bit
     max_side, max_entries, max_row_weight: limits on the rows or columns of H, on
         their product, and on the ones in a row
     """
-    max_entries: typing.ClassVar[int] = 2147483648
+    max_entries: typing.ClassVar[int] = 4294967296
     max_row_weight: typing.ClassVar[int] = 512
     max_side: typing.ClassVar[int] = 65536
-    def __init__(self, layers: list[list[tuple[int, int]]], columns: int, lifting: int = 1, position: tuple[int, int] = (0, 0)) -> None:
+    def __init__(self, layers: list[list[tuple[int, int]]], columns: int, lifting: int = 1, position: tuple[int, int] = (0, 0), punctured: list[int] = []) -> None:
         """
         H has len(layers) by `columns` blocks, each `lifting` rows and columns large.
         """
@@ -1119,13 +1132,17 @@ class ldpc_code:
         ...
     def encode(self, info: numpy.typing.ArrayLike) -> numpy.typing.NDArray[numpy.uint8]:
         """
-        The codewords c with H·c = 0 (mod 2) and c[..., info_positions] = info.
+        The codewords c with H·c = 0 (mod 2) and c[..., info_positions] = info,
+        without their punctured bits.
         
         info: [..., info_bits]
         Returns: [..., coded_bits]
         """
     @property
     def coded_bits(self) -> int:
+        ...
+    @property
+    def columns(self) -> int:
         ...
     @property
     def info_bits(self) -> int:
@@ -1143,11 +1160,17 @@ class ldpc_code:
     def position(self) -> tuple[int, int]:
         ...
     @property
+    def punctured(self) -> list[int]:
+        ...
+    @property
     def rank(self) -> int:
+        ...
+    @property
+    def sent_positions(self) -> numpy.typing.NDArray[numpy.uint32]:
         ...
 class ldpc_decoder(stage):
     """
-    Layered sum-product decoding, as by `kernels.LdpcDecoder`.
+    Layered decoding, as by `kernels.LdpcDecoder`.
     
     in: LLRs at their true scale, [frame][coded_bits]
     out: as `output` says, bits [frame][info_bits], or bits or LLRs
@@ -1157,15 +1180,17 @@ class ldpc_decoder(stage):
         ...
 class ldpc_decoding:
     """
-    How long, and how much at once, to decode.
+    How, how long, and how much at once to decode.
     
     iterations: the most passes over the layers, for each place of the window
     early_stop: stop once the checks hold
     window: positions of a coupled chain in the sliding window, or 0 to decode all
         at once
+    rule: an `ldpc_rule`; a window needs sum_product
     """
     early_stop: bool
     iterations: int
+    rule: ldpc_rule
     window: int
     def __init__(self, **fields: typing.Any) -> None:
         ...
@@ -1198,6 +1223,49 @@ class ldpc_output:
     codeword: typing.ClassVar[ldpc_output]  # value = <ldpc_output.codeword: 1>
     info: typing.ClassVar[ldpc_output]  # value = <ldpc_output.info: 0>
     llrs: typing.ClassVar[ldpc_output]  # value = <ldpc_output.llrs: 2>
+    def __eq__(self, other: typing.Any) -> bool:
+        ...
+    def __getstate__(self) -> int:
+        ...
+    def __hash__(self) -> int:
+        ...
+    def __index__(self) -> int:
+        ...
+    def __init__(self, value: int) -> None:
+        ...
+    def __int__(self) -> int:
+        ...
+    def __ne__(self, other: typing.Any) -> bool:
+        ...
+    def __repr__(self) -> str:
+        ...
+    def __setstate__(self, state: int) -> None:
+        ...
+    def __str__(self) -> str:
+        ...
+    @property
+    def name(self) -> str:
+        ...
+    @property
+    def value(self) -> int:
+        ...
+class ldpc_rule:
+    """
+    What a check tells each of its bits, from what its other bits q tell it.
+    
+    sum_product: 2·atanh(Π tanh(q/2))
+    min_sum: Π sign(q)·min |q|, less an offset of up to 0.5. It is faster on
+        many frames at once, and makes a few more errors.
+    
+    Members:
+    
+      sum_product
+    
+      min_sum
+    """
+    __members__: typing.ClassVar[dict[str, ldpc_rule]]  # value = {'sum_product': <ldpc_rule.sum_product: 0>, 'min_sum': <ldpc_rule.min_sum: 1>}
+    min_sum: typing.ClassVar[ldpc_rule]  # value = <ldpc_rule.min_sum: 1>
+    sum_product: typing.ClassVar[ldpc_rule]  # value = <ldpc_rule.sum_product: 0>
     def __eq__(self, other: typing.Any) -> bool:
         ...
     def __getstate__(self) -> int:
@@ -2541,7 +2609,7 @@ def concatenated_fec_encoder(code: concatenated_code) -> gnuradio.fec.fec_python
     """
 def ldpc_fec_decoder(code: ldpc_code, decoding: ldpc_decoding, llr_scale: float = 1.0) -> gnuradio.fec.fec_python.generic_decoder:
     """
-    The sum-product decoder, for the stock FEC blocks.
+    The LDPC decoder, for the stock FEC blocks.
     
     Their soft values are positive for a 1. Times `llr_scale` they must have the
     size of LLRs: it is 2/σ² for ±1 in real noise of variance σ².

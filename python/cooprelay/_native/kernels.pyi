@@ -99,13 +99,14 @@ class Interleaver:
         ...
 class LdpcDecoder:
     """
-    Layered sum-product decoding. Each check tells each of its bits
+    Layered decoding. By sum-product, each check tells each of its bits
     
         r = 2·atanh(Π tanh(q/2)), over what its other bits q tell it
     
     LLRs must have their true scale, and NaN is an erasure. They are rounded to 1/8
     and limited to ±15.9; a frame that shows harm from that is decoded again in
-    floating point. Each method decodes anew. Use one object per thread.
+    floating point. `ldpc_rule.min_sum` rounds to 1/6, and decodes no frame again.
+    Each method decodes anew. Use one object per thread.
     
     group (read-only): how many frames it takes to fill the SIMD lanes
     """

@@ -14,9 +14,10 @@ using layer_list = std::vector<std::vector<std::pair<std::uint32_t, std::uint32_
 ldpc_code::sptr make_code(const layer_list& layers,
                           size_t columns,
                           size_t lifting,
-                          std::pair<size_t, size_t> position)
+                          std::pair<size_t, size_t> position,
+                          const std::vector<std::uint32_t>& punctured)
 {
-    ldpc_matrix matrix{ lifting, columns, {}, position.first, position.second };
+    ldpc_matrix matrix{ lifting, columns, {}, position.first, position.second, punctured };
     for (const auto& layer : layers) {
         auto& blocks = matrix.layers.emplace_back();
         for (const auto& [column, shift] : layer) {
@@ -51,9 +52,12 @@ void bind_ldpc_code(py::module_& blocks)
         "lifting: a circulant's size; with 1, H is any sparse matrix\n"
         "position: (layers, columns) of one position in a spatially coupled chain, or\n"
         "    (0, 0)\n"
-        "coded_bits, rank: the columns of H, and its rank\n"
-        "info_bits: coded_bits - rank\n"
-        "info_positions: [info_bits], where a codeword holds the information\n"
+        "punctured: the columns of blocks that are not sent, rising\n"
+        "columns, rank: of H, in bits\n"
+        "coded_bits: the columns that are sent\n"
+        "info_bits: columns - rank\n"
+        "info_positions: [info_bits], the columns that hold the information\n"
+        "sent_positions: [coded_bits], the column of each coded bit\n"
         "max_side, max_entries, max_row_weight: limits on the rows or columns of H, on\n"
         "    their product, and on the ones in a row")
         .def(py::init(&make_code),
@@ -61,6 +65,7 @@ void bind_ldpc_code(py::module_& blocks)
              "columns"_a,
              "lifting"_a = 1,
              "position"_a = std::pair(0, 0),
+             "punctured"_a = std::vector<std::uint32_t>(),
              "H has len(layers) by `columns` blocks, each `lifting` rows and columns large.")
         .def_readonly_static("max_side", &ldpc_code::max_side)
         .def_readonly_static("max_entries", &ldpc_code::max_entries)
@@ -77,11 +82,16 @@ void bind_ldpc_code(py::module_& blocks)
                                    return std::pair(code.matrix().position_layers,
                                                     code.matrix().position_columns);
                                })
+        .def_property_readonly("punctured",
+                               [](const ldpc_code& code) { return code.matrix().punctured; })
+        .def_property_readonly("columns", &ldpc_code::columns)
         .def_property_readonly("coded_bits", &ldpc_code::coded_bits)
         .def_property_readonly("info_bits", &ldpc_code::info_bits)
         .def_property_readonly("rank", &ldpc_code::rank)
         .def_property_readonly(
             "info_positions", [](const ldpc_code& code) { return to_array(code.info_positions()); })
+        .def_property_readonly(
+            "sent_positions", [](const ldpc_code& code) { return to_array(code.sent_positions()); })
         .def(
             "encode",
             [](const ldpc_code& code, const array<bit>& info) {
@@ -89,20 +99,32 @@ void bind_ldpc_code(py::module_& blocks)
                     info, code.coded_bits(), [&](auto in, auto out) { code.encode(in, out); });
             },
             "info"_a,
-            "The codewords c with H·c = 0 (mod 2) and c[..., info_positions] = info.\n\n"
+            "The codewords c with H·c = 0 (mod 2) and c[..., info_positions] = info,\n"
+            "without their punctured bits.\n\n"
             "info: [..., info_bits]\n"
             "Returns: [..., coded_bits]");
+    py::enum_<ldpc_rule>(
+        blocks,
+        "ldpc_rule",
+        "What a check tells each of its bits, from what its other bits q tell it.\n\n"
+        "sum_product: 2·atanh(Π tanh(q/2))\n"
+        "min_sum: Π sign(q)·min |q|, less an offset of up to 0.5. It is faster on\n"
+        "    many frames at once, and makes a few more errors.")
+        .value("sum_product", ldpc_rule::sum_product)
+        .value("min_sum", ldpc_rule::min_sum);
     config_class<ldpc_decoding>(
         blocks,
         "ldpc_decoding",
-        "How long, and how much at once, to decode.\n\n"
+        "How, how long, and how much at once to decode.\n\n"
         "iterations: the most passes over the layers, for each place of the window\n"
         "early_stop: stop once the checks hold\n"
         "window: positions of a coupled chain in the sliding window, or 0 to decode all\n"
-        "    at once")
+        "    at once\n"
+        "rule: an `ldpc_rule`; a window needs sum_product")
         .def_readwrite("iterations", &ldpc_decoding::iterations)
         .def_readwrite("early_stop", &ldpc_decoding::early_stop)
-        .def_readwrite("window", &ldpc_decoding::window);
+        .def_readwrite("window", &ldpc_decoding::window)
+        .def_readwrite("rule", &ldpc_decoding::rule);
 }
 
 void bind_ldpc_stages(py::module_& blocks)
@@ -125,7 +147,7 @@ void bind_ldpc_stages(py::module_& blocks)
     block_class<ldpc_decoder, stage>(
         blocks,
         "ldpc_decoder",
-        "Layered sum-product decoding, as by `kernels.LdpcDecoder`.\n\n"
+        "Layered decoding, as by `kernels.LdpcDecoder`.\n\n"
         "in: LLRs at their true scale, [frame][coded_bits]\n"
         "out: as `output` says, bits [frame][info_bits], or bits or LLRs\n"
         "    [frame][coded_bits]")
@@ -139,7 +161,7 @@ void bind_ldpc_stages(py::module_& blocks)
                "code"_a,
                "decoding"_a,
                "llr_scale"_a = 1.0,
-               "The sum-product decoder, for the stock FEC blocks.\n\n"
+               "The LDPC decoder, for the stock FEC blocks.\n\n"
                "Their soft values are positive for a 1. Times `llr_scale` they must have the\n"
                "size of LLRs: it is 2/σ² for ±1 in real noise of variance σ².");
 }
@@ -167,11 +189,12 @@ void bind_decoder(py::module_& module)
     py::class_<kernels::ldpc_decoder>(
         module,
         "LdpcDecoder",
-        "Layered sum-product decoding. Each check tells each of its bits\n\n"
+        "Layered decoding. By sum-product, each check tells each of its bits\n\n"
         "    r = 2·atanh(Π tanh(q/2)), over what its other bits q tell it\n\n"
         "LLRs must have their true scale, and NaN is an erasure. They are rounded to 1/8\n"
         "and limited to ±15.9; a frame that shows harm from that is decoded again in\n"
-        "floating point. Each method decodes anew. Use one object per thread.\n\n"
+        "floating point. `ldpc_rule.min_sum` rounds to 1/6, and decodes no frame again.\n"
+        "Each method decodes anew. Use one object per thread.\n\n"
         "group (read-only): how many frames it takes to fill the SIMD lanes")
         .def(py::init<ldpc_code::sptr, const ldpc_decoding&>(), "code"_a, "decoding"_a)
         .def_property_readonly(

@@ -120,16 +120,13 @@ def _read_qc(lines: _Lines) -> ldpc_code:
         layers.append([(column, shift) for column, shift in enumerate(shifts) if shift >= 0])
         if len(layers[-1]) > ldpc_code.max_row_weight:
             raise lines.fault(f"a row may have at most {ldpc_code.max_row_weight} circulants")
-    if len(lines.peek()) == width and set(lines.peek()) <= {"0", "1"}:
-        pattern = lines.take("the puncturing pattern", width, 0, 1)
-        if 0 in pattern:
-            raise lines.fault(
-                "the matrix is complete, and this line would puncture it, but every bit is sent; "
-                "delete the line to use the whole code"
-            )
+    punctured = []
+    if lines.peek() and set(lines.peek()) <= {"0", "1"}:
+        is_sent = lines.take("the puncturing pattern", width, 0, 1)
+        punctured = [column for column in range(width) if not is_sent[column]]
     lines.end()
-    with lines.blame(header):
-        return make_code(layers, width, lifting)
+    with lines.blame(lines.number if punctured else header):
+        return make_code(layers, width, lifting, punctured=punctured)
 
 
 @functools.lru_cache(maxsize=8)

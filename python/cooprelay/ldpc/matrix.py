@@ -2,6 +2,7 @@
 """Between codes and their parity-check matrices."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,19 +16,23 @@ Layers = list[list[tuple[int, int]]]
 
 def check_size(rows: int, columns: int) -> None:
     """Refuse a matrix that is too large to find an encoder for."""
-    if max(rows, columns) > ldpc_code.max_side or rows * columns > ldpc_code.max_entries:
+    if max(rows, columns) > ldpc_code.max_side:
         raise InputError(
             f"the parity-check matrix would have {rows} rows and {columns} columns, but the limits "
-            f"are {ldpc_code.max_side} of each and {ldpc_code.max_entries} entries in all"
+            f"are {ldpc_code.max_side} of each"
         )
 
 
 def make_code(
-    layers: Layers, columns: int, lifting: int, position: tuple[int, int] = (0, 0)
+    layers: Layers,
+    columns: int,
+    lifting: int,
+    position: tuple[int, int] = (0, 0),
+    punctured: Sequence[int] = (),
 ) -> ldpc_code:
     """Like `ldpc_code`, but what it refuses is an InputError."""
     try:
-        return ldpc_code(layers, columns, lifting, position)
+        return ldpc_code(layers, columns, lifting, position, list(punctured))
     except ValueError as error:
         raise InputError(str(error)) from None
 
@@ -71,7 +76,7 @@ def code_from_matrix(matrix: Any) -> ldpc_code:
 
 
 def parity_check_matrix(code: ldpc_code) -> Any:
-    """Return H as a SciPy sparse matrix, with any zero and dependent rows."""
+    """Return H as a SciPy sparse matrix, with any zero and dependent rows and punctured columns."""
     from scipy import sparse
 
     layers, size = code.layers, code.lifting
@@ -80,5 +85,5 @@ def parity_check_matrix(code: ldpc_code) -> Any:
     step = np.arange(size)
     rows, columns = (row * size + step).ravel(), (column * size + (shift + step) % size).ravel()
     return sparse.csr_matrix(
-        (np.ones(rows.size, int), (rows, columns)), shape=(len(layers) * size, code.coded_bits)
+        (np.ones(rows.size, int), (rows, columns)), shape=(len(layers) * size, code.columns)
     )

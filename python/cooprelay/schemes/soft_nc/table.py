@@ -23,7 +23,9 @@ class _Training:
 
     def __init__(self, config: blocks.soft_nc_config) -> None:
         code, decoding = config.code, config.decoding
-        matrix = json.dumps([code.lifting, code.coded_bits, code.position, code.layers])
+        matrix = json.dumps(
+            [code.lifting, code.columns, code.position, code.layers, code.punctured]
+        )
         is_soft = config.relaying == blocks.soft_nc_relaying.soft
         self.config = config
         self.key: dict[str, Any] = {
