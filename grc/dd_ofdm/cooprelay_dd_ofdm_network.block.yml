@@ -121,6 +121,24 @@ parameters:
   hide: part
   dtype: raw
   default: '[0.8, 0.2]'
+- id: code
+  label: code
+  hide: part
+  dtype: enum
+  default: convolutional
+  options:
+  - convolutional
+  - ldpc
+- id: code_file
+  label: code_file
+  hide: part
+  dtype: raw
+  default: None
+- id: iterations
+  label: iterations
+  hide: part
+  dtype: int
+  default: '25'
 - id: nodes
   label: nodes
   dtype: raw
@@ -150,8 +168,8 @@ value: ${ cooprelay.network('dd-ofdm', snr_db=snr_db, topology=topology, modulat
   gamma=gamma, cp=cp, rx_taps=rx_taps, relay_snr_db=relay_snr_db, loop_gain_cap=loop_gain_cap, decisions=decisions,
   equalizer=equalizer, relay_delay=relay_delay, signalled_taps=signalled_taps, subcarriers=subcarriers,
   info_bits=info_bits, polynomials=polynomials, interleaver=interleaver, gain_sd=gain_sd, gain_sr=gain_sr,
-  gain_rd=gain_rd, two_path_profile=two_path_profile, nodes=nodes, channels=channels, geometry=geometry).changed(gains_db,
-  off) }
+  gain_rd=gain_rd, two_path_profile=two_path_profile, code=code, code_file=code_file, iterations=iterations,
+  nodes=nodes, channels=channels, geometry=geometry).changed(gains_db, off) }
 asserts:
 - ${ -200 <= si_db <= 30 }
 - ${ 0 <= cp <= 8192 }
@@ -162,6 +180,7 @@ asserts:
 - ${ 1e-09 <= gain_sd <= 1000000000.0 }
 - ${ 1e-09 <= gain_sr <= 1000000000.0 }
 - ${ 1e-09 <= gain_rd <= 1000000000.0 }
+- ${ 1 <= iterations <= 10000 }
 templates:
   imports: from gnuradio import cooprelay
   var_make: self.${id} = ${id} = cooprelay.network('dd-ofdm', snr_db=${snr_db}, topology='${topology}',
@@ -169,7 +188,8 @@ templates:
     loop_gain_cap=${loop_gain_cap}, decisions='${decisions}', equalizer='${equalizer}', relay_delay=${relay_delay},
     signalled_taps=${signalled_taps}, subcarriers=${subcarriers}, info_bits=${info_bits}, polynomials=${polynomials},
     interleaver=${interleaver}, gain_sd=${gain_sd}, gain_sr=${gain_sr}, gain_rd=${gain_rd}, two_path_profile=${two_path_profile},
-    nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
+    code='${code}', code_file=${code_file}, iterations=${iterations}, nodes=${nodes}, channels=${channels},
+    geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''dd-ofdm'', **{''snr_db'': ${snr_db}, ''topology'': ''${topology}'',
     ''modulation'': ''${modulation}'', ''si_db'': ${si_db}, ''gamma'': ${gamma}, ''cp'': ${cp}, ''rx_taps'':
@@ -177,8 +197,9 @@ templates:
     ''${decisions}'', ''equalizer'': ''${equalizer}'', ''relay_delay'': ${relay_delay}, ''signalled_taps'':
     ${signalled_taps}, ''subcarriers'': ${subcarriers}, ''info_bits'': ${info_bits}, ''polynomials'':
     ${polynomials}, ''interleaver'': ${interleaver}, ''gain_sd'': ${gain_sd}, ''gain_sr'': ${gain_sr},
-    ''gain_rd'': ${gain_rd}, ''two_path_profile'': ${two_path_profile}, ''nodes'': ${nodes}, ''channels'':
-    ${channels}, ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
+    ''gain_rd'': ${gain_rd}, ''two_path_profile'': ${two_path_profile}, ''code'': ''${code}'', ''code_file'':
+    ${code_file}, ''iterations'': ${iterations}, ''nodes'': ${nodes}, ''channels'': ${channels}, ''geometry'':
+    ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Full-duplex relaying with delay-diversity OFDM. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay.
@@ -191,18 +212,21 @@ documentation: |
   rx_taps: Relayed taps that the receiver models; auto keeps 99.9% of their energy. Must be one of all, auto, or a whole number from 1 to 8192.
   relay_snr_db: P/σ² at the relay; null follows the sweep. Must be null, or a number from -100 to 200.
   loop_gain_cap: c in β ≤ c/|Δh|, which keeps the loop stable. Must be null, or a number from 0.001 to 1.
-  decisions: What the Viterbi decoder is given. Must be one of soft, hard.
+  decisions: What the decoder is given. Must be one of soft, hard.
   equalizer: Zero forcing or MMSE; soft decisions come out the same. Must be one of zf, mmse.
   relay_delay: The relay's delay τ, in samples. Must be a whole number from 1 to 8191.
   signalled_taps: Taps by which the relay describes a first hop that is not flat. Must be a whole number from 1 to 16.
   subcarriers: DFT size; all subcarriers carry data. Must be a whole number from 8 to 8192.
-  info_bits: Counted bits in a codeword. Must be a whole number from 1 to 100000.
-  polynomials: Generators of the rate-1/2 code. Must be a list of 2, each an octal string from "1" to "777".
+  info_bits: Counted bits in a trial. Must be a whole number from 1 to 100000.
+  polynomials: Generators of the convolutional code. Must be a list of 2, each an octal string from "1" to "777".
   interleaver: Rows and columns; written by rows. Must be a list of 2, each a whole number from 1 to 1024.
   gain_sd: Mean power gain from source to destination. Must be a number from 1e-09 to 1e+09.
   gain_sr: Mean power gain from source to relay. Must be a number from 1e-09 to 1e+09.
   gain_rd: Mean power gain from relay to destination. Must be a number from 1e-09 to 1e+09.
   two_path_profile: Tap powers of the two-path baseline. Must be a list of 2 to 8, each a number from 0 to 1e+09.
+  code: The paper's code, or (ours) an LDPC code of rate 1/2. Must be one of convolutional, ldpc.
+  code_file: An alist or qc parity-check matrix for code: ldpc, in place of the built one. Must be null, or the path of a file.
+  iterations: Most iterations of the LDPC decoder. Must be a whole number from 1 to 10000.
   nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
   channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
   geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.

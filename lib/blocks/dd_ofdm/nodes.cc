@@ -120,8 +120,8 @@ public:
         : dd_ofdm_destination("dd_ofdm_destination", { config.slots(), config.burst_length() }),
           d_config(config),
           d_receiver(config),
-          d_decoder(config.code),
-          d_llrs(group * config.code.coded_bits()),
+          d_decode(kernels::dd_ofdm::make_decoding(config)),
+          d_llrs(group * config.coded_bits()),
           d_decided(add_output("decided")),
           d_symbols(add_output("symbols"))
     {
@@ -144,7 +144,7 @@ private:
     void close_round() override
     {
         const size_t info_bits = d_config.code.info_bits;
-        const size_t coded_bits = d_config.code.coded_bits();
+        const size_t coded_bits = d_config.coded_bits();
         const auto bits = shared_array<bit>::allocate(lanes() * info_bits);
         const auto symbols = shared_array<sample>::allocate(
             is_connected(d_symbols) ? lanes() * d_config.symbols() : 0);
@@ -161,7 +161,7 @@ private:
                 }
                 d_receiver.demap(llrs.row(lane - first, coded_bits));
             }
-            d_decoder.decode(llrs, bits.view().subspan(first * info_bits, count * info_bits));
+            d_decode(llrs, bits.view().subspan(first * info_bits, count * info_bits));
         }
         publish(d_decided, bits);
         publish(d_symbols, symbols);
@@ -169,7 +169,7 @@ private:
 
     const dd_ofdm_config d_config;
     kernels::dd_ofdm::receiver d_receiver;
-    kernels::viterbi_decoder d_decoder;
+    kernels::dd_ofdm::decoding d_decode;
     std::vector<reception> d_heard;
     std::vector<float> d_llrs;
     const pmt::pmt_t d_decided;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "kernels/dd_ofdm/transceiver.h"
+#include "kernels/fec/viterbi.h"
 #include "kernels/vector_math.h"
 
 #include <cmath>
@@ -9,7 +10,8 @@ namespace gr::cooprelay::kernels::dd_ofdm {
 
 const dd_ofdm_config& checked(const dd_ofdm_config& config)
 {
-    const size_t coded_bits = checked_for_viterbi(config.code).coded_bits();
+    checked_for_viterbi(config.code);
+    const size_t coded_bits = config.coded_bits();
     const size_t per_symbol = config.subcarriers * qam(config.bits_per_symbol).bits_per_symbol();
     const size_t per_block = config.interleaver_rows * config.interleaver_columns;
     require(per_symbol > 0 && per_block > 0 && coded_bits % per_symbol == 0 &&
@@ -36,11 +38,11 @@ const dd_ofdm_config& checked(const dd_ofdm_config& config)
 
 transmitter::transmitter(const dd_ofdm_config& config)
     : d_amplitude(std::sqrt(checked(config).source_power)),
-      d_encoder(config.code),
+      d_encode(make_encoding(config)),
       d_interleaver(interleaver::block(config.interleaver_rows, config.interleaver_columns)),
       d_qam(config.bits_per_symbol),
       d_ofdm(config.subcarriers, config.prefix),
-      d_coded(config.code.coded_bits()),
+      d_coded(config.coded_bits()),
       d_interleaved(d_coded.size()),
       d_symbols(config.symbols())
 {
@@ -48,7 +50,7 @@ transmitter::transmitter(const dd_ofdm_config& config)
 
 void transmitter::modulate(span<const bit> info, span<sample> burst)
 {
-    d_encoder.encode(info, d_coded);
+    d_encode(info, d_coded);
     d_interleaver.interleave<bit>(d_coded, d_interleaved);
     d_qam.map(d_interleaved, d_symbols);
     d_ofdm.modulate(d_symbols, burst, d_amplitude);
@@ -65,7 +67,7 @@ receiver::receiver(const dd_ofdm_config& config)
       d_weight(config.subcarriers),
       d_matched(config.symbols()),
       d_snr(config.subcarriers),
-      d_llrs(config.code.coded_bits())
+      d_llrs(config.coded_bits())
 {
 }
 

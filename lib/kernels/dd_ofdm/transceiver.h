@@ -2,10 +2,9 @@
 
 #pragma once
 
+#include "kernels/dd_ofdm/coding.h"
 #include "kernels/dd_ofdm/virtual_channel.h"
 #include "kernels/fec/interleaver.h"
-#include "kernels/fec/trellis.h"
-#include "kernels/fec/viterbi.h"
 #include "kernels/modem/ofdm.h"
 #include "kernels/modem/qam.h"
 
@@ -24,7 +23,7 @@ public:
 
 private:
     float d_amplitude;
-    trellis_encoder d_encoder;
+    encoding d_encode;
     interleaver d_interleaver;
     qam d_qam;
     ofdm d_ofdm;

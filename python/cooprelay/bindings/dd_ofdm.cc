@@ -46,6 +46,11 @@ void bind_dd_ofdm_config(py::module_& blocks)
         "    or `taps_by_energy`, as many as hold 99.9% of the energy\n"
         "hard_decisions: decode from hard decisions, not from LLRs\n"
         "mmse: equalise by MMSE, not by zero forcing\n"
+        "ldpc: an `ldpc_code`, or None. As many of its codewords as hold code.info_bits\n"
+        "    take the place of `code`; they are filled with known bits, and repeated to\n"
+        "    fill the last OFDM symbol\n"
+        "decoding: the `ldpc_decoding` for it\n"
+        "coded_bits (read-only): that a trial sends\n"
         "source, destination, relay: node numbers")
         .def_readonly_static("all_taps", &config::all_taps)
         .def_readonly_static("taps_by_energy", &config::taps_by_energy)
@@ -65,7 +70,10 @@ void bind_dd_ofdm_config(py::module_& blocks)
         .def_readwrite("signalled_taps", &config::signalled_taps)
         .def_readwrite("receiver_taps", &config::receiver_taps)
         .def_readwrite("hard_decisions", &config::hard_decisions)
-        .def_readwrite("mmse", &config::mmse);
+        .def_readwrite("mmse", &config::mmse)
+        .def_readwrite("ldpc", &config::ldpc)
+        .def_readwrite("decoding", &config::decoding)
+        .def_property_readonly("coded_bits", &config::coded_bits);
     bind_roles<config>({ { "source", config::source },
                          { "destination", config::destination },
                          { "relay", config::relay } });
@@ -92,7 +100,7 @@ const binder dd_ofdm_bindings(tier::scheme, [](py::module_& blocks, py::module_&
     block_class<dd_ofdm_destination, node>(
         blocks,
         "dd_ofdm_destination",
-        "A `node` that equalises all paths as one channel, and decodes by Viterbi.\n\n"
+        "A `node` that equalises all paths as one channel, and decodes.\n\n"
         "decided (out): bits, [lane][code.info_bits]\n"
         "symbols (out): equalised symbols, [lane][OFDM symbol][subcarrier]")
         .def(py::init(&dd_ofdm_destination::make), "config"_a);

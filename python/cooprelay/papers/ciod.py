@@ -1,13 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The experiments and claims of the paper on successive relaying with coordinate interleaving."""
 
-import dataclasses
-
-from ..experiment import analysis
-from ..experiment.analysis import Estimate
 from ..experiment.results import Results
 from ..schemes.ciod import symbol_error_probability
-from .claims import Claim, Experiment, Measure, Paper, gain, level, ratio, slope
+from .claims import Claim, Experiment, Measure, Paper, behind, gain, level, ratio, slope
 
 _COMMON: dict[str, object] = {
     "scheme": "ciod",
@@ -21,18 +17,10 @@ _RELAYS = {f"{count} relays": {"relays": count} for count in (2, 3, 4)}
 def _behind_theory(curve: str, extremes: bool = False) -> Measure:
     """The dB by which the simulation reaches SER 1e-4 after (11), or after (12)."""
 
-    def measure(results: Results) -> Estimate:
-        rows, params = results.curve(curve, "ser"), results.scenario.curves[curve]
-        # On the same points, so that both curves are interpolated alike.
-        theory = [
-            dataclasses.replace(
-                row, value=symbol_error_probability(params, row.snr_db, extremes), stderr=0.0
-            )
-            for row in rows
-        ]
-        return analysis.gain_db(theory, rows, 1e-4)
+    def line(results: Results, snr_db: float) -> float:
+        return symbol_error_probability(results.scenario.curves[curve], snr_db, extremes)
 
-    return measure
+    return behind(curve, line, 1e-4, "ser")
 
 
 def _diversity_two(text: str, curve: str, from_db: float, metric: str) -> Claim:

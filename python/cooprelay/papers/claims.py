@@ -3,7 +3,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..experiment import analysis
@@ -76,6 +76,24 @@ def gain(curve: str, over: str, at: float, metric: str | None = None) -> Measure
     """The dB by which a curve reaches the value `at` before another."""
     return lambda results: analysis.gain_db(
         results.curve(curve, metric), results.curve(over, metric), at
+    )
+
+
+def behind(curve: str, line: Callable[[Results, float], float], at: float, metric: str) -> Measure:
+    """The dB by which a curve reaches the value `at` after an exact line, given by the SNR."""
+
+    def measure(results: Results) -> Estimate:
+        rows = results.curve(curve, metric)
+        # On the same points, so that both are interpolated alike.
+        exact = [replace(row, value=line(results, row.snr_db), stderr=0.0) for row in rows]
+        return analysis.gain_db(exact, rows, at)
+
+    return measure
+
+
+def behind_theory(curve: str, at: float, metric: str) -> Measure:
+    return behind(
+        curve, lambda results, snr_db: results.scenario.theory(curve, snr_db)[metric], at, metric
     )
 
 

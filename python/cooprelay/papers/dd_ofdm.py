@@ -3,7 +3,7 @@
 
 from ..experiment.analysis import Estimate
 from ..experiment.results import Results
-from .claims import Claim, Experiment, Paper, gain, level, ratio, slope
+from .claims import Claim, Experiment, Paper, behind_theory, gain, level, ratio, slope
 
 _COMMON: dict[str, object] = {"scheme": "dd-ofdm", "sampling": "importance"}
 
@@ -193,8 +193,42 @@ _SHARES = Experiment(
     metrics=("ber",),
 )
 
+_LDPC = Experiment(
+    "Ours: an LDPC code of the same rate, beside the outage limit",
+    _COMMON
+    | {
+        "snr_db": "16:2:30",
+        "stop": {"trials": 6400},
+        "curves": {"convolutional, as published": {}, "LDPC": {"code": "ldpc"}},
+    },
+    (
+        Claim(
+            "Ours: the LDPC code saves 4.5 dB",
+            "Gap at FER 1e-2, dB",
+            gain("LDPC", over="convolutional, as published", at=1e-2, metric="fer"),
+            low=4.5,
+        ),
+        Claim(
+            "Ours: it is within 2.5 dB of the outage limit",
+            "Gap at FER 1e-2, dB",
+            behind_theory("LDPC", 1e-2, "fer"),
+            0,
+            2.5,
+        ),
+    ),
+    metrics=("fer",),
+)
+
 PAPER = Paper(
     "Y. Jin, X.-G. Xia, Y. Chen and R. Li, “Full Duplex Delay Diversity Relay Transmission Using "
     "Bit-Interleaved Coded OFDM”",
-    (_BASELINES, _FIXED_RELAY_SNR, _SHORT_PREFIX, _SHORT_PREFIX_CAPPED, _ALLOCATION, _SHARES),
+    (
+        _BASELINES,
+        _FIXED_RELAY_SNR,
+        _SHORT_PREFIX,
+        _SHORT_PREFIX_CAPPED,
+        _ALLOCATION,
+        _SHARES,
+        _LDPC,
+    ),
 )

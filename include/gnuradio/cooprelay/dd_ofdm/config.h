@@ -3,6 +3,8 @@
 #pragma once
 
 #include <gnuradio/cooprelay/convolutional_code.h>
+#include <gnuradio/cooprelay/ldpc_code.h>
+#include <numeric>
 
 namespace gr::cooprelay {
 
@@ -42,7 +44,30 @@ struct dd_ofdm_config {
     bool hard_decisions = false;
     bool mmse = false; //!< else zero forcing
 
-    std::size_t symbols() const { return code.coded_bits() / bits_per_symbol; }
+    /*!
+     * Ours: if set, as many of its codewords as hold `code.info_bits` take the place of `code`.
+     * Known bits fill the last, and the codewords start again to fill the last OFDM symbol.
+     */
+    ldpc_code::sptr ldpc = nullptr;
+    ldpc_decoding decoding = {};
+
+    //! Bits that are whole OFDM symbols and whole interleaver blocks.
+    std::size_t coded_unit() const
+    {
+        return std::lcm(subcarriers * bits_per_symbol, interleaver_rows * interleaver_columns);
+    }
+    std::size_t codewords() const
+    {
+        return ldpc ? (code.info_bits + ldpc->info_bits() - 1) / ldpc->info_bits() : 1;
+    }
+    std::size_t coded_bits() const
+    {
+        if (!ldpc || coded_unit() == 0) {
+            return code.coded_bits();
+        }
+        return (codewords() * ldpc->coded_bits() + coded_unit() - 1) / coded_unit() * coded_unit();
+    }
+    std::size_t symbols() const { return coded_bits() / bits_per_symbol; }
     std::size_t burst_length() const { return symbols() / subcarriers * (subcarriers + prefix); }
     int slots() const { return topology == dd_ofdm_topology::two_path ? 1 : 2; }
 };

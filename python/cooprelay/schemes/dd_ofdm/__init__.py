@@ -5,8 +5,9 @@ from ..scheme import Role, Scheme
 from .network import build_network, tuned
 from .parameters import Parameters
 from .power import power_allocation
+from .theory import outage_probability, theory
 
-__all__ = ["SCHEME", "Parameters", "power_allocation"]
+__all__ = ["SCHEME", "Parameters", "outage_probability", "power_allocation"]
 
 SCHEME = Scheme(
     name="dd-ofdm",
@@ -23,6 +24,7 @@ SCHEME = Scheme(
         ),
     ),
     snr_label="SNR, P/σ² (dB)",
+    theory=theory,
     link_parameters=("gain_sd", "gain_sr", "gain_rd", "two_path_profile"),
     tuned=tuned,
 )

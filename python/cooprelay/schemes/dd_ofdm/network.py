@@ -4,9 +4,11 @@
 import math
 from dataclasses import replace
 
+from ... import ldpc
 from ..._native import blocks
 from ...base.errors import InputError
 from ...base.parameters import as_text, octal
+from ...ldpc.accumulate import MAX_INFO_BITS
 from ..metrics import bit_error_rate, frame_error_rate
 from ..network import BITS_PER_SYMBOL, Flow, Link, Network, Node, Slot, from_db, numbered
 from .notices import notices
@@ -32,6 +34,21 @@ def _padded_code(params: Parameters) -> blocks.convolutional_code:
     return code
 
 
+def _ldpc_code(params: Parameters) -> blocks.ldpc_code | None:
+    if params.code != "ldpc":
+        return None
+    if params.code_file is None:
+        codewords = math.ceil(params.info_bits / MAX_INFO_BITS)
+        return ldpc.repeat_accumulate_code(math.ceil(params.info_bits / codewords))
+    code = ldpc.read_code(params.code_file)
+    if (sent := math.ceil(params.info_bits / code.info_bits) * code.coded_bits) > _MAX_CODED_BITS:
+        raise InputError(
+            f"info_bits is {params.info_bits}, but the {code} of code_file would make {sent} bits "
+            f"of them, and a trial may have {_MAX_CODED_BITS}"
+        )
+    return code
+
+
 def _source_share(params: Parameters, relay_noise: float) -> float:
     if params.topology == "two-path":
         return 1.0
@@ -41,7 +58,7 @@ def _source_share(params: Parameters, relay_noise: float) -> float:
     return power_allocation(relay_noise, loop, params.gain_sd, params.gain_sr, params.gain_rd)
 
 
-def _config(params: Parameters, relay_noise: float) -> blocks.dd_ofdm_config:
+def configuration(params: Parameters, relay_noise: float) -> blocks.dd_ofdm_config:
     share = _source_share(params, relay_noise)
     named_taps: dict[int | str, int] = {
         "all": blocks.dd_ofdm_config.all_taps,
@@ -65,6 +82,8 @@ def _config(params: Parameters, relay_noise: float) -> blocks.dd_ofdm_config:
         receiver_taps=named_taps.get(params.rx_taps, params.rx_taps),
         hard_decisions=params.decisions == "hard",
         mmse=params.equalizer == "mmse",
+        ldpc=_ldpc_code(params),
+        decoding=blocks.ldpc_decoding(iterations=params.iterations),
     )
 
 
@@ -101,10 +120,9 @@ def tuned(params: Parameters, placed: Network) -> Parameters:
 
 
 def build_network(params: Parameters, snr_db: float) -> Network:
-    noise = from_db(-snr_db)
-    relay_noise = noise if params.relay_snr_db is None else from_db(-params.relay_snr_db)
-    config = _config(params, relay_noise)
-    ofdm_symbols = config.code.coded_bits // (params.subcarriers * config.bits_per_symbol)
+    noise, relay_noise = from_db(-snr_db), params.relay_noise(snr_db)
+    config = configuration(params, relay_noise)
+    ofdm_symbols = config.coded_bits // (params.subcarriers * config.bits_per_symbol)
     length = ofdm_symbols * (params.subcarriers + params.cp)
     links, slots = _links_and_slots(params, length)
     nodes = numbered(

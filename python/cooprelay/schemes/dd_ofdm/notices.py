@@ -8,6 +8,7 @@ from ..._native import blocks
 from ...base.notices import Notice, idle, ruinous
 from ..network import last_tap
 from .parameters import Parameters
+from .power import relay_gain_squared
 
 _OF_THE_LOOP = ("si_db", "loop_gain_cap", "relay_delay", "rx_taps")
 _OF_THE_RELAY = ("gamma", "relay_snr_db", "signalled_taps", "gain_sd", "gain_sr", "gain_rd")
@@ -18,8 +19,9 @@ _NEVER = 1e-12
 
 def _chance_above(limit: float, config: blocks.dd_ofdm_config, relay_noise: float) -> float:
     """Return P(|β·Δh| > limit), for the fixed gain β of (4)."""
-    heard = config.source_power * config.source_relay_gain + relay_noise + config.self_interference
-    return math.exp(-(limit**2) * heard / (config.relay_power * config.self_interference))
+    return math.exp(
+        -(limit**2) / (relay_gain_squared(config, relay_noise) * config.self_interference)
+    )
 
 
 def _of_the_loop(
@@ -43,6 +45,10 @@ def _of_the_loop(
 def notices(
     params: Parameters, config: blocks.dd_ofdm_config, relay_noise: float
 ) -> Iterator[Notice]:
+    if params.code == "ldpc":
+        yield from idle(params, "polynomials", because="code is ldpc")
+    else:
+        yield from idle(params, "code_file", "iterations", because="code is not ldpc")
     topology = f"topology is {params.topology}"
     if params.topology == "two-path":
         yield from idle(

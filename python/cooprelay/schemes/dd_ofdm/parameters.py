@@ -7,6 +7,7 @@ from ...base.errors import InputError
 from ...base.parameters import (
     Choice,
     Either,
+    File,
     Integer,
     ListOf,
     Number,
@@ -16,6 +17,7 @@ from ...base.parameters import (
     optional,
     parameter,
 )
+from ..network import from_db
 
 _GAIN = Number(1e-9, 1e9)
 
@@ -46,7 +48,7 @@ class Parameters:
     loop_gain_cap: float | None = parameter(
         None, optional(Number(0.001, 1)), "c in β ≤ c/|Δh|, which keeps the loop stable"
     )
-    decisions: str = parameter("soft", Choice("soft", "hard"), "What the Viterbi decoder is given")
+    decisions: str = parameter("soft", Choice("soft", "hard"), "What the decoder is given")
     equalizer: str = parameter(
         "zf", Choice("zf", "mmse"), "Zero forcing or MMSE; soft decisions come out the same"
     )
@@ -55,9 +57,9 @@ class Parameters:
         4, Integer(1, 16), "Taps by which the relay describes a first hop that is not flat"
     )
     subcarriers: int = parameter(1024, Integer(8, 8192), "DFT size; all subcarriers carry data")
-    info_bits: int = parameter(8000, Integer(1, 100_000), "Counted bits in a codeword")
+    info_bits: int = parameter(8000, Integer(1, 100_000), "Counted bits in a trial")
     polynomials: tuple[int, int] = parameter(
-        (133, 171), ListOf(Octal(9), 2, 2), "Generators of the rate-1/2 code"
+        (133, 171), ListOf(Octal(9), 2, 2), "Generators of the convolutional code"
     )
     interleaver: tuple[int, int] = parameter(
         (32, 64), ListOf(Integer(1, 1024), 2, 2), "Rows and columns; written by rows"
@@ -68,6 +70,18 @@ class Parameters:
     two_path_profile: tuple[float, ...] = parameter(
         (0.8, 0.2), ListOf(Number(0, 1e9), 2, 8), "Tap powers of the two-path baseline"
     )
+    code: str = parameter(
+        "convolutional",
+        Choice("convolutional", "ldpc"),
+        "The paper's code, or (ours) an LDPC code of rate 1/2",
+    )
+    code_file: str | None = parameter(
+        None, File(), "An alist or qc parity-check matrix for code: ldpc, in place of the built one"
+    )
+    iterations: int = parameter(25, Integer(1, 10_000), "Most iterations of the LDPC decoder")
+
+    def relay_noise(self, snr_db: float) -> float:
+        return from_db(-(snr_db if self.relay_snr_db is None else self.relay_snr_db))
 
     def __post_init__(self) -> None:
         first, second = (octal(digits) for digits in self.polynomials)

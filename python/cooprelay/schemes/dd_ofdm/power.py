@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How the source and the relay share the total power."""
 
+from ..._native import blocks
+
 # (28) leaves (0, 1) when noise and self-interference drown the relay's input.
 SMALLEST_SHARE = 0.01
 
@@ -22,3 +24,11 @@ def power_allocation(
         gain_sr * (gain_sd + gain_rd)
     )
     return min(max(share, SMALLEST_SHARE), 1 - SMALLEST_SHARE)
+
+
+def relay_gain_squared(config: blocks.dd_ofdm_config, relay_noise: float) -> float:
+    """Return β² of (4), before any cap."""
+    loop = 0 if config.topology == blocks.dd_ofdm_topology.half_duplex else config.self_interference
+    return config.relay_power / (
+        config.source_power * config.source_relay_gain + relay_noise + loop
+    )
