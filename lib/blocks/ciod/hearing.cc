@@ -7,10 +7,13 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <limits>
 
 namespace gr::cooprelay::ciod {
 
 namespace {
+
+constexpr float unlimited = std::numeric_limits<float>::infinity();
 
 bool is_relay(const sender& one) { return one.node >= ciod_config::first_relay; }
 
@@ -18,6 +21,18 @@ bool has_sent(const sender& one)
 {
     const span<const bit> active = one.active;
     return std::any_of(active.begin(), active.end(), [](bit flag) { return flag != 0; });
+}
+
+//! Lower \p trust, [lane][length], to what a relay reports. NaN or less than 0 is no trust.
+void take_trust(const sender& relay, span<float> trust)
+{
+    const size_t length = trust.size() / relay.lanes;
+    for (size_t lane = 0; lane < relay.lanes; ++lane) {
+        const float reported = relay.active[lane] ? std::max(0.0F, relay.control[lane]) : unlimited;
+        for (float& each : trust.row(lane, length)) {
+            each = std::min(each, reported);
+        }
+    }
 }
 
 } // namespace
@@ -33,6 +48,7 @@ void check(const reception& heard, const ciod_config& config)
                 "each sender must be another node of the network");
         if (length > 0) {
             require(one.antennas == 1, "a sender must have one antenna");
+            require(!is_relay(one) || one.controls() <= 1, "a relay's trust is one control value");
         } else if (is_relay(one) && has_sent(one)) {
             require(one.controls() == 1, "a relay's report must be one control value");
         }
@@ -49,6 +65,12 @@ heard_half::heard_half(const reception& heard, origin from)
         if (is_wanted && has_sent(one)) {
             paths.at(count++) = { one.channel, one.active };
             channel = one.channel;
+            if (from == origin::relays && one.controls() == 1) {
+                if (trust.empty()) {
+                    trust = shared_array<float>::filled(heard.samples.size(), unlimited);
+                }
+                take_trust(one, trust);
+            }
         }
     }
     if (count == 0) {
@@ -61,6 +83,18 @@ heard_half::heard_half(const reception& heard, origin from)
     if (!is_ready) {
         channel = shared_array<sample>::allocate(samples.size());
         kernels::ciod::sum_active({ paths.data(), count }, channel);
+    }
+}
+
+void heard_half::measure(span<float> snrs) const
+{
+    const size_t length = samples.size() / snrs.size();
+    for (size_t lane = 0; lane < snrs.size(); ++lane) {
+        float sum = 0;
+        for (size_t i = lane * length; i < (lane + 1) * length; ++i) {
+            sum += std::min(std::norm(channel[i]) / noise, trust.empty() ? unlimited : trust[i]);
+        }
+        snrs[lane] = sum > 0 ? sum / length : 0;
     }
 }
 

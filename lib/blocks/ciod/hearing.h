@@ -27,11 +27,14 @@ struct heard_half {
     heard_half(const reception& heard, origin from);
 
     bool empty() const { return samples.empty(); }
-    kernels::ciod::branch branch() const { return { samples, channel, noise }; }
+    kernels::ciod::branch branch() const { return { samples, channel, noise, trust }; }
+    //! Each lane's mean SNR, as far as it is trusted. It is 0 if nothing was heard.
+    void measure(span<float> snrs) const;
 
     shared_array<sample> samples;
     shared_array<sample> channel; //!< one value per sample
     float noise = 1;
+    shared_array<float> trust; //!< likewise, or empty if no relay reported any
 };
 
 //! The halves of a round's pairs, gathered slot by slot.

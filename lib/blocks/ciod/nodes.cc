@@ -83,15 +83,9 @@ private:
     {
         ciod::check(heard, d_config);
         const int slot = heard.at.slot;
-        if (slot == ciod_config::report_slot) {
-            d_turns.rank(heard);
-            return;
-        }
-        if (slot == 0) {
-            d_turns.measure(heard);
-        }
+        d_turns.hear(heard);
         const int next = kernels::ciod::next_data_slot(slot);
-        if (next == d_config.slots()) {
+        if (slot == ciod_config::report_slot || next == d_config.slots()) {
             return;
         }
         if (d_config.perfect_relays) {
@@ -150,6 +144,17 @@ public:
 
 private:
     void open_round() override { d_heard.clear(); }
+
+    //! Zeros disturb nobody, and still let each relay measure its link to here.
+    burst transmit(int slot) override
+    {
+        if (slot != 0 || !d_config.ranks_by_both_hops) {
+            return {};
+        }
+        burst sent = burst::allocate(lanes(), 1, d_config.symbols_per_slot);
+        std::fill_n(sent.samples.data(), sent.samples.size(), sample());
+        return sent;
+    }
 
     void receive(const reception& heard) override
     {

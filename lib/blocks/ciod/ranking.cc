@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "blocks/ciod/ranking.h"
+#include "blocks/ciod/hearing.h"
 #include "kernels/ciod/schedule.h"
 #include "kernels/ciod/selection.h"
 
@@ -24,6 +25,16 @@ shared_array<float> reported_gains(const reception& reports, size_t relays)
     return gains;
 }
 
+void measure_gains(const reception& heard, int node, span<float> gains)
+{
+    const sender* one = heard.from(node);
+    if (one && !one->active.empty()) {
+        kernels::ciod::mean_gains(one->channel, gains);
+    } else {
+        std::fill(gains.begin(), gains.end(), 0.0F);
+    }
+}
+
 } // namespace
 
 shared_array<std::uint8_t> ranks_of(const reception& reports, const ciod_config& config)
@@ -41,14 +52,37 @@ relay_turns::relay_turns(const ciod_config& config, size_t index) : d_config(con
     require(index < config.relays, "the relay's index must be below the number of relays");
 }
 
+void relay_turns::hear(const reception& heard)
+{
+    const int slot = heard.at.slot;
+    if (slot == ciod_config::report_slot) {
+        rank(heard);
+        return;
+    }
+    if (slot == 0) {
+        measure(heard);
+    }
+    if (!d_config.reports_trust || slot < 0) {
+        return;
+    }
+    require(heard.at.lanes == d_report.control.size(), "a slot must have the lanes of slot 0");
+    d_odd_snrs.resize(heard.at.lanes);
+    d_even_snrs.assign(heard.at.lanes, 0);
+    if (kernels::ciod::source_sends(d_config, slot)) {
+        heard_half(heard, origin::source).measure(d_odd_snrs);
+    } else {
+        heard_half(heard, origin::relays).measure(d_even_snrs);
+    }
+}
+
 void relay_turns::measure(const reception& first)
 {
     d_report = burst::allocate(first.at.lanes, 1, 0, 1);
-    const sender* source = first.from(ciod_config::source);
-    if (source && !source->active.empty()) {
-        kernels::ciod::mean_gains(source->channel, d_report.control);
-    } else {
-        std::fill_n(d_report.control.data(), first.at.lanes, 0.0F);
+    measure_gains(first, ciod_config::source, d_report.control);
+    if (d_config.ranks_by_both_hops) {
+        std::vector<float> second_hops(first.at.lanes);
+        measure_gains(first, ciod_config::destination, second_hops);
+        kernels::ciod::limit_by_second_hop(second_hops, d_config.coordinate_worth, d_report.control);
     }
     // The air carries one report for a segment, and all relays must rank by the same numbers.
     const size_t lanes = first.at.lanes;
@@ -77,7 +111,12 @@ burst relay_turns::in_turn(int slot, span<const sample> symbols) const
     if (std::find(d_ranks.begin(), d_ranks.end(), wanted) == d_ranks.end()) {
         return {};
     }
-    burst sent = burst::allocate(d_ranks.size(), 1, d_config.symbols_per_slot);
+    burst sent =
+        burst::allocate(d_ranks.size(), 1, d_config.symbols_per_slot, d_config.reports_trust);
+    for (size_t lane = 0; lane < sent.control.size(); ++lane) {
+        sent.control[lane] = kernels::ciod::reliability(
+            d_odd_snrs[lane], d_even_snrs[lane], d_config.coordinate_worth);
+    }
     std::transform(d_ranks.begin(), d_ranks.end(), sent.active.data(), [=](std::uint8_t rank) {
         return rank == wanted;
     });

@@ -2,7 +2,7 @@
 
 #pragma once
 
-// The relays' reports of |h_SR|², and the turns that follow from them.
+// The relays' reports of their gains and their trust, and the turns that follow from them.
 
 #include <gnuradio/cooprelay/ciod/config.h>
 #include <gnuradio/cooprelay/slot.h>
@@ -18,9 +18,8 @@ class relay_turns
 public:
     relay_turns(const ciod_config& config, size_t index);
 
-    //! Take the checked receptions of slot 0 and of the report slot, in this order.
-    void measure(const reception& first);
-    void rank(const reception& reports);
+    //! Take each checked reception of a round in turn. Only trust needs those after the reports.
+    void hear(const reception& heard);
 
     const burst& report() const { return d_report; }
 
@@ -28,10 +27,15 @@ public:
     burst in_turn(int slot, span<const sample> symbols) const;
 
 private:
+    void measure(const reception& first);
+    void rank(const reception& reports);
+
     ciod_config d_config;
     size_t d_index;
     burst d_report;
     std::vector<std::uint8_t> d_ranks;
+    std::vector<float> d_odd_snrs; //!< with which the latest pair came, for each lane
+    std::vector<float> d_even_snrs;
 };
 
 } // namespace gr::cooprelay::ciod

@@ -119,19 +119,22 @@ private:
         }
         if (heard.at.slot == 0) {
             d_ranked_round.reset();
-            d_turns.measure(heard);
+        }
+        d_turns.hear(heard);
+        d_heard_slot = heard.at.slot;
+        if (heard.at.slot == 0) {
             send(d_turns.report(), { heard.at.round, ciod_config::report_slot, heard.at.lanes });
         } else if (heard.at.slot == ciod_config::report_slot) {
-            d_turns.rank(heard);
             d_ranked_round = heard.at.round;
-            forward();
         }
+        forward();
     }
 
-    //! The first pair's symbols can be ready before the reports are in.
+    //! Symbols can be ready before the reports are in, or the reception that their trust rests on.
     void forward()
     {
-        if (!d_waiting || d_ranked_round != d_waiting->at.round) {
+        if (!d_waiting || d_ranked_round != d_waiting->at.round ||
+            (d_config.reports_trust && d_heard_slot < d_waiting->at.slot)) {
             return;
         }
         slot_position at = d_waiting->at;
@@ -158,6 +161,7 @@ private:
     ciod::relay_turns d_turns;
     const pmt::pmt_t d_out;
     std::optional<std::uint64_t> d_ranked_round;
+    int d_heard_slot = opening_slot;
     std::optional<decided_half> d_waiting;
 };
 

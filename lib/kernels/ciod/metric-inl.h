@@ -38,7 +38,7 @@ struct qam_grid {
     sample rotor; //!< from u + jv to the rotated point
 };
 
-//! conj(h)·y/σ² and |h|²/σ².
+//! conj(h)·y/σ² and |h|²/σ², with σ² raised until that SNR is within the sender's trust.
 template <typename D>
 struct matched_branch {
     complex_vector<D> z;
@@ -51,8 +51,12 @@ HWY_INLINE matched_branch<D> match(D d, const branch& heard, size_t i)
     if (heard.samples.empty()) {
         return { { hn::Zero(d), hn::Zero(d) }, hn::Zero(d) };
     }
-    const auto weight = hn::Set(d, 1 / heard.noise);
+    auto weight = hn::Set(d, 1 / heard.noise);
     const auto h = load_complex(d, &heard.channel[i]);
+    if (!heard.trust.empty()) {
+        const auto limit = hn::Div(hn::LoadU(d, &heard.trust[i]), power(h));
+        weight = hn::IfThenElse(hn::Lt(limit, weight), limit, weight);
+    }
     const auto z = conj_times(h, load_complex(d, &heard.samples[i]));
     return { { hn::Mul(z.re, weight), hn::Mul(z.im, weight) }, hn::Mul(power(h), weight) };
 }

@@ -156,7 +156,8 @@ size_t positions_of(span<const heard_pair> pairs, size_t values, size_t per_pair
     for (const heard_pair& pair : pairs) {
         for (const branch& half : { pair.odd, pair.even }) {
             require(half.samples.empty() ||
-                        (half.samples.size() == positions && half.channel.size() == positions),
+                        (half.samples.size() == positions && half.channel.size() == positions &&
+                         (half.trust.empty() || half.trust.size() == positions)),
                     "a half needs one sample and one channel value for each position");
             require(half.noise > 0, "the noise must be a variance above 0");
         }
@@ -171,7 +172,8 @@ branch part_of(const branch& whole, size_t first, size_t count)
     }
     return { whole.samples.subspan(first, count),
              whole.channel.subspan(first, count),
-             whole.noise };
+             whole.noise,
+             whole.trust.empty() ? whole.trust : whole.trust.subspan(first, count) };
 }
 
 sample zero_force(const branch& heard, size_t i)

@@ -13,6 +13,8 @@ struct branch {
     span<const sample> samples; //!< empty if this half was not heard
     span<const sample> channel; //!< one value per sample
     float noise = 1;
+    //! For each sample, the most SNR that its sender deserves; empty for no limit.
+    span<const float> trust = {};
 };
 
 //! Both halves of one pair, at each position of their slots in each lane.

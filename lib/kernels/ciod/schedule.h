@@ -20,6 +20,8 @@ inline const ciod_config& checked(const ciod_config& config)
             "there must be 2 to 8 relays");
     require(config.symbols_per_slot >= 1 && config.symbols_per_slot <= max_symbols_per_slot,
             "a slot must hold 1 to 65536 symbols");
+    require(config.coordinate_worth > 0 && config.coordinate_worth <= 1,
+            "a coordinate's worth must be above 0, and at most 1");
     return config;
 }
 

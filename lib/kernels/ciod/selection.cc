@@ -112,6 +112,17 @@ void rank(span<const float> gains, size_t relay, span<std::uint8_t> ranks)
     HWY_DYNAMIC_DISPATCH(count_ahead)(gains, relay, ranks);
 }
 
+void limit_by_second_hop(span<const float> second_hops, float worth, span<float> gains)
+{
+    // A fade of the second hop harms one coordinate only, so it counts for less.
+    constexpr float second_hop_weight = 2;
+    constexpr float unreached = 1e-9F;
+    for (size_t lane = 0; lane < gains.size(); ++lane) {
+        const float first = worth * gains[lane];
+        gains[lane] = std::clamp(second_hop_weight * second_hops[lane], unreached * first, first);
+    }
+}
+
 void sum_active(span<const masked_values> terms, span<sample> sum)
 {
     const size_t lanes = terms[0].active.size();

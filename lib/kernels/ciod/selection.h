@@ -6,6 +6,8 @@
 
 #include <gnuradio/cooprelay/span.h>
 
+#include <algorithm>
+
 namespace gr::cooprelay::kernels::ciod {
 
 //! The gain of a relay whose report is missing: below all others.
@@ -19,6 +21,19 @@ void take_reports(span<const float> reports, span<const bit> active, span<float>
 
 //! How many relays are ahead of \p relay in \p gains, [relay][lane]. The lower index wins a tie.
 void rank(span<const float> gains, size_t relay, span<std::uint8_t> ranks);
+
+//! Ours: the weaker hop decides. A relay that the destination does not reach keeps its order
+//! among its like, behind all others.
+void limit_by_second_hop(span<const float> second_hops, float worth, span<float> gains);
+
+/*!
+ * Ours: the SNR of a plain link that would err as often as a relay's decision. Its halves came
+ * with the SNRs \p odd and \p even, and it errs along the axis that has less of them.
+ */
+inline float reliability(float odd, float even, float worth)
+{
+    return std::min(worth * odd + even, odd + worth * even);
+}
 
 //! Values that count only in some lanes.
 struct masked_values {

@@ -39,6 +39,10 @@ void bind_ciod_config(py::module_& blocks)
         "symbols_per_slot: the positions in a slot, each with pairs of its own\n"
         "rotation: θ in radians; atan(2)/2 by default\n"
         "perfect_relays: a bound, in which the relays forward the payload itself\n"
+        "reports_trust: each burst of a relay says up to which SNR it deserves trust\n"
+        "ranks_by_both_hops: rank by min(k·|h_SR|², 2·|h_RD|²); the destination sends\n"
+        "    zeros in slot 0, on which the relays measure h_RD\n"
+        "coordinate_worth: k for both, above 0 and up to 1\n"
         "pairs (read-only): N - 1, for each position\n"
         "payload_bits (read-only): a round's, as [position][pair][symbol][bit]\n"
         "source, destination, first_relay: node numbers; the other relays follow")
@@ -47,6 +51,9 @@ void bind_ciod_config(py::module_& blocks)
         .def_readwrite("symbols_per_slot", &ciod_config::symbols_per_slot)
         .def_readwrite("rotation", &ciod_config::rotation)
         .def_readwrite("perfect_relays", &ciod_config::perfect_relays)
+        .def_readwrite("reports_trust", &ciod_config::reports_trust)
+        .def_readwrite("ranks_by_both_hops", &ciod_config::ranks_by_both_hops)
+        .def_readwrite("coordinate_worth", &ciod_config::coordinate_worth)
         .def_property_readonly("pairs", &ciod_config::pairs)
         .def_property_readonly("payload_bits", &ciod_config::payload_bits);
     bind_roles<ciod_config>({ { "source", ciod_config::source },
@@ -64,8 +71,8 @@ void bind_ciod_nodes(py::module_& blocks)
     block_class<ciod_relay, node>(
         blocks,
         "ciod_relay",
-        "A `node` that reports its |h_SR|², and forwards in the turn that its rank gives\n"
-        "it. It decides each pair, and cancels the other relays with those decisions.\n\n"
+        "A `node` that reports its gain, and forwards in the turn that its rank gives it.\n"
+        "It decides each pair, and cancels the other relays with those decisions.\n\n"
         "`index` counts the relays from 0, and only breaks ties. Beside `rx` and `tx` it\n"
         "has `request` and `payload` only under `perfect_relays`.")
         .def(py::init(&ciod_relay::make), "config"_a, "index"_a);

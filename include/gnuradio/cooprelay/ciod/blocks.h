@@ -19,7 +19,7 @@ protected:
 };
 
 /*!
- * Reports its |h_SR|², and plays the role that its rank among the reports gives it in each lane.
+ * Reports its gain, and plays the role that its rank among the reports gives it in each lane.
  * It decides each pair, and cancels the other relays with those decisions.
  */
 class ciod_relay : public node

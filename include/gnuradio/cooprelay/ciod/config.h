@@ -31,6 +31,12 @@ struct ciod_config {
     double rotation = 0.5535743588970452; //!< θ in radians: atan(2)/2
     bool perfect_relays = false;          //!< a bound: relays forward the payload itself
 
+    //! Ours: a relay's burst says up to which SNR it deserves trust, in one control value.
+    bool reports_trust = false;
+    //! Ours: rank by min(k·|h_SR|², 2·|h_RD|²). The destination sends zeros in slot 0 for that.
+    bool ranks_by_both_hops = false;
+    float coordinate_worth = 0.3F; //!< k: what one coordinate of a symbol is worth against both
+
     std::size_t pairs() const { return relays - 1; }
     std::size_t payload_bits() const { return 2 * pairs() * symbols_per_slot * bits_per_symbol; }
     int slots() const { return 2 * static_cast<int>(relays); }

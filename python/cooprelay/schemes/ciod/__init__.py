@@ -18,7 +18,7 @@ SCHEME = Scheme(
         Role("source", "Sends the odd half of each pair of rotated symbols.", takes_payload=True),
         Role(
             "relay",
-            "Reports its first hop, and plays the role that its rank gives it in each round. "
+            "Reports its gain, and plays the role that its rank gives it in each round. "
             "Only perfect relays take `payload`.",
             nodes=relay_names(MAX_RELAYS),
             takes_payload=True,

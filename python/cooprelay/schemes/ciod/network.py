@@ -40,9 +40,15 @@ def _links(params: Parameters, snr_db: float) -> tuple[Link, ...]:
     error = from_db(-snr_db) / params.pilots if params.pilots else 0.0
     link = partial(Link, estimation_error=error)
     between = (from_db(params.inter_relay_db),)
+    to_destination = partial(
+        link,
+        receiver="destination",
+        taps=(from_db(params.relay_destination_db),),
+        reciprocal=params.ranking == "both-hops",
+    )
     return (
         *(link("source", relay, (from_db(params.source_relay_db),)) for relay in relays),
-        *(link(relay, "destination", (from_db(params.relay_destination_db),)) for relay in relays),
+        *map(to_destination, relays),
         *(link(one, other, between, reciprocal=True) for one, other in combinations(relays, 2)),
     )
 
@@ -51,14 +57,16 @@ def _slots(params: Parameters) -> tuple[Slot, ...]:
     """Return Table I. Any relay may have any turn, so the slots name them all."""
     relays, length = relay_names(params.relays), params.symbols_per_slot
     listeners = (*relays, "destination")
-    from_strongest = Slot(relays, listeners, length)
-    shared_with_source = Slot(("source", *relays), listeners, length)
+    trust = int(params.reports_trust)
+    from_strongest = Slot(relays, listeners, length, trust)
+    shared_with_source = Slot(("source", *relays), listeners, length, trust)
+    sounding = ("destination",) if params.ranking == "both-hops" else ()
     return (
-        Slot(("source",), relays, length),
+        Slot(("source", *sounding), relays, length),
         Slot(relays, listeners, length=0, controls=1, shares_controls=True),
         *(from_strongest, shared_with_source) * (params.relays - 2),
         from_strongest,
-        Slot(relays, ("destination",), length),
+        Slot(relays, ("destination",), length, trust),
     )
 
 
@@ -69,6 +77,9 @@ def build_network(params: Parameters, snr_db: float) -> Network:
         symbols_per_slot=params.symbols_per_slot,
         rotation=params.rotation,
         perfect_relays=params.relay_decisions == "perfect",
+        reports_trust=params.reports_trust,
+        ranks_by_both_hops=params.ranking == "both-hops",
+        coordinate_worth=params.coordinate_worth,
     )
     noise, relays = params.noise(snr_db), relay_names(params.relays)
     genies = relays if config.perfect_relays else ()

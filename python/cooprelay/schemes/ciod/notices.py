@@ -21,8 +21,11 @@ def notices(params: Parameters) -> Iterator[Notice]:
     yield from idle(
         params, "pilots", because="on the air, receivers measure their channels", where="air"
     )
+    if params.is_published:
+        yield from idle(params, "k", because="only trust: reported and ranking: both-hops use it")
     if params.relay_decisions == "perfect":
-        unheard = ["inter_relay_db"] + ([] if params.pilots else ["source_relay_db"])
+        is_first_hop_idle = not params.pilots and params.is_published
+        unheard = ["inter_relay_db", "trust"] + (["source_relay_db"] if is_first_hop_idle else [])
         yield from idle(params, *unheard, because="perfect relays know the payload")
     elif _shares_a_coordinate(params):
         yield ruinous(

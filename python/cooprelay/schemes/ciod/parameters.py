@@ -9,6 +9,9 @@ from ..network import BITS_PER_SYMBOL, from_db
 
 MAX_RELAYS = 8
 
+BEST_K = {"qpsk": 0.3, "16qam": 0.1, "64qam": 0.03}
+"""The lowest error rates with both of our changes: see the report's sweeps of k."""
+
 _GAIN_DB = Number(-100, 60)
 
 
@@ -39,6 +42,34 @@ class Parameters:
     symbols_per_slot: int = parameter(
         1, Integer(1, 65_536), "Symbols under one fading draw; a radio needs a few hundred"
     )
+    trust: str = parameter(
+        "full",
+        Choice("full", "reported"),
+        "Receivers take a relay's symbols as sent, or (ours) only as far as it says it is right",
+    )
+    ranking: str = parameter(
+        "first-hop",
+        Choice("first-hop", "both-hops"),
+        "Relays rank by |h_SR|, or (ours) by the weaker of their two hops",
+    )
+    k: float | str = parameter(
+        "auto",
+        Either(Choice("auto"), Number(0.0001, 1)),
+        "What one coordinate is worth against both, for our trust and ranking; auto is the best",
+    )
+
+    @property
+    def is_published(self) -> bool:
+        """Whether neither of our changes acts."""
+        return self.ranking == "first-hop" and not self.reports_trust
+
+    @property
+    def reports_trust(self) -> bool:
+        return self.trust == "reported" and self.relay_decisions == "real"
+
+    @property
+    def coordinate_worth(self) -> float:
+        return BEST_K[self.modulation] if isinstance(self.k, str) else self.k
 
     @property
     def rotation(self) -> float:

@@ -131,6 +131,8 @@ def symbol_error_probability(params: Parameters, snr_db: float, extremes: bool =
 def theory(params: Parameters, snr_db: float) -> dict[str, float]:
     """Return the symbol error rate, unless the parameters lie outside the paper's analysis."""
     geometry = _geometry(BITS_PER_SYMBOL[params.modulation], params.rotation)
-    if params.pilots or not (geometry.is_separable or params.relay_decisions == "perfect"):
+    if params.pilots or not params.is_published:
+        return {}
+    if not (geometry.is_separable or params.relay_decisions == "perfect"):
         return {}
     return {"ser": symbol_error_probability(params, snr_db)}
