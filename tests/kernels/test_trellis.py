@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import warnings
+
 import numpy as np
 import pytest
+from gnuradio import cooprelay
 from gnuradio.cooprelay import bcjr_metric, kernels, trellis_code
 
 from ..reference import trellis as reference
@@ -26,6 +29,14 @@ CODES = TWO_STATE | {
     "systematic (13,15)": {"polynomials": [0o13, 0o15], "feedback": 0o13},
     "rate 1/3": {"polynomials": [0o133, 0o171, 0o165]},
     "rate 1/4, missing taps": {"polynomials": [0o7, 0o6, 0o3, 0o1]},
+    "8 states": {"polynomials": [0o15, 0o17]},
+    "(31,27)": {"polynomials": [0o31, 0o27]},
+    "32 states": {"polynomials": [0o53, 0o75]},
+    "64 states": {"polynomials": [0o133, 0o171]},
+    "64 states, no first tap": {"polynomials": [0o133, 0o71]},
+    "16 states, one polynomial twice": {"polynomials": [0o35, 0o35]},
+    "systematic (23,35)": {"polynomials": [0o23, 0o35], "feedback": 0o23},
+    "systematic second": {"polynomials": [0o15, 0o13], "feedback": 0o13},
     "256 states": {"polynomials": [0o561, 0o753]},
 }
 
@@ -97,6 +108,24 @@ def test_bcjr_equals_brute_force(name, terminated, metric, simd_target, rng):
         assert np.array_equal(output.bits, output.info_extrinsic + known < 0)
 
 
+@every_max_log
+def test_random_trellises_equal_brute_force(metric, rng):
+    for _ in range(60):
+        top = 2 ** int(rng.integers(1, 7))
+        polynomials = [
+            top + int(rng.integers(top)),
+            *rng.integers(1, 2 * top, rng.integers(4)).tolist(),
+        ]
+        feedback = [0, polynomials[0], top + int(rng.integers(top))][rng.integers(3)]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", cooprelay.PolynomialWarning)
+            code = trellis_code(polynomials=polynomials, feedback=feedback, info_bits=8)
+        llrs, prior = soft_inputs(code, 6, rng)
+        for given, known in (prior, prior), (None, 0 * prior):
+            output = kernels.BcjrDecoder(code, metric).decode(llrs, given)
+            assert_close(soft(output), reference.extrinsic(code, llrs, known, False))
+
+
 @every_metric
 @pytest.mark.parametrize("info_bits", [1, 12, 13, 28, 29, 90])
 def test_bcjr_equals_brute_force_across_checkpoints(info_bits, metric, simd_target, rng):
@@ -115,9 +144,11 @@ def test_bcjr_equals_brute_force_across_checkpoints(info_bits, metric, simd_targ
 
 
 @every_max_log
-def test_the_sixteen_state_fast_path_equals_the_general_one(metric, simd_target, rng):
-    decoder = kernels.BcjrDecoder(trellis_code(), metric)
-    llrs, prior = soft_inputs(trellis_code(), 18, rng)
+@pytest.mark.parametrize("name", ["8 states", "(35,23)", "32 states", "64 states"])
+def test_the_usual_codes_path_equals_the_general_one(name, metric, simd_target, rng):
+    code = trellis_code(**CODES[name])
+    decoder = kernels.BcjrDecoder(code, metric)
+    llrs, prior = soft_inputs(code, 18, rng)
     assert_close(soft(decoder.decode(llrs)), soft(decoder.decode(llrs, 0 * prior)), tolerance=0)
 
 

@@ -29,6 +29,8 @@ class recursions
     using vector = hn::Vec<D>;
     static constexpr size_t lanes = hn::MaxLanes(D());
     static constexpr value unreachable = Arithmetic::unreachable;
+    static constexpr size_t outputs = Shape::outputs;
+    static constexpr size_t labels = size_t{ 1 } << outputs; //!< for each value of the input
 
 public:
     recursions(const Shape& shape, const bcjr_job& job, size_t first_frame)
@@ -74,10 +76,10 @@ public:
 private:
     //! What one step's soft inputs add to a path, by the value of a bit or of a label.
     struct step_metrics {
-        vector output[Shape::max_outputs][2];
+        vector output[outputs][2];
         vector input[2];
-        vector outputs[1 << Shape::max_outputs];
-        vector branch[2 << Shape::max_outputs];
+        vector all_outputs[labels];
+        HWY_ALIGN value branch[2 * labels * lanes]; //!< not vectors, which GCC would copy twice
     };
 
     static HWY_INLINE vector load(const value* metrics, size_t state)
@@ -93,10 +95,7 @@ private:
     static HWY_INLINE vector either(vector a, vector b) { return Arithmetic::either(a, b); }
 
     //! A step's LLRs: of its outputs, then of its input. Extrinsic ones replace them at last.
-    HWY_INLINE value* llrs(size_t step) const
-    {
-        return d_llrs + step * (d_shape.outputs() + 1) * lanes;
-    }
+    HWY_INLINE value* llrs(size_t step) const { return d_llrs + step * (outputs + 1) * lanes; }
 
     //! Call body(tag, its floats in the port or null, its LLRs here) for each bit of some steps.
     template <typename Row, typename Body>
@@ -104,7 +103,6 @@ private:
         span<Row> coded, span<Row> info, size_t first, size_t count, const Body& body) const
     {
         const hn::CappedTag<float, lanes> d;
-        const size_t outputs = d_shape.outputs();
         const auto visit = [&](span<Row> port, size_t row, value* values) HWY_ATTR {
             for (size_t lane = 0; lane < lanes; lane += hn::Lanes(d)) {
                 body(d,
@@ -154,7 +152,7 @@ private:
     HWY_INLINE vector add_outputs(
         vector metric, const step_metrics& step, size_t label, size_t first, size_t skipped) const
     {
-        for (size_t j = first; j < d_shape.outputs(); ++j) {
+        for (size_t j = first; j < outputs; ++j) {
             if (j != skipped) {
                 metric = plus(metric, step.output[j][label >> j & 1]);
             }
@@ -169,17 +167,16 @@ private:
 
     HWY_INLINE void measure(size_t step, step_metrics& metrics) const
     {
-        const size_t labels = size_t{ 1 } << d_shape.outputs();
-        for (size_t j = 0; j < d_shape.outputs(); ++j) {
+        for (size_t j = 0; j < outputs; ++j) {
             split(load(llrs(step), j), metrics.output[j]);
         }
-        split(load(llrs(step), d_shape.outputs()), metrics.input);
-#pragma GCC unroll 4
+        split(load(llrs(step), outputs), metrics.input);
+#pragma GCC unroll 16
         for (size_t label = 0; label < labels; ++label) {
             const vector sum = add_outputs(metrics.output[0][label & 1], metrics, label, 1, 0);
-            metrics.outputs[label] = sum;
-            metrics.branch[label] = add_prior(sum, metrics, 0);
-            metrics.branch[labels + label] = add_prior(sum, metrics, 1);
+            metrics.all_outputs[label] = sum;
+            store(add_prior(sum, metrics, 0), metrics.branch, label);
+            store(add_prior(sum, metrics, 1), metrics.branch, labels + label);
         }
     }
 
@@ -204,21 +201,23 @@ private:
     //! Leaves the metrics after i steps in entry i of the window.
     HWY_NOINLINE void forward(size_t first, size_t count, const value* from, value* window) const
     {
-        const size_t states = d_shape.states();
+        const Shape shape = d_shape; // a copy that no store can alias
+        const size_t states = shape.states();
         for (size_t i = 0; i < count; ++i) {
             step_metrics metrics;
             measure(first + i, metrics);
             value* const to = window + (i + 1) * states * lanes;
-            d_shape.for_each_butterfly([&](size_t j) HWY_ATTR {
-                const vector even = load(from, 2 * j);
-                const vector odd = load(from, 2 * j + 1);
-#pragma GCC unroll 2
-                for (size_t entering = 0; entering < 2; ++entering) {
-                    const size_t branch = entering * states + 2 * j;
-                    store(either(plus(even, metrics.branch[d_shape.label(branch)]),
-                                 plus(odd, metrics.branch[d_shape.label(branch + 1)])),
-                          to,
-                          branch / 2);
+            shape.for_each_kind([&](const auto& kind, auto butterflies) HWY_ATTR {
+                const vector even_0 = load(metrics.branch, kind[0]);
+                const vector odd_0 = load(metrics.branch, kind[1]);
+                const vector even_1 = load(metrics.branch, kind[2]);
+                const vector odd_1 = load(metrics.branch, kind[3]);
+
+                for (const size_t j : butterflies) {
+                    const vector even = load(from, 2 * j);
+                    const vector odd = load(from, 2 * j + 1);
+                    store(either(plus(even, even_0), plus(odd, odd_0)), to, j);
+                    store(either(plus(even, even_1), plus(odd, odd_1)), to, states / 2 + j);
                 }
             });
             from = to;
@@ -227,26 +226,37 @@ private:
 
     HWY_INLINE void backward(size_t step, const value* alpha, const value* beta, value* to) const
     {
-        const size_t states = d_shape.states();
+        const Shape shape = d_shape;
+        const size_t states = shape.states();
         step_metrics metrics;
         measure(step, metrics);
-        vector paths[2 << Shape::max_outputs]; // by label, without this step's own metric
-        std::fill_n(paths, 2 << d_shape.outputs(), hn::Set(D(), unreachable));
-        d_shape.for_each_butterfly([&](size_t j) HWY_ATTR {
-            const vector after_zero = load(beta, j);
-            const vector after_one = load(beta, states / 2 + j);
-#pragma GCC unroll 2
-            for (size_t oldest = 0; oldest < 2; ++oldest) {
-                const size_t state = 2 * j + oldest;
-                const size_t zero = d_shape.label(state);
-                const size_t one = d_shape.label(states + state);
-                const vector before = load(alpha, state);
-                paths[zero] = either(paths[zero], plus(before, after_zero));
-                paths[one] = either(paths[one], plus(before, after_one));
-                store(either(plus(after_zero, metrics.branch[zero]),
-                             plus(after_one, metrics.branch[one])),
-                      to,
-                      state);
+        HWY_ALIGN value paths[2 * labels * lanes]; // by label, without this step's own metric
+#pragma GCC unroll 32
+        for (size_t label = 0; label < 2 * labels; ++label) {
+            store(hn::Set(D(), unreachable), paths, label);
+        }
+        shape.for_each_kind([&](const auto& kind, auto butterflies) HWY_ATTR {
+            const vector even_0 = load(metrics.branch, kind[0]);
+            const vector odd_0 = load(metrics.branch, kind[1]);
+            const vector even_1 = load(metrics.branch, kind[2]);
+            const vector odd_1 = load(metrics.branch, kind[3]);
+
+            vector best[4] = {};
+            for (size_t member = 0; member < butterflies.size(); ++member) {
+                const size_t j = butterflies[member];
+                const vector after_0 = load(beta, j);
+                const vector after_1 = load(beta, states / 2 + j);
+                store(either(plus(after_0, even_0), plus(after_1, even_1)), to, 2 * j);
+                store(either(plus(after_0, odd_0), plus(after_1, odd_1)), to, 2 * j + 1);
+#pragma GCC unroll 4
+                for (size_t k = 0; k < 4; ++k) {
+                    const vector path = plus(load(alpha, 2 * j + k % 2), k < 2 ? after_0 : after_1);
+                    best[k] = member == 0 ? path : either(best[k], path);
+                }
+            }
+#pragma GCC unroll 4
+            for (size_t k = 0; k < 4; ++k) {
+                store(either(load(paths, kind[k]), best[k]), paths, kind[k]);
             }
         });
         if (step < d_job.ports.info_extrinsic.size()) {
@@ -257,36 +267,35 @@ private:
         }
     }
 
-    HWY_INLINE void write_info(size_t step, const step_metrics& metrics, const vector* paths) const
+    HWY_INLINE void write_info(size_t step, const step_metrics& metrics, const value* paths) const
     {
-        const size_t labels = size_t{ 1 } << d_shape.outputs();
-        vector zero = plus(paths[0], metrics.outputs[0]);
-        vector one = plus(paths[labels], metrics.outputs[0]);
+        vector zero = plus(load(paths, 0), metrics.all_outputs[0]);
+        vector one = plus(load(paths, labels), metrics.all_outputs[0]);
         for (size_t label = 1; label < labels; ++label) {
-            zero = either(zero, plus(paths[label], metrics.outputs[label]));
-            one = either(one, plus(paths[labels + label], metrics.outputs[label]));
+            zero = either(zero, plus(load(paths, label), metrics.all_outputs[label]));
+            one = either(one, plus(load(paths, labels + label), metrics.all_outputs[label]));
         }
-        store(Arithmetic::minus(zero, one), llrs(step), d_shape.outputs());
+        store(Arithmetic::minus(zero, one), llrs(step), outputs);
     }
 
-    //! Uses up \p paths.
-    HWY_INLINE void write_coded(size_t step, const step_metrics& metrics, vector* paths) const
+    HWY_INLINE void write_coded(size_t step, const step_metrics& metrics, const value* paths) const
     {
-        const size_t labels = size_t{ 1 } << d_shape.outputs();
+        vector by_outputs[labels];
+#pragma GCC unroll 16
         for (size_t label = 0; label < labels; ++label) {
-            paths[label] = either(add_prior(paths[label], metrics, 0),
-                                  add_prior(paths[labels + label], metrics, 1));
+            by_outputs[label] = either(add_prior(load(paths, label), metrics, 0),
+                                       add_prior(load(paths, labels + label), metrics, 1));
         }
-        const size_t outputs = d_shape.outputs();
-#pragma GCC unroll 2
+#pragma GCC unroll 4
         for (size_t j = 0; j < outputs; ++j) {
             const size_t own = size_t{ 1 } << j;
-            vector zero = add_outputs(paths[0], metrics, 0, 0, j);
-            vector one = add_outputs(paths[own], metrics, 0, 0, j);
+            vector zero = add_outputs(by_outputs[0], metrics, 0, 0, j);
+            vector one = add_outputs(by_outputs[own], metrics, 0, 0, j);
+#pragma GCC unroll 16
             for (size_t others = 1; others < labels; ++others) {
                 if ((others & own) == 0) {
-                    zero = either(zero, add_outputs(paths[others], metrics, others, 0, j));
-                    one = either(one, add_outputs(paths[others + own], metrics, others, 0, j));
+                    zero = either(zero, add_outputs(by_outputs[others], metrics, others, 0, j));
+                    one = either(one, add_outputs(by_outputs[others + own], metrics, others, 0, j));
                 }
             }
             store(Arithmetic::minus(zero, one), llrs(step), j);

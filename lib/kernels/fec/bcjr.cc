@@ -4,6 +4,7 @@
 #include "kernels/fec/bcjr_job.h"
 
 #include <array>
+#include <map>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/fec/bcjr.cc"
@@ -17,74 +18,85 @@ namespace gr::cooprelay::kernels::HWY_NAMESPACE {
 
 namespace {
 
-//! A trellis that is known only at run time.
+using kind_labels = butterfly_kinds::label_set;
+using butterflies = span<const std::uint32_t>;
+
+//! Any trellis. A kind's branch metrics are fetched once for all its butterflies.
+template <size_t Outputs>
 class any_shape
 {
 public:
-    static constexpr size_t max_outputs = max_trellis_outputs;
+    static constexpr size_t outputs = Outputs;
     static constexpr bool takes_priors = true;
 
-    any_shape(const trellis_code& code, const std::uint8_t* labels)
-        : d_states(size_t{ 1 } << code.memory()),
-          d_outputs(code.polynomials.size()),
-          d_labels(labels)
+    static bool serves(const trellis_code& code, const bcjr_job& /*any*/)
+    {
+        return code.polynomials.size() == outputs;
+    }
+
+    explicit any_shape(const butterfly_kinds& kinds)
+        : d_labels(kinds.labels),
+          d_members(kinds.members),
+          d_size(d_members.size() / d_labels.size())
     {
     }
 
-    size_t states() const { return d_states; }
-    size_t outputs() const { return std::clamp<size_t>(d_outputs, 1, max_outputs); }
-    size_t label(size_t branch) const { return d_labels[branch]; }
+    size_t states() const { return 2 * d_members.size(); }
 
+    //! Call body(labels, butterflies) for each kind.
     template <typename Body>
-    HWY_INLINE void for_each_butterfly(const Body& body) const
+    HWY_INLINE void for_each_kind(const Body& body) const
     {
-        for (size_t j = 0; j < d_states / 2; ++j) {
-            body(j);
+        for (size_t kind = 0; kind < d_labels.size(); ++kind) {
+            body(d_labels[kind], d_members.row(kind, d_size));
         }
     }
 
 private:
-    size_t d_states;
-    size_t d_outputs;
-    const std::uint8_t* d_labels;
+    span<const kind_labels> d_labels;
+    butterflies d_members;
+    size_t d_size;
 };
 
-//! A feed-forward code without priors whose labels the compiler knows, and can keep in registers.
-template <size_t Memory, unsigned... Polynomials>
-struct fixed_shape {
-    static constexpr size_t max_outputs = sizeof...(Polynomials);
-    static constexpr bool takes_priors = false;
+/*!
+ * The good codes of rate 1/2 have the first and the last tap in both polynomials, and so the same
+ * four kinds. The compiler knows their labels, and keeps all branch metrics in registers.
+ */
+template <size_t States, bool IsSystematic>
+class usual_shape
+{
+public:
+    static constexpr size_t outputs = 2;
+    static constexpr bool takes_priors = IsSystematic; //!< as the parts of a turbo code do
 
     static bool serves(const trellis_code& code, const bcjr_job& job)
     {
-        const auto& given = code.polynomials;
-        return code.feedback == 0 && job.ports.prior.empty() &&
-               std::equal(given.begin(), given.end(), polynomials, polynomials + max_outputs);
+        const auto& given = job.kinds->labels;
+        return any_shape<outputs>::serves(code, job) && 2 * job.kinds->members.size() == States &&
+               (takes_priors || job.ports.prior.empty()) &&
+               std::equal(given.begin(), given.end(), labels.begin(), labels.end());
     }
 
-    static constexpr size_t states() { return size_t{ 1 } << Memory; }
-    static constexpr size_t outputs() { return max_outputs; }
-    static HWY_INLINE size_t label(size_t branch) { return labels[branch]; }
+    explicit usual_shape(const butterfly_kinds& kinds) : d_members(kinds.members) {}
+
+    static constexpr size_t states() { return States; }
 
     template <typename Body>
-    static HWY_INLINE void for_each_butterfly(const Body& body)
+    HWY_INLINE void for_each_kind(const Body& body) const
     {
-        constexpr size_t butterflies = states() / 2;
-#pragma GCC unroll 16
-        for (size_t j = 0; j < butterflies; ++j) {
-            body(j);
+#pragma GCC unroll 4
+        for (size_t kind = 0; kind < 4; ++kind) {
+            body(labels[kind], d_members.row(kind, States / 8));
         }
     }
 
 private:
-    static constexpr unsigned polynomials[] = { Polynomials... };
-    static constexpr auto labels = [] {
-        std::array<std::uint8_t, 2 << Memory> table = {};
-        for (unsigned branch = 0; branch < table.size(); ++branch) {
-            table[branch] = branch_label({ polynomials, max_outputs }, 0, Memory, branch);
-        }
-        return table;
-    }();
+    using table = std::array<kind_labels, 4>;
+    static constexpr table labels =
+        IsSystematic ? table{ { { 0, 7, 7, 0 }, { 2, 5, 5, 2 }, { 5, 2, 2, 5 }, { 7, 0, 0, 7 } } }
+                     : table{ { { 0, 3, 7, 4 }, { 1, 2, 6, 5 }, { 2, 1, 5, 6 }, { 3, 0, 4, 7 } } };
+
+    butterflies d_members;
 };
 
 //! Narrow vectors are quicker for a few frames, and every lane rounds alike in both.
@@ -105,15 +117,40 @@ void decode_lanes(const Shape& shape, const bcjr_job& job, size_t frames)
     }
 }
 
+//! Decode with the first of the shapes that serves. \returns whether one did.
+template <template <size_t> typename Arithmetic, size_t NarrowLanes, typename... Shapes>
+bool decode_as(const trellis_code& code, const bcjr_job& job, size_t frames)
+{
+    return ((Shapes::serves(code, job) &&
+             (decode_lanes<Arithmetic, NarrowLanes>(Shapes(*job.kinds), job, frames), true)) ||
+            ...);
+}
+
+template <template <size_t> typename Arithmetic, size_t NarrowLanes>
+void decode_any(const trellis_code& code, const bcjr_job& job, size_t frames)
+{
+    static_assert(max_trellis_outputs == 4);
+    decode_as<Arithmetic, NarrowLanes, any_shape<1>, any_shape<2>, any_shape<3>, any_shape<4>>(
+        code, job, frames);
+}
+
 template <template <size_t> typename Arithmetic, size_t NarrowLanes>
 void decode_max_log(const trellis_code& code, const bcjr_job& job, size_t frames)
 {
-    using sixteen_states = fixed_shape<4, 035, 023>;
-    if (sixteen_states::serves(code, job)) {
-        decode_lanes<Arithmetic, NarrowLanes>(sixteen_states(), job, frames);
-    } else {
-        decode_lanes<Arithmetic, NarrowLanes>(any_shape(code, job.labels), job, frames);
+    // Without vectors nothing is fast, and the build is shorter.
+    if constexpr (HWY_TARGET != HWY_SCALAR) {
+        if (decode_as<Arithmetic,
+                      NarrowLanes,
+                      usual_shape<8, false>,
+                      usual_shape<16, false>,
+                      usual_shape<32, false>,
+                      usual_shape<64, false>,
+                      usual_shape<8, true>,
+                      usual_shape<16, true>>(code, job, frames)) {
+            return;
+        }
     }
+    decode_any<Arithmetic, NarrowLanes>(code, job, frames);
 }
 
 } // namespace
@@ -121,7 +158,7 @@ void decode_max_log(const trellis_code& code, const bcjr_job& job, size_t frames
 void decode_job(const trellis_code& code, bcjr_metric metric, const bcjr_job& job, size_t frames)
 {
     if (metric == bcjr_metric::log_map) {
-        decode_lanes<log_map_arithmetic, 4>(any_shape(code, job.labels), job, frames);
+        decode_any<log_map_arithmetic, 4>(code, job, frames);
     } else if (metric == bcjr_metric::max_log_int16) {
         decode_max_log<fixed_point_arithmetic, group_frames>(code, job, frames);
     } else {
@@ -174,15 +211,38 @@ span<group_row> rows_for(span<const float> port, size_t length, std::vector<grou
 
 } // namespace
 
-bcjr_decoder::bcjr_decoder(const trellis_code& code, bcjr_metric metric)
+butterfly_kinds::butterfly_kinds(const trellis_code& code)
+{
+    const unsigned states = 1U << code.memory();
+    const auto label = [&](unsigned branch) -> std::uint8_t {
+        return branch_label(code.polynomials, code.feedback, code.memory(), branch);
+    };
+    std::map<label_set, std::vector<std::uint32_t>> kinds;
+    for (unsigned j = 0; j < states / 2; ++j) {
+        const unsigned from = 2 * j;
+        kinds[{ label(from), label(from + 1), label(states + from), label(states + from + 1) }]
+            .push_back(j);
+    }
+    for (const auto& [shared, butterflies] : kinds) {
+        labels.push_back(shared);
+        members.insert(members.end(), butterflies.begin(), butterflies.end());
+    }
+}
+
+bcjr_decoder::bcjr_decoder(const trellis_code& code,
+                           bcjr_metric metric,
+                           span<const std::uint32_t> places)
     : d_code(checked(code)),
       d_metric(metric),
       d_positions(coded_positions(code)),
-      d_labels(2 << code.memory()),
+      d_kinds(code),
       d_scratch(scratch_rows(code))
 {
-    for (unsigned branch = 0; branch < d_labels.size(); ++branch) {
-        d_labels[branch] = branch_label(code.polynomials, code.feedback, code.memory(), branch);
+    require(places.empty() || places.size() == code.coded_bits(), "each coded bit needs a place");
+    for (std::int32_t& position : d_positions) {
+        if (position != punctured && !places.empty()) {
+            position = static_cast<std::int32_t>(places[position]);
+        }
     }
 }
 
@@ -225,8 +285,8 @@ void bcjr_decoder::decode_group(const soft_ports<group_row>& ports, size_t frame
 {
     check_sizes(ports, d_code, 1);
     require(frames <= group_frames, "a group holds up to 16 frames");
-    const bcjr_job job = { ports,           d_code.info_bits, d_code.steps(), d_positions.data(),
-                           d_labels.data(), d_scratch.data() };
+    const bcjr_job job = { ports,    d_code.info_bits, d_code.steps(), d_positions.data(),
+                           &d_kinds, d_scratch.data() };
     HWY_DYNAMIC_DISPATCH(decode_job)(d_code, d_metric, job, frames);
 }
 

@@ -6,6 +6,8 @@
 #include "kernels/fec/trellis.h"
 #include "kernels/require.h"
 
+#include <array>
+
 namespace gr::cooprelay::kernels {
 
 //! The LLR of a certain bit. The decoder clips what it takes and what it gives to this size.
@@ -37,6 +39,19 @@ void check_sizes(const soft_ports<T>& ports, const trellis_code& code, size_t fr
 }
 
 /*!
+ * Butterfly j joins the states 2j and 2j + 1 to j and j + states/2. A code is linear, so its
+ * butterflies fall into a few kinds of equal size, whose branches have the same labels.
+ */
+struct butterfly_kinds {
+    using label_set = std::array<std::uint8_t, 4>; //!< [entering bit][oldest bit]: branch_label()
+
+    explicit butterfly_kinds(const trellis_code& code);
+
+    std::vector<label_set> labels;      //!< of each kind, rising
+    std::vector<std::uint32_t> members; //!< [kind][member]: j
+};
+
+/*!
  * The BCJR algorithm on LLRs, ln P(0)/P(1), with one frame in each lane of a vector.
  *
  * NaN is an erasure. A frame's result does not depend on the frames beside it, nor on their number.
@@ -44,7 +59,10 @@ void check_sizes(const soft_ports<T>& ports, const trellis_code& code, size_t fr
 class bcjr_decoder
 {
 public:
-    bcjr_decoder(const trellis_code& code, bcjr_metric metric);
+    //! With \p places, coded bit i lies at places[i] of a frame, which saves an interleaver.
+    bcjr_decoder(const trellis_code& code,
+                 bcjr_metric metric,
+                 span<const std::uint32_t> places = {});
 
     const trellis_code& code() const { return d_code; }
 
@@ -61,7 +79,7 @@ private:
     trellis_code d_code;
     bcjr_metric d_metric;
     std::vector<std::int32_t> d_positions;
-    std::vector<std::uint8_t> d_labels; //!< the input and outputs of each branch
+    butterfly_kinds d_kinds;
     std::vector<group_row> d_scratch;
     std::vector<group_row> d_coded_rows;
     std::vector<group_row> d_info_rows;

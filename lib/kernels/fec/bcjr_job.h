@@ -16,8 +16,8 @@ struct bcjr_job {
     size_t info_bits;
     size_t steps;
     const std::int32_t* positions; //!< see coded_positions()
-    const std::uint8_t* labels;    //!< see branch_label()
-    group_row* scratch;            //!< scratch_rows() of them
+    const butterfly_kinds* kinds;
+    group_row* scratch; //!< scratch_rows() of them
 };
 
 //! Room for every bit's LLR, two sets of backward metrics, one window and the checkpoints.
