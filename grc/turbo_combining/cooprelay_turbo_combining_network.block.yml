@@ -99,6 +99,11 @@ parameters:
   hide: part
   dtype: bool
   default: 'True'
+- id: ep_steps
+  label: ep_steps
+  hide: part
+  dtype: int
+  default: '0'
 - id: crc
   label: crc
   hide: part
@@ -158,8 +163,8 @@ parameters:
 value: ${ cooprelay.network('turbo-combining', snr_db=snr_db, relays=relays, tx_antennas=tx_antennas,
   rx_antennas=rx_antennas, relay_antennas=relay_antennas, combiner=combiner, whitening=whitening, modulation=modulation,
   relay_positions=relay_positions, path_loss_exponent=path_loss_exponent, taps=taps, cp=cp, signalled_taps=signalled_taps,
-  decoder=decoder, iterations=iterations, relay_iterations=relay_iterations, early_stop=early_stop, crc=crc,
-  coded_bits=coded_bits, polynomials=polynomials, interleaver=interleaver, interleaver_seed=interleaver_seed,
+  decoder=decoder, iterations=iterations, relay_iterations=relay_iterations, early_stop=early_stop, ep_steps=ep_steps,
+  crc=crc, coded_bits=coded_bits, polynomials=polynomials, interleaver=interleaver, interleaver_seed=interleaver_seed,
   nodes=nodes, channels=channels, geometry=geometry).changed(gains_db, off) }
 asserts:
 - ${ 1 <= tx_antennas <= 4 }
@@ -168,6 +173,7 @@ asserts:
 - ${ 0 <= cp <= 1024 }
 - ${ 1 <= iterations <= 100 }
 - ${ 1 <= relay_iterations <= 100 }
+- ${ 0 <= ep_steps <= 20 }
 - ${ 128 <= coded_bits <= 65536 }
 - ${ 0 <= interleaver_seed <= 2147483647 }
 templates:
@@ -176,19 +182,19 @@ templates:
     tx_antennas=${tx_antennas}, rx_antennas=${rx_antennas}, relay_antennas=${relay_antennas}, combiner='${combiner}',
     whitening='${whitening}', modulation='${modulation}', relay_positions=${relay_positions}, path_loss_exponent=${path_loss_exponent},
     taps=${taps}, cp=${cp}, signalled_taps=${signalled_taps}, decoder='${decoder}', iterations=${iterations},
-    relay_iterations=${relay_iterations}, early_stop=${early_stop}, crc='${crc}', coded_bits=${coded_bits},
-    polynomials=${polynomials}, interleaver='${interleaver}', interleaver_seed=${interleaver_seed}, nodes=${nodes},
-    channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
+    relay_iterations=${relay_iterations}, early_stop=${early_stop}, ep_steps=${ep_steps}, crc='${crc}',
+    coded_bits=${coded_bits}, polynomials=${polynomials}, interleaver='${interleaver}', interleaver_seed=${interleaver_seed},
+    nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''turbo-combining'', **{''snr_db'': ${snr_db}, ''relays'': ${relays},
     ''tx_antennas'': ${tx_antennas}, ''rx_antennas'': ${rx_antennas}, ''relay_antennas'': ${relay_antennas},
     ''combiner'': ''${combiner}'', ''whitening'': ''${whitening}'', ''modulation'': ''${modulation}'',
     ''relay_positions'': ${relay_positions}, ''path_loss_exponent'': ${path_loss_exponent}, ''taps'':
     ${taps}, ''cp'': ${cp}, ''signalled_taps'': ${signalled_taps}, ''decoder'': ''${decoder}'', ''iterations'':
-    ${iterations}, ''relay_iterations'': ${relay_iterations}, ''early_stop'': ${early_stop}, ''crc'':
-    ''${crc}'', ''coded_bits'': ${coded_bits}, ''polynomials'': ${polynomials}, ''interleaver'': ''${interleaver}'',
-    ''interleaver_seed'': ${interleaver_seed}, ''nodes'': ${nodes}, ''channels'': ${channels}, ''geometry'':
-    ${geometry}}).changed(${gains_db}, ${off}))'
+    ${iterations}, ''relay_iterations'': ${relay_iterations}, ''early_stop'': ${early_stop}, ''ep_steps'':
+    ${ep_steps}, ''crc'': ''${crc}'', ''coded_bits'': ${coded_bits}, ''polynomials'': ${polynomials},
+    ''interleaver'': ''${interleaver}'', ''interleaver_seed'': ${interleaver_seed}, ''nodes'': ${nodes},
+    ''channels'': ${channels}, ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Virtual-antenna turbo combining for hybrid AF/DF MIMO relaying. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
@@ -209,6 +215,7 @@ documentation: |
   iterations: Turbo iterations of the destination, per slot. Must be a whole number from 1 to 100.
   relay_iterations: Turbo iterations of a decoding relay. Must be a whole number from 1 to 100.
   early_stop: Check the CRC after every iteration, not only after the last. Must be true or false.
+  ep_steps: Ours: steps of expectation propagation in each iteration; 3 do well. Must be a whole number from 0 to 20.
   crc: The check among the information bits. Must be one of crc-32, crc-16.
   coded_bits: Bits in a codeword with its tail; rounded up to whole symbols. Must be a whole number from 128 to 65536.
   polynomials: Generators of the convolutional code of rate 1/n. Must be a list of 2 to 4, each an octal string from "1" to "777".

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import functools
+
 import numpy as np
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay import kernels
 
 from ..helpers import complex_normal
-from ..reference.turbo_combining import circulant, soft_mmse
+from ..reference.turbo_combining import circulant, expectation_propagation, soft_mmse
 
 
 class Packet:
@@ -28,10 +30,10 @@ class Packet:
         channel = np.fft.fft(self.taps, self.length)
         return kernels.soft_mmse_combine(self.config, spectra, channel, self.noise, priors)
 
-    def dense(self, priors):
+    def dense(self, priors, equalise=soft_mmse):
         shaped = priors[self.order].reshape(self.length, self.config.source_antennas, -1)
         llrs = np.empty(self.order.size)
-        llrs[self.order] = soft_mmse(self.heard, self.taps, self.noise, shaped).ravel()
+        llrs[self.order] = equalise(self.heard, self.taps, self.noise, shaped).ravel()
         return llrs
 
 
@@ -50,6 +52,23 @@ def test_the_per_bin_equaliser_is_the_dense_mmse_solution(
     )
 
 
+@pytest.mark.parametrize("modulation", ["qpsk", "16qam"])
+@pytest.mark.parametrize(("transmit", "receive"), [(1, 1), (2, 1), (3, 4)])
+@pytest.mark.parametrize(("trust", "steps"), [(0, 1), (0, 3), (2, 2)])
+def test_expectation_propagation_is_the_dense_one(
+    simd_target, rng, modulation, transmit, receive, trust, steps
+):
+    bits = {1: 67, 2: 33, 3: 22}[transmit] * transmit * {"qpsk": 2, "16qam": 4}[modulation]
+    packet = Packet(rng, transmit, receive, modulation, 0.2, bits)
+    priors = trust * (1 - 2 * packet.bits) + np.sqrt(2 * trust) * rng.standard_normal(bits)
+    plain = packet.combine(priors)
+    packet.config.ep_steps = steps
+    ours = packet.combine(priors if trust else None)
+    dense = packet.dense(priors, functools.partial(expectation_propagation, steps=steps))
+    np.testing.assert_allclose(ours, dense, rtol=3e-3, atol=3e-3)
+    assert np.abs(ours - plain).max() > 0.03
+
+
 def test_it_is_still_that_solution_at_40_db_with_a_singular_channel(simd_target, rng):
     packet = Packet(rng, 3, 1, "qpsk", 1e-4, 132)
     np.testing.assert_allclose(packet.combine(), packet.dense(np.zeros(132)), atol=0.02)
@@ -58,10 +77,12 @@ def test_it_is_still_that_solution_at_40_db_with_a_singular_channel(simd_target,
 @pytest.mark.parametrize("modulation", ["qpsk", "16qam"])
 @pytest.mark.parametrize(("transmit", "receive"), [(2, 1), (4, 1), (3, 4)])
 @pytest.mark.parametrize("snr_db", [-100, 60, 200])
+@pytest.mark.parametrize("ep_steps", [0, 20])
 def test_llrs_stay_finite_at_any_snr_and_with_certain_priors(
-    simd_target, rng, modulation, transmit, receive, snr_db
+    simd_target, rng, modulation, transmit, receive, snr_db, ep_steps
 ):
     packet = Packet(rng, transmit, receive, modulation, 10 ** (-snr_db / 10), 480)
+    packet.config.ep_steps = ep_steps
     certain = np.where(packet.bits, -np.inf, np.inf)
     erased = np.full(480, np.nan)
     for priors in (None, certain, -certain, erased):

@@ -52,3 +52,39 @@ def soft_mmse(heard, taps, noise, priors):
             zero = signs[:, bit] > 0
             llrs[symbol, bit] = metrics[zero].max() - metrics[~zero].max() - priors[symbol, bit]
     return llrs.reshape(length, antennas, bits)
+
+
+def expectation_propagation(heard, taps, noise, priors, steps):
+    """Like `soft_mmse`, by passing Gaussians between the channel and the constellation.
+
+    An antenna's symbols share one variance, and a new message counts 0.7 against the last.
+    """
+    length, antennas, bits = priors.shape
+    signs, points = constellation(bits)
+    channel = circulant(taps, length)
+    gram, matched = (channel.conj().T @ each / noise for each in (channel, heard.T.ravel()))
+
+    def moments(metrics):
+        chances = softmax(metrics, axis=-1)
+        means = chances @ points
+        return means, (chances @ np.abs(points) ** 2 - np.abs(means) ** 2).mean(axis=0)
+
+    known = priors @ signs.T / 2
+    mean, variance = moments(known)
+    for _ in range(steps + 1):
+        covariance = np.linalg.inv(gram + np.diag(np.tile(1 / variance, length)))
+        joint = (covariance @ (matched + (mean / variance).ravel())).reshape(length, antennas)
+        error = covariance.diagonal().real.reshape(length, antennas).mean(axis=0)
+        precision = 1 / error - 1 / variance
+        estimate = (joint / error - mean / variance) / precision
+        metrics = known - precision[:, None] * np.abs(estimate[..., None] - points) ** 2
+        posterior, left = moments(metrics)
+        new_variance = 1 / (1 / left - precision)
+        new_mean = new_variance * (posterior / left - precision * estimate)
+        share = 0.7 * (1 - precision * left > 0.01)
+        mean, variance = (
+            mean + share * (new_mean - mean),
+            variance + share * (new_variance - variance),
+        )
+    best = [metrics[..., bit > 0].max(-1) - metrics[..., bit < 0].max(-1) for bit in signs.T]
+    return np.stack(best, axis=-1) - priors

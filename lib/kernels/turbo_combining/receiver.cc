@@ -24,7 +24,7 @@ receiver::receiver(const turbo_combining_config& config, size_t slots, size_t it
       d_crc_bits(config.crc_bits),
       d_coded_bits(config.code.coded_bits()),
       d_combiner(config),
-      d_decoder(config.code, config.metric),
+      d_decoder(config.code, config.metric, d_combiner.order().inverse()),
       d_llrs(group_frames * d_coded_bits),
       d_priors(d_llrs.size()),
       d_decisions(group_frames * d_info_bits),
@@ -93,7 +93,7 @@ void receiver::equalise(const seat& taken, span<float> llrs)
                             ? span<const float>(d_priors).row(taken.prior_row, d_coded_bits)
                             : span<const float>();
     const size_t newest = d_lanes[taken.lane].slots - 1;
-    d_combiner.equalise(statistics(taken.lane, newest), priors, llrs);
+    d_combiner.equalise_by_antenna(statistics(taken.lane, newest), priors, llrs);
     if (!d_symbols.empty()) {
         d_combiner.estimates(d_symbols.row(taken.lane, d_symbols.size() / d_lanes.size()));
     }
@@ -101,7 +101,7 @@ void receiver::equalise(const seat& taken, span<float> llrs)
         add_llrs(span<const float>(d_earlier_llrs).row(taken.lane, d_coded_bits), llrs, llrs);
     }
     for (size_t slot = 0; d_strategy == strategy::llr_all && slot < newest; ++slot) {
-        d_combiner.equalise(statistics(taken.lane, slot), priors, d_slot_llrs);
+        d_combiner.equalise_by_antenna(statistics(taken.lane, slot), priors, d_slot_llrs);
         add_llrs(d_slot_llrs, llrs, llrs);
     }
 }

@@ -13,7 +13,7 @@ namespace gr::cooprelay::kernels::turbo_combining {
  * The turbo loop of combiner and BCJR decoder, over the trials (lanes) of a round.
  *
  * The decoder is fastest on a full group of frames. So a lane leaves the group as soon as it is
- * done, and the next one takes its seat.
+ * done, and the next one takes its seat. All LLRs stay in the order of the antennas.
  */
 class receiver
 {

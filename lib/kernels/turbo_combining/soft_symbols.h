@@ -25,4 +25,14 @@ void soft_demap(span<const sample> innovation,
                 span<const float> priors,
                 span<float> llrs);
 
+/*!
+ * Each symbol's mean, given both its priors and what soft_demap() takes.
+ * \returns the variance that is left, averaged over the symbols.
+ */
+float soft_posterior(span<const sample> innovation,
+                     span<const sample> means,
+                     float snr,
+                     span<const float> priors,
+                     span<sample> posterior_means);
+
 } // namespace gr::cooprelay::kernels::turbo_combining

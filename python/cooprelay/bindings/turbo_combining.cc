@@ -54,6 +54,7 @@ void bind_turbo_combining_config(py::module_& blocks)
         "iterations, relay_iterations: turbo iterations at the destination, and at a\n"
         "    relay\n"
         "early_stop: check the CRC after every iteration, not only the last\n"
+        "ep_steps: of expectation propagation in each pass of a combiner, or 0\n"
         "payload_bits (read-only): code.info_bits - crc_bits\n"
         "slots (read-only): per round, those for acknowledgements included\n"
         "relay_controls (read-only): how many control values an AF burst has\n"
@@ -75,6 +76,7 @@ void bind_turbo_combining_config(py::module_& blocks)
         .def_readwrite("iterations", &config::iterations)
         .def_readwrite("relay_iterations", &config::relay_iterations)
         .def_readwrite("early_stop", &config::early_stop)
+        .def_readwrite("ep_steps", &config::ep_steps)
         .def_property_readonly("payload_bits", &config::payload_bits)
         .def_property_readonly("slots", &config::slots)
         .def_property_readonly("relay_controls", &config::relay_controls);
@@ -202,6 +204,8 @@ const binder turbo_combining_bindings(tier::scheme, [](py::module_& blocks, py::
                "soft symbols s̃, and each antenna's mean variance on the diagonal of Ξ.\n\n"
                "    z = IDFT[(I + G·Ξ)⁻¹·(m - G·DFT s̃)] + μ·s̃\n"
                "    μ = diagonal of the mean over the bins of (I + G·Ξ)⁻¹·G\n\n"
+               "Each of `config.ep_steps` renews s̃ and Ξ by expectation propagation, and filters\n"
+               "again.\n\n"
                "spectra: [antennas, bins], y, the unitary DFT of each antenna's block; bins =\n"
                "    coded_bits/(source_antennas·bits_per_symbol)\n"
                "channel: [antennas, source_antennas, bins], Λ\n"

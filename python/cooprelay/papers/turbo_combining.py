@@ -153,8 +153,41 @@ _WHITENING = Experiment(
     metrics=("fer",),
 )
 
+_EP_SETTINGS: dict[str, dict[str, object]] = {
+    "DF and AF": {},
+    "DF alone": {"relays": ["df"]},
+    "three antennas": {"tx_antennas": 3},
+    "16-QAM": {"modulation": "16qam"},
+}
+
+_EXPECTATION_PROPAGATION = Experiment(
+    "Ours: three steps of expectation propagation (EP) in the combiner",
+    {
+        "scheme": "turbo-combining",
+        "snr_db": "-6:1:2",
+        "stop": {"rel_error": 0.04, "max_trials": 24_000},
+        "curves": {
+            name + suffix: setting | change
+            for name, setting in _EP_SETTINGS.items()
+            for suffix, change in (("", {}), (", EP", {"ep_steps": 3}))
+        },
+    },
+    tuple(
+        Claim(
+            f"Ours: EP gains 0.5 dB with {name}",
+            "Gap at BLER 1e-2, dB",
+            gain(f"{name}, EP", over=name, at=1e-2, metric="fer"),
+            low=0.5,
+            reason="Three virtual antennas leave two streams of QPSK little interference to "
+            "cancel. The rest of the way to the outage limit is the convolutional code's.",
+        )
+        for name in _EP_SETTINGS
+    ),
+    metrics=("fer",),
+)
+
 PAPER = Paper(
     "H. Chafnaji, T. Ait-Idir, H. Yanikomeroglu and S. Saoudi, “Virtual Antenna Based Combining "
     "for Hybrid AF/DF Relaying Scheme over Multi-Antenna Broadband Channels”",
-    (_TWO_ANTENNAS, _THREE_ANTENNAS, _THROUGHPUT, _WHITENING),
+    (_TWO_ANTENNAS, _THREE_ANTENNAS, _THROUGHPUT, _WHITENING, _EXPECTATION_PROPAGATION),
 )

@@ -51,7 +51,8 @@ struct turbo_combining_config {
     bcjr_metric metric = bcjr_metric::max_log_int16;
     std::size_t iterations = 3;
     std::size_t relay_iterations = 3;
-    bool early_stop = true; //!< check the CRC after every iteration, not only the last
+    bool early_stop = true;   //!< check the CRC after every iteration, not only the last
+    std::size_t ep_steps = 0; //!< ours: of expectation propagation, in each pass of a combiner
 
     std::size_t payload_bits() const { return code.info_bits - crc_bits; }
     //! T: channel uses in a block, and so the size of the DFT.

@@ -71,6 +71,7 @@ def _config(params: Parameters) -> blocks.turbo_combining_config:
         iterations=params.iterations,
         relay_iterations=params.relay_iterations,
         early_stop=params.early_stop,
+        ep_steps=params.ep_steps,
     )
 
 

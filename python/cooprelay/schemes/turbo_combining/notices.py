@@ -35,6 +35,9 @@ def _of_the_taps(params: Parameters) -> Iterator[Notice]:
     if sum(power > 0 for power in params.profile) == 1:
         reason = "with one tap, the noise has no colour in time"
         yield from idle(params, "whitening", because=reason, where="link")
+        if params.tx_antennas == 1:
+            reason = "one stream over one tap has no interference to cancel"
+            yield from idle(params, "ep_steps", because=reason, where="link")
         if params.tx_antennas == 1 and params.modulation == "qpsk":
             of_equalising = ("iterations", "relay_iterations", "early_stop", "combiner")
             reason = "one stream of qpsk over one tap leaves nothing to equalise"

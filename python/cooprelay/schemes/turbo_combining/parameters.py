@@ -75,6 +75,9 @@ class Parameters:
     early_stop: bool = parameter(
         True, Flag(), "Check the CRC after every iteration, not only after the last"
     )
+    ep_steps: int = parameter(
+        0, Integer(0, 20), "Ours: steps of expectation propagation in each iteration; 3 do well"
+    )
     crc: str = parameter(
         "crc-32", Choice("crc-32", "crc-16"), "The check among the information bits"
     )
