@@ -58,6 +58,27 @@ parameters:
   hide: part
   dtype: int
   default: '1'
+- id: trust
+  label: trust
+  hide: part
+  dtype: enum
+  default: full
+  options:
+  - full
+  - reported
+- id: ranking
+  label: ranking
+  hide: part
+  dtype: enum
+  default: first-hop
+  options:
+  - first-hop
+  - both-hops
+- id: k
+  label: k
+  hide: part
+  dtype: raw
+  default: '''auto'''
 - id: nodes
   label: nodes
   dtype: raw
@@ -85,8 +106,8 @@ parameters:
   hide: part
 value: ${ cooprelay.network('ciod', snr_db=snr_db, relays=relays, modulation=modulation, relay_decisions=relay_decisions,
   pilots=pilots, inter_relay_db=inter_relay_db, source_relay_db=source_relay_db, relay_destination_db=relay_destination_db,
-  rotation_deg=rotation_deg, symbols_per_slot=symbols_per_slot, nodes=nodes, channels=channels, geometry=geometry).changed(gains_db,
-  off) }
+  rotation_deg=rotation_deg, symbols_per_slot=symbols_per_slot, trust=trust, ranking=ranking, k=k, nodes=nodes,
+  channels=channels, geometry=geometry).changed(gains_db, off) }
 asserts:
 - ${ 2 <= relays <= 8 }
 - ${ -100 <= inter_relay_db <= 60 }
@@ -98,13 +119,15 @@ templates:
   var_make: self.${id} = ${id} = cooprelay.network('ciod', snr_db=${snr_db}, relays=${relays}, modulation='${modulation}',
     relay_decisions='${relay_decisions}', pilots=${pilots}, inter_relay_db=${inter_relay_db}, source_relay_db=${source_relay_db},
     relay_destination_db=${relay_destination_db}, rotation_deg=${rotation_deg}, symbols_per_slot=${symbols_per_slot},
-    nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
+    trust='${trust}', ranking='${ranking}', k=${k}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db},
+    ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''ciod'', **{''snr_db'': ${snr_db}, ''relays'': ${relays}, ''modulation'':
     ''${modulation}'', ''relay_decisions'': ''${relay_decisions}'', ''pilots'': ${pilots}, ''inter_relay_db'':
     ${inter_relay_db}, ''source_relay_db'': ${source_relay_db}, ''relay_destination_db'': ${relay_destination_db},
-    ''rotation_deg'': ${rotation_deg}, ''symbols_per_slot'': ${symbols_per_slot}, ''nodes'': ${nodes},
-    ''channels'': ${channels}, ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
+    ''rotation_deg'': ${rotation_deg}, ''symbols_per_slot'': ${symbols_per_slot}, ''trust'': ''${trust}'',
+    ''ranking'': ''${ranking}'', ''k'': ${k}, ''nodes'': ${nodes}, ''channels'': ${channels}, ''geometry'':
+    ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Successive relaying with coordinate interleaving. The node blocks and the medium take this variable.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
@@ -118,6 +141,9 @@ documentation: |
   relay_destination_db: Mean power gain from relay to destination. Must be a number from -100 to 60.
   rotation_deg: The constellation's rotation θ; auto is atan(2)/2, about 31.7. Must be auto, or a number from 0 to 90.
   symbols_per_slot: Symbols under one fading draw; a radio needs a few hundred. Must be a whole number from 1 to 65536.
+  trust: Receivers take a relay's symbols as sent, or (ours) only as far as it says it is right. Must be one of full, reported.
+  ranking: Relays rank by |h_SR|, or (ours) by the weaker of their two hops. Must be one of first-hop, both-hops.
+  k: What one coordinate is worth against both, for our trust and ranking; auto is the best. Must be auto, or a number from 0.0001 to 1.
   nodes: Your own in their place, as {'relay2': '/path/my_relay.py:Threshold'}.
   channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
   geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.

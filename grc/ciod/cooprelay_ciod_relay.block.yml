@@ -42,7 +42,7 @@ templates:
   callbacks:
   - set_network(${network})
 documentation: |
-  Reports its first hop, and plays the role that its rank gives it in each round. Only perfect relays take `payload`.
+  Reports its gain, and plays the role that its rank gives it in each round. Only perfect relays take `payload`.
 
   Connect tx and rx to the medium at this node's number.
 category: '[Cooperative Relaying]/ciod'

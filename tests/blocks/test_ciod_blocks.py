@@ -90,6 +90,7 @@ MALFORMED = {
     "twice": heard(2, ONES, *[sender(2, ONES)] * 9),
     "antennas": heard(2, ONES, sender(2, np.ones(2 * LANES), antennas=2, bins=1)),
     "report": heard(1, NO_SAMPLES, report(2, 1) | {"control": np.ones(2 * LANES, np.float32)}),
+    "trust": heard(2, ONES, sender(2, ONES, control=np.ones(2 * LANES, np.float32))),
     "samples for a report": heard(1, ONES, sender(2, ONES)),
     "slot": heard(6),
     "junk": pmt.intern("junk"),
@@ -112,7 +113,12 @@ def test_a_malformed_reception_counts_as_missed(fault):
 
 
 def test_bad_configurations_are_refused():
-    for field, value in [("relays", 9), ("symbols_per_slot", 0), ("bits_per_symbol", 1)]:
+    for field, value in [
+        ("relays", 9),
+        ("symbols_per_slot", 0),
+        ("bits_per_symbol", 1),
+        ("coordinate_worth", 0),
+    ]:
         with pytest.raises(ValueError, match="must"):
             cooprelay.ciod_source(cooprelay.ciod_config(**{field: value}))
     with pytest.raises(ValueError, match="index"):
@@ -195,7 +201,13 @@ def staged_destination(config):
 
 
 @pytest.mark.parametrize(
-    "params", [{}, {"relays": 4}, {"relays": 3, "modulation": "16qam", "symbols_per_slot": 5}]
+    "params",
+    [
+        {},
+        {"relays": 4},
+        {"relays": 3, "modulation": "16qam", "symbols_per_slot": 5},
+        {"relays": 4, "trust": "reported", "symbols_per_slot": 2},
+    ],
 )
 @pytest.mark.parametrize("lanes", [1, 20])
 def test_a_network_of_stages_decides_as_the_nodes_do(params, lanes):

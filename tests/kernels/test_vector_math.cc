@@ -47,6 +47,30 @@ TEST(vector_math, equals_plain_complex_arithmetic_on_every_target)
     force_simd_target("");
 }
 
+TEST(vector_math, adds_any_number_of_weighted_terms_as_a_filter)
+{
+    constexpr size_t length = 37;
+    constexpr size_t most_taps = 9;
+    const auto in = noise(most_taps + length, 1);
+    const auto gains = noise(most_taps, 2);
+    for (const std::string& target : simd_targets()) {
+        force_simd_target(target);
+        for (size_t taps = 0; taps <= most_taps; ++taps) {
+            std::vector<sample> sum(length);
+            fill({ 1, -2 }, sum);
+            add_weighted(&in[most_taps], -1, { gains.data(), taps }, sum);
+            for (size_t i = 0; i < length; ++i) {
+                sample expected(1, -2);
+                for (size_t k = 0; k < taps; ++k) {
+                    expected += gains[k] * in[most_taps + i - k];
+                }
+                EXPECT_LT(std::abs(sum[i] - expected), 1e-5) << target;
+            }
+        }
+    }
+    force_simd_target("");
+}
+
 } // namespace
 
 } // namespace gr::cooprelay::kernels

@@ -7,6 +7,7 @@ import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.cli import main
 
+from ..schemes.test_variants import VARIANTS
 from .network_of_processes import Processes, without_direct_link, write_testbed
 
 # A few packets each.
@@ -74,4 +75,11 @@ def test_the_virtual_testbed_has_b210s_and_for_more_antennas_x310s(tmp_path, cap
     assert "source: B210" in found
     assert "destination: X310" in found
     assert main(["transfer", *words, "in", "out"]) == 0
+    assert (tmp_path / "out").read_bytes() == data
+
+
+@pytest.mark.parametrize("scheme", VARIANTS)
+def test_our_variants_carry_a_file(tmp_path, data, scheme):
+    settings = [f"--set={key}={value}" for each in VARIANTS[scheme] for key, value in each.items()]
+    assert main(["transfer", scheme, *settings, "--testbed", "virtual", "in", "out"]) == 0
     assert (tmp_path / "out").read_bytes() == data

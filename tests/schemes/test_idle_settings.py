@@ -39,7 +39,7 @@ OTHER_VALUES = {
     "ciod": {
         **{"relays": 3, "modulation": "16qam", "relay_decisions": "perfect", "pilots": 1},
         **{"inter_relay_db": -9, "source_relay_db": -9, "relay_destination_db": -9},
-        **{"rotation_deg": 20},
+        **{"rotation_deg": 20, "trust": "reported", "ranking": "both-hops", "k": 0.02},
     },
     "virtual-fd": {
         **{"location": "B", "forwarding": "crc", "pe": "em", "knows_silence": False},
@@ -60,6 +60,7 @@ OTHER_VALUES = {
         **{"relay_positions": 0.8, "path_loss_exponent": 1, "signalled_taps": 1},
         **{"decoder": "log-map", "iterations": 1, "relay_iterations": 1, "early_stop": False},
         **{
+            "ep_steps": 2,
             "crc": "crc-16",
             "polynomials": ["5", "7"],
             "interleaver": "random",
@@ -95,7 +96,14 @@ ON_LINK = {
         {"topology": "no-direct", "si_db": -3, "decisions": "hard", "modulation": "16qam"},
         {"topology": "no-direct", "si_db": -3, "gamma": 0.5},
     ],
-    "ciod": [{}, {"relays": 4}, {"relay_decisions": "perfect", "relays": 3, "pilots": 2}],
+    "ciod": [
+        {},
+        {"relays": 4},
+        {"relay_decisions": "perfect", "relays": 3, "pilots": 2},
+        {"trust": "reported"},
+        {"relay_decisions": "perfect", "trust": "reported", "relays": 3, "pilots": 2},
+        {"relay_decisions": "perfect", "ranking": "both-hops"},
+    ],
     "virtual-fd": [
         {},
         {"forwarding": "perfect", "pe": "none", "location": "B"},
@@ -134,7 +142,7 @@ ON_THE_AIR = [
     ("dd-ofdm", {"si_db": -3}, ("cp", "signalled_taps", "relay_delay")),
     ("dd-ofdm", {"topology": "two-path"}, ("cp", "signalled_taps", "two_path_profile")),
     ("dd-ofdm", {"topology": "half-duplex"}, ("cp", "signalled_taps")),
-    ("ciod", {}, ("pilots", "inter_relay_db")),
+    ("ciod", {}, ("pilots", "inter_relay_db", "trust", "ranking")),
     ("virtual-fd", {"forwarding": "crc"}, ("knows_silence", "gain_rd_db")),
     ("turbo-combining", {"relays": ["af"]}, ("cp", "signalled_taps", "whitening")),
 ]

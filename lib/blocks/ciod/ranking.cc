@@ -82,7 +82,8 @@ void relay_turns::measure(const reception& first)
     if (d_config.ranks_by_both_hops) {
         std::vector<float> second_hops(first.at.lanes);
         measure_gains(first, ciod_config::destination, second_hops);
-        kernels::ciod::limit_by_second_hop(second_hops, d_config.coordinate_worth, d_report.control);
+        kernels::ciod::limit_by_second_hop(
+            second_hops, d_config.coordinate_worth, d_report.control);
     }
     // The air carries one report for a segment, and all relays must rank by the same numbers.
     const size_t lanes = first.at.lanes;

@@ -3,7 +3,8 @@
 
 from ..experiment.results import Results
 from ..schemes.ciod import symbol_error_probability
-from .claims import Claim, Experiment, Measure, Paper, behind, gain, level, ratio, slope
+from ..schemes.ciod.parameters import BEST_K
+from .claims import Claim, Experiment, Measure, Paper, behind, excess, gain, level, ratio, slope
 
 _COMMON: dict[str, object] = {
     "scheme": "ciod",
@@ -138,8 +139,104 @@ _ESTIMATION = Experiment(
     metrics=("ber",),
 )
 
+_OURS = {"trust": "reported", "ranking": "both-hops"}
+_OUR_SNRS = _COMMON | {"snr_db": "17:3:35"}
+
+
+def _saves(text: str, curve: str, over: str, low: float, reason: str = "") -> Claim:
+    saved = gain(curve, over=over, at=1e-5, metric="ser")
+    return Claim(f"Ours: {text}", "Gap at SER 1e-5, dB", saved, low=low, reason=reason)
+
+
+_TRUST = Experiment(
+    "Ours: reported trust, and ranking by both hops",
+    _OUR_SNRS
+    | {
+        "curves": {
+            name + suffix: _RELAYS[name] | change
+            for name in ("3 relays", "4 relays")
+            for suffix, change in (
+                ("", {}),
+                (", trust alone", {"trust": "reported"}),
+                (", ranking alone", {"ranking": "both-hops"}),
+                (", both", _OURS),
+            )
+        }
+    },
+    (
+        _saves("together they save three relays 2.5 dB", "3 relays, both", "3 relays", 2.5),
+        _saves("together they save four relays 4.5 dB", "4 relays, both", "4 relays", 4.5),
+        *(
+            _saves(f"{change} alone helps {name}", f"{name}, {change} alone", name, 0)
+            for name in ("3 relays", "4 relays")
+            for change in ("trust", "ranking")
+        ),
+    ),
+    metrics=("ser",),
+)
+
+_MOVING_TWO = Experiment(
+    "Ours: what moves two relays",
+    _OUR_SNRS
+    | {
+        "curves": {
+            "as published": {},
+            "trust and both hops": _OURS,
+            "rotated by 28°": {"rotation_deg": 28},
+        }
+    },
+    (
+        _saves(
+            "trust and ranking save two relays 0.5 dB",
+            "trust and both hops",
+            "as published",
+            0.5,
+            "R1's errors from one coordinate dominate. R2 has heard the same coordinate, and "
+            "worse, so doubting R1 leaves nobody to believe.",
+        ),
+        _saves(
+            "a rotation that spaces one coordinate more evenly saves them 0.5 dB",
+            "rotated by 28°",
+            "as published",
+            0.5,
+        ),
+    ),
+    metrics=("ser",),
+)
+
+
+def _best_k(name: str, snr_db: float, values: list[float]) -> Experiment:
+    best, curves = BEST_K[_MODULATIONS[name]], ("3 relays", "4 relays")
+    return Experiment(
+        f"Ours: k for {name}, at {snr_db:g} dB",
+        _COMMON
+        | {
+            "snr_db": snr_db,
+            "params": _OURS | {"modulation": _MODULATIONS[name]},
+            "sweep": {"k": values},
+            "curves": {curve: _RELAYS[curve] for curve in curves},
+        },
+        tuple(
+            Claim(
+                f"Ours: k = {best:g} is nearly the best for {name} and {curve}",
+                "SER over the lowest",
+                excess(curve, best, "ser"),
+                high=1.1,
+            )
+            for curve in curves
+        ),
+        metrics=("ser",),
+    )
+
+
+_BEST_K = (
+    _best_k("QPSK", 22, [0.05, 0.1, 0.2, 0.3, 0.4, 0.6, 1]),
+    _best_k("16-QAM", 32, [0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5]),
+    _best_k("64-QAM", 41, [0.006, 0.012, 0.025, 0.05, 0.1, 0.2]),
+)
+
 PAPER = Paper(
     "The paper on N-relay successive relaying with coordinate interleaved orthogonal designs. It "
     "does not specify its rivals [8], [9] and [11], so the comparisons with them are left out.",
-    (_TWO_RELAYS, _MORE_RELAYS, _ESTIMATION),
+    (_TWO_RELAYS, _MORE_RELAYS, _ESTIMATION, _TRUST, _MOVING_TWO, *_BEST_K),
 )

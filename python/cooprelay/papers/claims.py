@@ -116,3 +116,13 @@ def level(curve: str, x: float, metric: str | None = None) -> Measure:
 
 def ratio(numerator: Measure, denominator: Measure) -> Measure:
     return lambda results: numerator(results) / denominator(results)
+
+
+def excess(curve: str, x: float, metric: str | None = None) -> Measure:
+    """A curve's value at one point, over its lowest."""
+
+    def measure(results: Results) -> Estimate:
+        best = min(results.curve(curve, metric), key=lambda row: row.value)
+        return ratio(level(curve, x, metric), level(curve, best.x, metric))(results)
+
+    return measure

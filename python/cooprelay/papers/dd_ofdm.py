@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The experiments and claims of the delay-diversity OFDM paper."""
 
-from ..experiment.analysis import Estimate
-from ..experiment.results import Results
-from .claims import Claim, Experiment, Paper, behind_theory, gain, level, ratio, slope
+from .claims import Claim, Experiment, Paper, behind_theory, excess, gain, level, ratio, slope
 
 _COMMON: dict[str, object] = {"scheme": "dd-ofdm", "sampling": "importance"}
 
@@ -174,11 +172,6 @@ _ALLOCATION = Experiment(
 )
 
 
-def _excess_over_best_share(results: Results) -> Estimate:
-    best = min(results.curve(), key=lambda row: row.value)
-    return ratio(level("dd-ofdm", 0.83), level("dd-ofdm", best.x))(results)
-
-
 _SHARES = Experiment(
     "Fig. 7: the source's share γ, at 20 dB",
     _COMMON | {"snr_db": 20, "sweep": {"gamma": ["0.1:0.1:0.9", 0.83]}, "stop": {"trials": 10_000}},
@@ -186,7 +179,7 @@ _SHARES = Experiment(
         Claim(
             "The γ of (28) is nearly the best",
             "BER at γ = 0.83 over the lowest",
-            _excess_over_best_share,
+            excess("dd-ofdm", 0.83),
             high=1.3,
         ),
     ),

@@ -9,7 +9,7 @@ from ..network import BITS_PER_SYMBOL, from_db
 
 MAX_RELAYS = 8
 
-BEST_K = {"qpsk": 0.3, "16qam": 0.1, "64qam": 0.03}
+BEST_K = {"qpsk": 0.3, "16qam": 0.1, "64qam": 0.05}
 """The lowest error rates with both of our changes: see the report's sweeps of k."""
 
 _GAIN_DB = Number(-100, 60)
