@@ -7,4 +7,4 @@ from .harness import Figure, flowgraph
 
 
 def figures() -> Iterator[Figure]:
-    yield flowgraph("ciod", snr_db=15, at_least=0.3, relays=3)
+    yield flowgraph("ciod", snr_db=15, at_least=0.45, relays=3)

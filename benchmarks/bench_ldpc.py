@@ -12,7 +12,7 @@ from gnuradio.cooprelay.ldpc.matrix import code_from_rows
 from numpy.typing import NDArray
 from peers import itpp_ldpc
 
-from .harness import Figure, in_new_process, peak_memory, rate, ratio, yardstick
+from .harness import Figure, in_new_process, peak_memory, rates, ratio, yardstick
 
 ITERATIONS = 10
 FRAMES = 32
@@ -53,12 +53,12 @@ def _sum_product() -> Iterator[Figure]:
     peer.load(llrs[0])
     if peer.decode() > np.count_nonzero(llrs[0] < 0) / 4:
         raise RuntimeError("IT++ does not decode, so its speed would mean nothing")
-    theirs = rate(peer.decode, code.info_bits)
+    theirs = peer.decode, code.info_bits
 
     fixed = cooprelay.ldpc_decoding(iterations=ITERATIONS, early_stop=False)
     decoder = kernels.LdpcDecoder(code, fixed)
-    batched = rate(lambda: decoder.decode(llrs), FRAMES * code.info_bits)
-    single = rate(lambda: decoder.decode(llrs[0]), code.info_bits)
+    batched = lambda: decoder.decode(llrs), FRAMES * code.info_bits
+    single = lambda: decoder.decode(llrs[0]), code.info_bits
     yield ratio(f"LDPC, {FRAMES} frames", batched, theirs, "IT++", 200)
     yield ratio("LDPC, one frame", single, theirs, "IT++", 40)
 
@@ -73,9 +73,10 @@ def _both_rules(
     ):
         fixed = cooprelay.ldpc_decoding(iterations=ITERATIONS, early_stop=False, rule=rule)
         decode = kernels.LdpcDecoder(code, fixed).decode
-        speed = rate(partial(decode, llrs[:MIN_SUM_FRAMES]), MIN_SUM_FRAMES * code.info_bits)
+        batch = partial(decode, llrs[:MIN_SUM_FRAMES]), MIN_SUM_FRAMES * code.info_bits
+        speed, unit = rates(batch, yardstick())
         lost = f"FER {decode(llrs).any(axis=1).mean():.4f} in {len(llrs)} frames at {snr_db} dB"
-        yield Figure(f"LDPC {rule.name}, {name}", speed / yardstick(), "× Y", target, detail=lost)
+        yield Figure(f"LDPC {rule.name}, {name}", speed / unit, "× Y", target, detail=lost)
 
 
 def _load_longest() -> tuple[float, float]:

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 from gnuradio.cooprelay import kernels
 
-from .harness import Figure, rate, ratio
+from .harness import Figure, ratio
 
 SAMPLES = 1 << 15
 
 
 def figures() -> Iterator[Figure]:
     stream, rng = kernels.RandomStream(1), np.random.default_rng(1)
-    ours = rate(lambda: stream.gaussian(SAMPLES), SAMPLES)
-    theirs = rate(lambda: rng.standard_normal(2 * SAMPLES, dtype=np.float32), SAMPLES)
+    ours = lambda: stream.gaussian(SAMPLES), SAMPLES
+    theirs = lambda: rng.standard_normal(2 * SAMPLES, dtype=np.float32), SAMPLES
     yield ratio("Gaussian noise", ours, theirs, "NumPy", 5)

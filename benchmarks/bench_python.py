@@ -6,14 +6,14 @@ from pathlib import Path
 
 from gnuradio.cooprelay import schemes
 
-from .harness import Figure, flowgraph, link_speed, ratio
+from .harness import Figure, flowgraph, link_batch, ratio
 
 RELAY = f"{Path(__file__).parents[1]}/examples/own_relay.py:Relay"
 
 
 def figures() -> Iterator[Figure]:
     stock, copied = (
-        link_speed(schemes.network("two-hop", 15, nodes=nodes)) for nodes in ({}, {"relay": RELAY})
+        link_batch(schemes.network("two-hop", 15, nodes=nodes)) for nodes in ({}, {"relay": RELAY})
     )
     yield ratio("two-hop flowgraph with a Python relay", copied, stock, "C++ relay", at_least=0.5)
     yield flowgraph("classic", snr_db=15)

@@ -36,5 +36,5 @@ def _node_on_one_lane(name: str, rounds: int = 200) -> Figure:
 
 
 def figures() -> Iterator[Figure]:
-    yield flowgraph("turbo-combining", snr_db=-3, at_least=0.065)
+    yield flowgraph("turbo-combining", snr_db=-3, at_least=0.12)
     yield from map(_node_on_one_lane, ("destination", "relay1", "relay2"))

@@ -7,4 +7,4 @@ from .harness import Figure, flowgraph
 
 
 def figures() -> Iterator[Figure]:
-    yield flowgraph("virtual-fd", snr_db=4, at_least=0.1, location="B")
+    yield flowgraph("virtual-fd", snr_db=4, at_least=0.2, location="B")

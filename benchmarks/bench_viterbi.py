@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tests.reference import viterbi as floating_point
 
-from .harness import Figure, rate, ratio, yardstick
+from .harness import Figure, ratio, yardstick
 
 CODE = cooprelay.convolutional_code(info_bits=8000)
 
@@ -36,8 +36,8 @@ def _loss_db() -> float:
 def figures() -> Iterator[Figure]:
     decoder = kernels.ViterbiDecoder(CODE)
     llrs = _frames(16, 3.0)[1].astype(np.float32)
-    batched = rate(lambda: decoder.decode(llrs), len(llrs) * CODE.info_bits)
-    single = rate(lambda: decoder.decode(llrs[0]), CODE.info_bits)
+    batched = lambda: decoder.decode(llrs), len(llrs) * CODE.info_bits
+    single = lambda: decoder.decode(llrs[0]), CODE.info_bits
     yield ratio("Viterbi, 16 frames", batched, yardstick(), "cc_decoder", 2.5)
     yield ratio("Viterbi, one frame", single, yardstick(), "cc_decoder", 1.5)
     yield Figure("Viterbi, loss to floating point", _loss_db(), "dB", at_most=0.05)

@@ -20,7 +20,7 @@ from peers import stock_viterbi
 
 T = TypeVar("T")
 
-REPEATS = 5
+REPEATS = 10
 SECONDS_PER_REPEAT = 0.1
 
 
@@ -53,17 +53,29 @@ def one_core() -> Iterator[None]:
         os.sched_setaffinity(0, cores)
 
 
-def rate(work: Callable[[], object], items: float) -> float:
-    """Return items per CPU second, over all threads: the best of several runs."""
-    best = 0.0
+Work = tuple[Callable[[], Any], float]
+"""A call, and the items that it handles."""
+
+
+def rates(*works: Work) -> list[float]:
+    """Return items per CPU second, over all threads: the best of several runs.
+
+    The works take turns, so that a busy spell of the machine does not fall on one alone.
+    """
+    best = [0.0] * len(works)
     with one_core():
         for _ in range(REPEATS):
-            calls, started = 0, time.process_time()
-            while (elapsed := time.process_time() - started) < SECONDS_PER_REPEAT:
-                work()
-                calls += 1
-            best = max(best, calls * items / elapsed)
+            for index, (work, items) in enumerate(works):
+                calls, started = 0, time.process_time()
+                while (elapsed := time.process_time() - started) < SECONDS_PER_REPEAT:
+                    work()
+                    calls += 1
+                best[index] = max(best[index], calls * items / elapsed)
     return best
+
+
+def rate(work: Callable[[], Any], items: float) -> float:
+    return rates((work, items))[0]
 
 
 def peak_memory() -> float:
@@ -78,27 +90,28 @@ def in_new_process(work: Callable[..., T], *arguments: Any) -> T:
 
 
 def ratio(
-    name: str, ours: float, peer: float, peer_name: str, at_least: float | None = None
+    name: str, ours: Work, peer: Work, peer_name: str, at_least: float | None = None
 ) -> Figure:
-    detail = f"{ours / 1e6:.3g} against {peer / 1e6:.3g} million/s"
-    return Figure(name, ours / peer, f"× {peer_name}", at_least, detail=detail)
+    speed, theirs = rates(ours, peer)
+    detail = f"{speed / 1e6:.3g} against {theirs / 1e6:.3g} million/s"
+    return Figure(name, speed / theirs, f"× {peer_name}", at_least, detail=detail)
 
 
 @functools.cache
-def yardstick() -> float:
-    """Return Y: the bits per second of GNU Radio's `cc_decoder` on 8000-bit frames."""
+def yardstick() -> Work:
+    """Y is the bits per second of GNU Radio's `cc_decoder` on 8000-bit frames."""
     decoder = stock_viterbi.Decoder(8000)
     soft = np.random.default_rng(1).normal(128 - 48, 30, decoder.input_size).clip(0, 255)
     symbols = soft.astype(np.uint8)
-    return rate(lambda: decoder.decode(symbols), 8000)
+    return lambda: decoder.decode(symbols), 8000
 
 
-def link_speed(network: Network) -> float:
-    """Measure a sweep's batch, set-up included, in information bits per CPU second."""
+def link_batch(network: Network) -> Work:
+    """A sweep's batch, set-up included, and its information bits."""
     bits = network.batch * sum(flow.bits for flow in network.flows)
-    return rate(lambda: LinkMedium().play(network, 1, range(network.batch)), bits)
+    return lambda: LinkMedium().play(network, 1, range(network.batch)), bits
 
 
 def flowgraph(scheme: str, snr_db: float, at_least: float | None = None, **params: Any) -> Figure:
-    speed = link_speed(schemes.network(scheme, snr_db, **params))
-    return ratio(f"{scheme} flowgraph, {snr_db:g} dB", speed, yardstick(), "Y", at_least)
+    batch = link_batch(schemes.network(scheme, snr_db, **params))
+    return ratio(f"{scheme} flowgraph, {snr_db:g} dB", batch, yardstick(), "Y", at_least)

@@ -2,6 +2,9 @@
 
 #include "kernels/vector_math.h"
 
+#include <algorithm>
+#include <array>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/vector_math.cc"
 #include <hwy/foreach_target.h>
@@ -18,11 +21,56 @@ void scale(span<const float> in, float gain, span<float> out)
     });
 }
 
-void add_scaled(span<const sample> in, sample gain, span<sample> sum)
+template <size_t Terms>
+void add_terms(const sample* first, std::ptrdiff_t stride, const sample* gains, span<sample> sum)
 {
-    for_each_vector<float>(in.size(), [=](auto d, size_t i) HWY_ATTR {
-        const auto x = load_complex(d, &in[i]);
-        store_complex(times_plus(set_complex(d, gain), x, load_complex(d, &sum[i])), d, &sum[i]);
+    size_t done = 0;
+#if HWY_TARGET != HWY_SCALAR
+    // With one gain for a term, the parts can stay side by side. It rounds as times_plus() does.
+    const hn::ScalableTag<float> whole;
+    hn::Vec<decltype(whole)> re[Terms];
+    hn::Vec<decltype(whole)> im[Terms];
+    for (size_t k = 0; k < Terms; ++k) {
+        re[k] = hn::Set(whole, gains[k].real());
+        im[k] = hn::OddEven(hn::Set(whole, gains[k].imag()), hn::Set(whole, -gains[k].imag()));
+    }
+    for (; 2 * done + hn::Lanes(whole) <= 2 * sum.size(); done += hn::Lanes(whole) / 2) {
+        float* const to = &as_floats(sum)[2 * done];
+        auto total = hn::LoadU(whole, to);
+        for (int k = 0; k < static_cast<int>(Terms); ++k) {
+            const auto x =
+                hn::LoadU(whole, reinterpret_cast<const float*>(first + done + k * stride));
+            total = hn::MulAdd(im[k], hn::Reverse2(whole, x), hn::MulAdd(re[k], x, total));
+        }
+        hn::StoreU(total, whole, to);
+    }
+#endif
+    for (const hn::CappedTag<float, 1> d; done < sum.size(); ++done) {
+        auto total = load_complex(d, &sum[done]);
+        for (int k = 0; k < static_cast<int>(Terms); ++k) {
+            total = times_plus(
+                set_complex(d, gains[k]), load_complex(d, first + done + k * stride), total);
+        }
+        store_complex(total, d, &sum[done]);
+    }
+}
+
+void add_weighted(const sample* first,
+                  std::ptrdiff_t stride,
+                  span<const sample> gains,
+                  span<sample> sum)
+{
+    constexpr std::array adders = { add_terms<1>, add_terms<2>, add_terms<3>, add_terms<4> };
+    for (size_t k = 0; k < gains.size(); k += adders.size()) {
+        const sample* from = first + static_cast<std::ptrdiff_t>(k) * stride;
+        adders[std::min(gains.size() - k, adders.size()) - 1](from, stride, &gains[k], sum);
+    }
+}
+
+void fill(sample value, span<sample> out)
+{
+    for_each_vector<float>(out.size(), [=](auto d, size_t i) HWY_ATTR {
+        store_complex(set_complex(d, value), d, &out[i]);
     });
 }
 
@@ -38,7 +86,8 @@ void add_product(span<const sample> in, span<const sample> gains, span<sample> s
 void add_matched(span<const sample> in, span<const sample> channel, float weight, span<sample> sum)
 {
     if (channel.size() == 1) {
-        add_scaled(in, weight * std::conj(channel[0]), sum);
+        const sample gain = weight * std::conj(channel[0]);
+        add_terms<1>(in.data(), 0, &gain, sum.first(in.size()));
         return;
     }
     for (size_t start = 0; start < in.size(); start += channel.size()) {
@@ -90,12 +139,15 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::cooprelay::kernels {
 
+HWY_EXPORT(fill);
 HWY_EXPORT(scale);
-HWY_EXPORT(add_scaled);
+HWY_EXPORT(add_weighted);
 HWY_EXPORT(add_product);
 HWY_EXPORT(add_matched);
 HWY_EXPORT(add_power);
 HWY_EXPORT(sum_of_squares);
+
+void fill(sample value, span<sample> out) { HWY_DYNAMIC_DISPATCH(fill)(value, out); }
 
 void scale(span<const sample> in, float gain, span<sample> out)
 {
@@ -104,7 +156,15 @@ void scale(span<const sample> in, float gain, span<sample> out)
 
 void add_scaled(span<const sample> in, sample gain, span<sample> sum)
 {
-    HWY_DYNAMIC_DISPATCH(add_scaled)(in, gain, sum);
+    add_weighted(in.data(), 0, { &gain, 1 }, sum.first(in.size()));
+}
+
+void add_weighted(const sample* first,
+                  std::ptrdiff_t stride,
+                  span<const sample> gains,
+                  span<sample> sum)
+{
+    HWY_DYNAMIC_DISPATCH(add_weighted)(first, stride, gains, sum);
 }
 
 void add_product(span<const sample> in, span<const sample> gains, span<sample> sum)

@@ -8,11 +8,20 @@
 
 namespace gr::cooprelay::kernels {
 
+//! As std::fill(), which stores complex values one part at a time.
+void fill(sample value, span<sample> out);
+
 //! out = gain·in. The two may be the same span.
 void scale(span<const sample> in, float gain, span<sample> out);
 
 //! sum += gain·in
 void add_scaled(span<const sample> in, sample gain, span<sample> sum);
+
+//! sum[i] += Σ gains[k]·first[i + k·stride], in one pass. A stride of -1 makes it a filter.
+void add_weighted(const sample* first,
+                  std::ptrdiff_t stride,
+                  span<const sample> gains,
+                  span<sample> sum);
 
 //! sum += gains·in, value by value.
 void add_product(span<const sample> in, span<const sample> gains, span<sample> sum);

@@ -44,6 +44,8 @@ public:
     //! The number of each round in history(). On the air, a source may miss some.
     virtual std::vector<std::int64_t> history_rounds() const = 0;
     virtual void reset() = 0;
+    //! Make room for so many rounds, so that the history need not move as it grows.
+    virtual void reserve_history(size_t rounds) = 0;
     //! Drop the oldest rounds from the history, but not from the counts.
     virtual void forget_history(size_t rounds) = 0;
 

@@ -2,6 +2,7 @@
 
 #include "blocks/core/drain.h"
 #include "blocks/core/metadata.h"
+#include "blocks/core/per_trial.h"
 #include "kernels/bits.h"
 #include "kernels/fec/bit_errors.h"
 #include "kernels/require.h"
@@ -47,9 +48,19 @@ public:
     std::vector<std::uint64_t> errors() const override { return locked(d_errors); }
     std::vector<std::uint32_t> history(size_t unit) const override
     {
-        return locked(d_history.at(unit));
+        const std::lock_guard lock(d_mutex);
+        return copy_of_trials(d_history.at(unit));
     }
-    std::vector<std::int64_t> history_rounds() const override { return locked(d_history_rounds); }
+
+    std::vector<std::int64_t> history_rounds() const override
+    {
+        std::vector<std::int64_t> rounds;
+        for (const auto& [first, count] : locked(d_history_rounds)) {
+            rounds.resize(rounds.size() + count);
+            std::iota(rounds.end() - count, rounds.end(), first);
+        }
+        return rounds;
+    }
 
     std::vector<double> rates() const override
     {
@@ -73,13 +84,27 @@ public:
         }
     }
 
+    void reserve_history(size_t rounds) override
+    {
+        const std::lock_guard lock(d_mutex);
+        for (std::vector<std::uint32_t>& history : d_history) {
+            reserve_trials(history, rounds);
+        }
+    }
+
     void forget_history(size_t rounds) override
     {
         const std::lock_guard lock(d_mutex);
-        const auto count = static_cast<std::ptrdiff_t>(std::min(rounds, d_history_rounds.size()));
-        d_history_rounds.erase(d_history_rounds.begin(), d_history_rounds.begin() + count);
+        auto count = static_cast<std::int64_t>(std::min(rounds, d_history[0].size()));
         for (std::vector<std::uint32_t>& history : d_history) {
             history.erase(history.begin(), history.begin() + count);
+        }
+        for (; count > 0 && count >= d_history_rounds.front().count; d_history_rounds.pop_front()) {
+            count -= d_history_rounds.front().count;
+        }
+        if (count > 0) {
+            d_history_rounds.front().first += count;
+            d_history_rounds.front().count -= count;
         }
     }
 
@@ -87,6 +112,11 @@ private:
     struct frames {
         std::int64_t round;
         shared_array<bit> bits;
+    };
+
+    struct stretch {
+        std::int64_t first; //!< round
+        std::int64_t count;
     };
 
     struct queue {
@@ -170,8 +200,8 @@ private:
             const std::lock_guard lock(d_mutex);
             d_rounds += d_wrong.size();
             d_lost += lost ? d_wrong.size() : 0;
-            for (size_t lane = 0; d_record && lane < d_wrong.size(); ++lane) {
-                d_history_rounds.push_back(round + static_cast<std::int64_t>(lane));
+            if (d_record) {
+                d_history_rounds.push_back({ round, static_cast<std::int64_t>(d_wrong.size()) });
             }
             for (size_t unit = 0; unit < d_unit_bits.size(); ++unit) {
                 if (lost) {
@@ -207,7 +237,7 @@ private:
     std::uint64_t d_lost = 0;
     std::vector<std::uint64_t> d_errors;
     std::vector<std::vector<std::uint32_t>> d_history;
-    std::vector<std::int64_t> d_history_rounds;
+    std::deque<stretch> d_history_rounds;
 };
 
 } // namespace

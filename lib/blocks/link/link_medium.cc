@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "blocks/core/metadata.h"
+#include "blocks/core/per_trial.h"
 #include "blocks/link/propagation.h"
 #include "blocks/link/spending.h"
 #include "kernels/require.h"
@@ -32,6 +33,8 @@ public:
             require(slot.length <= max_message_values / run.lanes,
                     "there are too many lanes for slots of this length");
         }
+        reserve_trials(d_slots_used,
+                       run.record ? std::min<std::uint64_t>(run.rounds, max_message_values) : 0);
         for (size_t node = 0; node < network.nodes.size(); ++node) {
             d_rx.push_back(add_output("rx" + std::to_string(node)));
             add_input("tx" + std::to_string(node), [this, node](const pmt::pmt_t& pdu) {
@@ -62,7 +65,7 @@ public:
     std::vector<std::uint16_t> slots_used() const override
     {
         const std::lock_guard lock(d_mutex);
-        return d_slots_used;
+        return copy_of_trials(d_slots_used);
     }
 
     std::vector<double> weights() const override

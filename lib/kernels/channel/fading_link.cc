@@ -254,11 +254,12 @@ void fading_link::respond(span<const sample> gains, span<sample> responses) cons
     const size_t period = std::min(d_bins, d_dft_size);
     for (size_t row = 0; row < gains.size() / taps; ++row) {
         const auto response = responses.row(row, d_bins);
-        std::fill_n(response.begin(), period, gains[row * taps]);
-        for (size_t tap = 1; tap < taps; ++tap) {
-            add_scaled(span<const sample>(d_delays).row(tap, d_dft_size).first(period),
-                       gains[row * taps + tap],
-                       response.first(period));
+        kernels::fill(gains[row * taps], response.first(period));
+        if (taps > 1) {
+            add_weighted(&d_delays[d_dft_size],
+                         static_cast<std::ptrdiff_t>(d_dft_size),
+                         gains.row(row, taps).subspan(1),
+                         response.first(period));
         }
         for (size_t bin = period; bin < d_bins; ++bin) {
             response[bin] = response[bin - period];
@@ -286,10 +287,12 @@ void fading_link::propagate(span<const sample> sent,
             continue;
         }
         for (size_t lane = 0; lane < d_lanes; ++lane) {
-            for (size_t tap = 0; active[lane] && tap < std::min(taps, length); ++tap) {
-                add_scaled(in.row(lane, length).first(length - tap),
-                           gains[lane * taps + tap],
-                           out.row(lane, length).subspan(tap));
+            // The first samples have only the first taps.
+            for (size_t at = 0; active[lane] && at < std::min(taps, length); ++at) {
+                add_weighted(&in[lane * length + at],
+                             -1,
+                             gains.row(lane, taps).first(at + 1),
+                             out.row(lane, length).subspan(at, at + 1 < taps ? 1 : length - at));
             }
         }
     }

@@ -4,6 +4,8 @@
 #include "kernels/channel/random.h"
 #include "kernels/require.h"
 
+#include <cstring>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/fec/trellis.cc"
 #include <hwy/foreach_target.h>
@@ -126,10 +128,19 @@ void trellis_encoder::fill_register(size_t first, span<const bit> inputs)
     }
     if (feedback == 0) {
         std::copy(inputs.begin(), inputs.end(), entering);
-    } else if (feedback == 3) { // an accumulator needs no parity, and is five times as fast
+    } else if (feedback == 3) { // an accumulator needs no parity
+        constexpr std::uint64_t low_bits = 0x0101010101010101;
         bit sum = state;
-#pragma GCC unroll 8
-        for (size_t step = 0; step < inputs.size(); ++step) {
+        size_t step = 0;
+        for (; step + 8 <= inputs.size(); step += 8) { // the product adds up the bytes so far
+            std::uint64_t eight = 0;
+            std::memcpy(&eight, &inputs[step], sizeof(eight));
+            const std::uint64_t sums = (eight & low_bits) * low_bits & low_bits;
+            eight = sums ^ sum * low_bits;
+            std::memcpy(entering + step, &eight, sizeof(eight));
+            sum ^= sums >> 56;
+        }
+        for (; step < inputs.size(); ++step) {
             entering[step] = sum ^= inputs[step];
         }
     } else {

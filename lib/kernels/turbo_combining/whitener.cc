@@ -10,12 +10,6 @@
 
 namespace gr::cooprelay::kernels::turbo_combining {
 
-namespace {
-
-void fill(span<sample> values, sample value) { std::fill(values.begin(), values.end(), value); }
-
-} // namespace
-
 whitener::whitener(const turbo_combining_config& config)
     : d_source_antennas(checked(config).source_antennas),
       d_relay_antennas(config.relay_antennas),
@@ -51,7 +45,7 @@ observation whitener::in_bins(const observation& heard, size_t transmit_antennas
                 response.size() != d_bins) {
                 const auto flat =
                     span<sample>(d_flat).row(antenna * d_relay_antennas + from, d_bins);
-                fill(flat, response[0]);
+                fill(response[0], flat);
                 response = flat;
             }
         }
@@ -86,10 +80,10 @@ void whitener::join_hops(const observation& second_hop, const relay_report& repo
     const float gain = report.gain * std::sqrt(static_cast<float>(d_bins));
     for (size_t from = 0; from < d_source_antennas; ++from) {
         for (size_t antenna = 0; antenna < second_hop.antennas; ++antenna) {
-            fill(row(antenna, 1 + from), 0);
+            fill(0, row(antenna, 1 + from));
         }
         for (size_t via = 0; via < d_relay_antennas; ++via) {
-            fill(d_scratch, 0);
+            fill(0, d_scratch);
             for (size_t tap = 0; tap < taps; ++tap) {
                 d_scratch[(d_bins + report.first_delay + tap) % d_bins] =
                     report.taps[(via * d_source_antennas + from) * taps + tap];
@@ -108,7 +102,7 @@ void whitener::find_covariance(const observation& second_hop, float relayed_shar
     for (size_t antenna = 0; antenna < second_hop.antennas; ++antenna) {
         for (size_t other = 0; other <= antenna; ++other) {
             const auto entry = covariance(antenna, other);
-            fill(entry, other == antenna ? 1 : 0);
+            fill(other == antenna ? 1 : 0, entry);
             for (size_t via = 0; via < d_relay_antennas; ++via) {
                 add_matched(second_hop.channel[antenna][via],
                             second_hop.channel[other][via],
@@ -117,7 +111,7 @@ void whitener::find_covariance(const observation& second_hop, float relayed_shar
             }
             if (!d_per_bin) {
                 const sample sum = std::accumulate(entry.begin(), entry.end(), sample());
-                fill(entry, sum / static_cast<float>(d_bins));
+                fill(sum / static_cast<float>(d_bins), entry);
             }
         }
     }

@@ -504,6 +504,10 @@ class ciod_config:
     symbols_per_slot: the positions in a slot, each with pairs of its own
     rotation: θ in radians; atan(2)/2 by default
     perfect_relays: a bound, in which the relays forward the payload itself
+    reports_trust: each burst of a relay says up to which SNR it deserves trust
+    ranks_by_both_hops: rank by min(k·|h_SR|², 2·|h_RD|²); the destination sends
+        zeros in slot 0, on which the relays measure h_RD
+    coordinate_worth: k for both, above 0 and up to 1
     pairs (read-only): N - 1, for each position
     payload_bits (read-only): a round's, as [position][pair][symbol][bit]
     source, destination, first_relay: node numbers; the other relays follow
@@ -512,8 +516,11 @@ class ciod_config:
     first_relay: typing.ClassVar[int] = 2
     source: typing.ClassVar[int] = 0
     bits_per_symbol: int
+    coordinate_worth: float
     perfect_relays: bool
+    ranks_by_both_hops: bool
     relays: int
+    reports_trust: bool
     rotation: float
     symbols_per_slot: int
     def __init__(self, **fields: typing.Any) -> None:
@@ -650,8 +657,8 @@ class ciod_listener:
         ...
 class ciod_relay(node):
     """
-    A `node` that reports its |h_SR|², and forwards in the turn that its rank gives
-    it. It decides each pair, and cancels the other relays with those decisions.
+    A `node` that reports its gain, and forwards in the turn that its rank gives it.
+    It decides each pair, and cancels the other relays with those decisions.
     
     `index` counts the relays from 0, and only breaks ties. Beside `rx` and `tx` it
     has `request` and `payload` only under `perfect_relays`.
@@ -991,6 +998,10 @@ class error_counter(message_block):
     def rates(self) -> list[float]:
         """
         The share of wrong units so far, for each of `unit_bits`.
+        """
+    def reserve_history(self, rounds: int) -> None:
+        """
+        Make room for so many rounds, so that the history need not move as it grows.
         """
     def reset(self) -> None:
         """
@@ -2187,6 +2198,7 @@ class turbo_combining_config:
     iterations, relay_iterations: turbo iterations at the destination, and at a
         relay
     early_stop: check the CRC after every iteration, not only the last
+    ep_steps: of expectation propagation in each pass of a combiner, or 0
     payload_bits (read-only): code.info_bits - crc_bits
     slots (read-only): per round, those for acknowledgements included
     relay_controls (read-only): how many control values an AF burst has
@@ -2200,6 +2212,7 @@ class turbo_combining_config:
     crc_bits: int
     destination_antennas: int
     early_stop: bool
+    ep_steps: int
     interleaver: list[int]
     iterations: int
     metric: bcjr_metric

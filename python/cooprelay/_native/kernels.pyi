@@ -428,6 +428,9 @@ def soft_mmse_combine(config: blocks.turbo_combining_config, spectra: numpy.typi
         z = IDFT[(I + G·Ξ)⁻¹·(m - G·DFT s̃)] + μ·s̃
         μ = diagonal of the mean over the bins of (I + G·Ξ)⁻¹·G
     
+    Each of `config.ep_steps` renews s̃ and Ξ by expectation propagation, and filters
+    again.
+    
     spectra: [antennas, bins], y, the unitary DFT of each antenna's block; bins =
         coded_bits/(source_antennas·bits_per_symbol)
     channel: [antennas, source_antennas, bins], Λ

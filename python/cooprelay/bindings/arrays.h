@@ -78,6 +78,17 @@ array<T> to_array(const std::vector<T>& values)
     return array<T>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
+//! Without a copy: the array keeps the vector.
+template <typename T>
+array<T> to_array(std::vector<T>&& values)
+{
+    auto kept = std::make_unique<std::vector<T>>(std::move(values));
+    const py::capsule owner(kept.get(),
+                            [](void* all) { delete static_cast<std::vector<T>*>(all); });
+    const std::vector<T>& all = *kept.release();
+    return array<T>(static_cast<py::ssize_t>(all.size()), all.data(), owner);
+}
+
 } // namespace gr::cooprelay::bindings
 
 //! In place of pybind11's conversion of arguments, which cuts whatever it is given to fit.

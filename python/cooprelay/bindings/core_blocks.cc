@@ -214,6 +214,10 @@ void bind_traffic(py::module_& blocks)
              &error_counter::rates,
              "The share of wrong units so far, for each of `unit_bits`.")
         .def("reset", &error_counter::reset, "Clear the counts and the history.")
+        .def("reserve_history",
+             &error_counter::reserve_history,
+             "rounds"_a,
+             "Make room for so many rounds, so that the history need not move as it grows.")
         .def("forget_history",
              &error_counter::forget_history,
              "rounds"_a,

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The papers' model: fading and noise, perfect synchronisation, and a known channel."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +18,17 @@ from ..schemes.wiring import link_network
 from .medium import Medium, check_run, require_clean, run_to_end
 from .spending import spending_metrics, spending_outcomes, with_error_rates
 from .traffic import Traffic
+
+
+@contextmanager
+def _without_preemption() -> Iterator[None]:
+    """Threads started here let a block finish its slot, before those that it wakes take the core."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # a sandbox may refuse
+            if os.sched_getscheduler(0) == os.SCHED_OTHER:
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+                stack.callback(os.sched_setscheduler, 0, os.SCHED_OTHER, os.sched_param(0))
+        yield
 
 
 class LinkFlowgraph:
@@ -65,6 +78,7 @@ class LinkFlowgraph:
             self.top.msg_connect(*heard, block, "rx")
             self.top.msg_connect(block, "tx", self.medium, f"tx{index}")
         self.traffic = Traffic(self.top, network, self.nodes, seed)
+        self.traffic.expect(len(trials))
 
     def run(self) -> dict[str, Outcomes]:
         """Play the trials, and return each metric's outcomes by its name.
@@ -73,7 +87,8 @@ class LinkFlowgraph:
         their `weights`.
         """
         if self._trials:
-            run_to_end(self.top)
+            with _without_preemption():
+                run_to_end(self.top)
         require_clean((self.medium, *self.nodes.values(), *self.traffic.blocks))
         if self.traffic.rounds() != len(self._trials):
             raise RunError(f"only {self.traffic.rounds()} of {len(self._trials)} trials finished")

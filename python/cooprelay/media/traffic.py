@@ -66,6 +66,11 @@ class Traffic:
     def _metrics_on(self, tap: Tap | None) -> list[Metric]:
         return [metric for metric in self._counted if metric.tap == tap]
 
+    def expect(self, rounds: int) -> None:
+        """Make room for their counts at once."""
+        for counter in self._counters.values():
+            counter.reserve_history(min(rounds, self._network.batch))
+
     def rounds(self) -> int:
         """Return how many rounds every counter has seen."""
         return min(counter.rounds() for counter in self._counters.values())
