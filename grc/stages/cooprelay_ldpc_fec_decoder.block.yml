@@ -56,7 +56,7 @@ templates:
 documentation: |
   The layered or sliding-window decoder as an object for the stock FEC blocks, whose soft values
   are positive for a 1. Times the scale they must have the size of LLRs: 2/σ² for ±1 in real noise
-  of variance σ².
+  of variance σ². These blocks pass one frame at a time, on which min-sum is the slower rule.
 
   A tagged or async packet must hold whole frames; any other is logged as an error.
   Leave the extended decoder's puncture pattern at '11': it cannot take soft values. A Trellis Code

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.experiment import analysis
+from gnuradio.cooprelay.schemes import ciod
 
 from ..helpers import Probe
 from ..reference.ciod import halves_of, most_likely
@@ -98,3 +99,5 @@ def test_the_papers_theory_is_not_drawn_for_them():
         {"scheme": "ciod", "snr_db": 9, "curves": curves}, trials=2, workers=1
     )
     assert [bool(results.scenario.theory(curve, 9)) for curve in curves] == [True, False, False]
+    with pytest.raises(cooprelay.InputError, match="covers only trust: full"):
+        ciod.symbol_error_probability(ciod.Parameters(trust="reported"), 9)

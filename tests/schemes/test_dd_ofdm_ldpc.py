@@ -131,3 +131,26 @@ def test_the_padding_and_the_repetition_help(punctured_file):
     plain = fer(info_bits=480, interleaver=[8, 16])
     assert fer(info_bits=100, interleaver=[8, 16]) < 0.7 * plain
     assert fer(info_bits=480, interleaver=[32, 64]) < 0.7 * plain
+
+
+def test_a_poor_fit_gets_a_notice(punctured_file):
+    def notes(info_bits):
+        params = {"code": "ldpc", "code_file": punctured_file, "info_bits": info_bits}
+        return [notice.text for notice in cooprelay.network("dd-ofdm", 9, **params).notices]
+
+    assert notes(8000) == []
+    [note] = notes(481)
+    assert "(920, 480) code of code_file poorly" in note
+    assert note.endswith("from 0.52 to 0.23")
+
+
+@pytest.mark.parametrize(("modulation", "snr_db"), [("qpsk", 4), ("16qam", 10.5)])
+@pytest.mark.parametrize("equalizer", ["zf", "mmse"])
+def test_hard_decisions_are_corrected_too(modulation, snr_db, equalizer):
+    """Here 5 to 6% of them are wrong. A code of rate 1/2 could take 11% at best."""
+    params = {"code": "ldpc", "decisions": "hard", "modulation": modulation, "equalizer": equalizer}
+    params |= {"topology": "two-path", "two_path_profile": [1, 0]}
+    scenario = {"scheme": "dd-ofdm", "snr_db": [snr_db - 3, snr_db, 90], "params": params}
+    scenario |= {"channels": {"all": {"fading": "none"}}}
+    rows = cooprelay.simulate(scenario, trials=12, workers=1).curve(metric="fer")
+    assert [row.errors for row in rows] == [12, 0, 0]

@@ -4,9 +4,25 @@
 #include "kernels/fec/viterbi.h"
 #include "kernels/vector_math.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::cooprelay::kernels::dd_ofdm {
+
+namespace {
+
+//! The LLR of a hard decision at the trial's mean error rate. Unlike Viterbi, LDPC needs the scale.
+float worth_of_a_decision(span<const float> llrs)
+{
+    constexpr float sure = 20;
+    float wrong = 0;
+    for (const float llr : llrs) {
+        wrong += std::abs(llr) < sure ? 1 / (1 + std::exp(std::abs(llr))) : 0;
+    }
+    return std::clamp(std::log((static_cast<float>(llrs.size()) - wrong) / wrong), 0.0F, sure);
+}
+
+} // namespace
 
 const dd_ofdm_config& checked(const dd_ofdm_config& config)
 {
@@ -112,7 +128,7 @@ void receiver::demap(span<float> llrs)
                     span<float>(d_llrs).row(k, bins * d_qam.bits_per_symbol()));
     }
     if (d_config.hard_decisions) {
-        harden(d_llrs);
+        harden(d_llrs, d_config.ldpc ? worth_of_a_decision(d_llrs) : 1);
     }
     d_interleaver.deinterleave<float>(d_llrs, llrs);
 }

@@ -34,10 +34,10 @@ private:
 };
 
 //! Keep only each LLR's sign, as ±1. An erasure stays 0.
-inline void harden(span<float> llrs)
+inline void harden(span<float> llrs, float size = 1)
 {
     for (float& llr : llrs) {
-        llr = static_cast<float>((llr > 0) - (llr < 0));
+        llr = size * static_cast<float>((llr > 0) - (llr < 0));
     }
 }
 

@@ -172,7 +172,9 @@ auto decoding_to(span<Out> kernels::ldpc_results::*result, Length length)
 {
     return [=](kernels::ldpc_decoder& decoder, const array<float>& llrs) {
         if (last_axis(llrs) != decoder.code().coded_bits()) {
-            throw py::value_error("the last axis must hold the LLRs of one codeword");
+            throw py::value_error("the last axis must hold the LLRs of one codeword: the " +
+                                  std::to_string(decoder.code().coded_bits()) +
+                                  " bits that are sent");
         }
         return transform<Out>(llrs, std::invoke(length, decoder.code()), [&](auto in, auto out) {
             kernels::ldpc_results results;

@@ -44,7 +44,7 @@ def _destination(recordings: list[Recording], option: str) -> Recording:
 
 def _schedule(recording: Recording) -> str:
     if has_setup(recording.dataset):
-        return "the one that cooprelay:params and cooprelay:air describe."
+        return "the one that cooprelay:params and cooprelay:air describe, with any --set."
     return replay_setup.assumed_schedule(recording)
 
 

@@ -22,7 +22,7 @@ from .traffic import Traffic
 
 @contextmanager
 def _without_preemption() -> Iterator[None]:
-    """Threads started here let a block finish its slot, before those that it wakes take the core."""
+    """On threads started here, a block finishes its slot before those that it wakes begin."""
     with ExitStack() as stack:
         with suppress(OSError):  # a sandbox may refuse
             if os.sched_getscheduler(0) == os.SCHED_OTHER:

@@ -175,6 +175,33 @@ _TRUST = Experiment(
     metrics=("ser",),
 )
 
+_LARGER = ("16-QAM", "64-QAM")
+_TRUST_WITH_QAM = Experiment(
+    "Ours: the same with four relays and larger constellations",
+    _COMMON
+    | {
+        "snr_db": "28:4:52",
+        "params": {"relays": 4},
+        "curves": {
+            name + suffix: {"modulation": _MODULATIONS[name]} | change
+            for name in _LARGER
+            for suffix, change in (("", {}), (", both", _OURS))
+        },
+    },
+    tuple(
+        _saves(
+            f"together they save {name} 0.5 dB",
+            f"{name}, both",
+            name,
+            0.5,
+            "One coordinate tells so many points apart so poorly that R1's errors dominate, as "
+            "with two relays.",
+        )
+        for name in _LARGER
+    ),
+    metrics=("ser",),
+)
+
 _MOVING_TWO = Experiment(
     "Ours: what moves two relays",
     _OUR_SNRS
@@ -238,5 +265,5 @@ _BEST_K = (
 PAPER = Paper(
     "The paper on N-relay successive relaying with coordinate interleaved orthogonal designs. It "
     "does not specify its rivals [8], [9] and [11], so the comparisons with them are left out.",
-    (_TWO_RELAYS, _MORE_RELAYS, _ESTIMATION, _TRUST, _MOVING_TWO, *_BEST_K),
+    (_TWO_RELAYS, _MORE_RELAYS, _ESTIMATION, _TRUST, _TRUST_WITH_QAM, _MOVING_TWO, *_BEST_K),
 )

@@ -22,7 +22,7 @@ def notices(params: Parameters) -> Iterator[Notice]:
         params, "pilots", because="on the air, receivers measure their channels", where="air"
     )
     if params.is_published:
-        yield from idle(params, "k", because="only trust: reported and ranking: both-hops use it")
+        yield from idle(params, "k", because="no relay reports its trust, or ranks by both hops")
     if params.relay_decisions == "perfect":
         is_first_hop_idle = not params.pilots and params.is_published
         unheard = ["inter_relay_db", "trust"] + (["source_relay_db"] if is_first_hop_idle else [])

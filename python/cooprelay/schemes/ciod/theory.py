@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from ...base.errors import InputError
 from ..network import BITS_PER_SYMBOL, from_db
 from .parameters import Parameters
 
@@ -91,6 +92,8 @@ def pair_error_probabilities(params: Parameters, snr_db: float) -> Floats:
     pairwise errors stand for their union. The last makes it loose above about 0.1, and it is cut
     off at the error rate of guessing. Perfect relays give the union bound of the classical CIOD.
     """
+    if not params.is_published:
+        raise InputError("the paper's theory covers only trust: full and ranking: first-hop")
     bits = BITS_PER_SYMBOL[params.modulation]
     geometry = _geometry(bits, params.rotation)
     (real, imaginary), places = geometry.to_others

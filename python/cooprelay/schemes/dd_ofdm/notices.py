@@ -15,6 +15,7 @@ _OF_THE_RELAY = ("gamma", "relay_snr_db", "signalled_taps", "gain_sd", "gain_sr"
 # The paper's own settings lose up to 2% of their trials this way, and its figures show that floor.
 _RUINOUS_RUNAWAYS = 0.05
 _NEVER = 1e-12
+_POOR_FIT = 0.9
 
 
 def _chance_above(limit: float, config: blocks.dd_ofdm_config, relay_noise: float) -> float:
@@ -42,11 +43,24 @@ def _of_the_loop(
         yield ruinous("cp", params.cp, f"it is shorter than relay_delay, {params.relay_delay}")
 
 
+def _of_the_fit(params: Parameters, config: blocks.dd_ofdm_config) -> Iterator[Notice]:
+    if params.code_file is None or config.ldpc is None:
+        return
+    own, sent = config.ldpc.info_bits / config.ldpc.coded_bits, params.info_bits / config.coded_bits
+    if sent < _POOR_FIT * own:
+        text = (
+            f"info_bits is {params.info_bits}, which fits the {config.ldpc} of code_file poorly: "
+            f"padding and repetition lower its rate from {own:.2f} to {sent:.2g}"
+        )
+        yield Notice("code_file", text, is_idle=False)
+
+
 def notices(
     params: Parameters, config: blocks.dd_ofdm_config, relay_noise: float
 ) -> Iterator[Notice]:
     if params.code == "ldpc":
         yield from idle(params, "polynomials", because="code is ldpc")
+        yield from _of_the_fit(params, config)
     else:
         yield from idle(params, "code_file", "iterations", because="code is not ldpc")
     topology = f"topology is {params.topology}"

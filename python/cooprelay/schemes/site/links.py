@@ -186,7 +186,7 @@ def _why_unused(name: str, key: str) -> str:
         return "every link is measured"
     if key in _NEEDS:
         return f"it needs {_NEEDS[key]}, and its links lack that or have their own {key}"
-    return "each of its links has its own"
+    return "each of its links has its own, or is reciprocal with one that has"
 
 
 def _by_law(link: Link, given: _Settings) -> Link:
