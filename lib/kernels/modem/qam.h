@@ -33,7 +33,7 @@ private:
     size_t d_bits;
 };
 
-//! Keep only each LLR's sign, as ±1. An erasure stays 0.
+//! Keep only each LLR's sign, as ±\p size. An erasure stays 0.
 inline void harden(span<float> llrs, float size = 1)
 {
     for (float& llr : llrs) {

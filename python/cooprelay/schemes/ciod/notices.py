@@ -9,12 +9,14 @@ from ...base.notices import Notice, idle, ruinous
 from ..network import BITS_PER_SYMBOL
 from .parameters import Parameters
 
+_NEAR = 0.01  # of the step between two symbols: to tell them apart then takes 40 dB more
+
 
 def _shares_a_coordinate(params: Parameters) -> bool:
-    """Return whether two rotated symbols have the same real part."""
+    """Return whether two rotated symbols have nearly the same real part."""
     steps = range(2 ** (BITS_PER_SYMBOL[params.modulation] // 2))
     cos, sin = math.cos(params.rotation), math.sin(params.rotation)
-    return any(abs(x * cos - y * sin) < 1e-4 for x, y in product(steps, steps) if x or y)
+    return any(abs(x * cos - y * sin) < _NEAR for x, y in product(steps, steps) if x or y)
 
 
 def notices(params: Parameters) -> Iterator[Notice]:
@@ -32,5 +34,5 @@ def notices(params: Parameters) -> Iterator[Notice]:
             "rotation_deg",
             params.rotation_deg,
             f"the first relay decides from one coordinate, which {params.modulation} symbols "
-            "share at this angle",
+            "share at this angle, or nearly",
         )
