@@ -7,6 +7,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 from gnuradio.cooprelay import schemes
 from gnuradio.cooprelay.experiment import store
 from gnuradio.cooprelay.experiment.loading import load_scenario
@@ -16,6 +17,7 @@ from gnuradio.cooprelay.experiment.workers import open_workers
 from .harness import Figure, in_new_process, one_core, peak_memory
 
 BATCHES = 8
+TURNS = 2
 
 
 def _sweep(scheme: str, batches: int, workers: int = 1) -> tuple[float, float]:
@@ -36,9 +38,11 @@ def _sweep(scheme: str, batches: int, workers: int = 1) -> tuple[float, float]:
 
 
 def figures() -> Iterator[Figure]:
-    short_seconds, short_memory = in_new_process(_sweep, "dd-ofdm", BATCHES)
-    long_seconds, long_memory = in_new_process(_sweep, "dd-ofdm", 10 * BATCHES)
-    shared_seconds, _ = in_new_process(_sweep, "dd-ofdm", 10 * BATCHES, 2)
+    sweeps = (BATCHES, 1), (10 * BATCHES, 1), (10 * BATCHES, 2)
+    turns = [[in_new_process(_sweep, "dd-ofdm", *each) for each in sweeps] for _ in range(TURNS)]
+    # The mean, as no sweep is short enough to fall between a neighbour's busy spells.
+    means = np.mean(turns, axis=0).tolist()
+    (short_seconds, short_memory), (long_seconds, long_memory), (shared_seconds, _) = means
     yield Figure("Sweep, two workers", long_seconds / shared_seconds, "× one", at_least=1.8)
     yield Figure("Sweep, ten times the trials: time", long_seconds / short_seconds, "×", 8, 12)
     yield Figure(

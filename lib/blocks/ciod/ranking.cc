@@ -11,15 +11,17 @@ namespace gr::cooprelay::ciod {
 
 namespace {
 
-//! [relay][lane]
-shared_array<float> reported_gains(const reception& reports, size_t relays)
+//! [relay][lane]. The row of a listener that is a relay is left for it to write.
+shared_array<float> reported_gains(const reception& reports, size_t relays, size_t listener)
 {
     const size_t lanes = reports.at.lanes;
-    auto gains = shared_array<float>::filled(relays * lanes, kernels::ciod::unreported);
-    for (const sender& one : reports.senders) {
-        if (one.node >= ciod_config::first_relay && !one.active.empty() && one.controls() == 1) {
-            kernels::ciod::take_reports(
-                one.control, one.active, gains.row(one.node - ciod_config::first_relay, lanes));
+    auto gains = shared_array<float>::allocate(relays * lanes);
+    for (size_t relay = 0; relay < relays; ++relay) {
+        const sender* one = reports.from(static_cast<int>(ciod_config::first_relay + relay));
+        if (one && !one->active.empty() && one->controls() == 1) {
+            kernels::ciod::take_reports(one->control, one->active, gains.row(relay, lanes));
+        } else if (relay != listener) {
+            std::fill_n(&gains[relay * lanes], lanes, kernels::ciod::unreported);
         }
     }
     return gains;
@@ -39,7 +41,7 @@ void measure_gains(const reception& heard, int node, span<float> gains)
 
 shared_array<std::uint8_t> ranks_of(const reception& reports, const ciod_config& config)
 {
-    const auto gains = reported_gains(reports, config.relays);
+    const auto gains = reported_gains(reports, config.relays, config.relays);
     auto ranks = shared_array<std::uint8_t>::allocate(gains.size());
     for (size_t relay = 0; relay < config.relays; ++relay) {
         kernels::ciod::rank(gains, relay, ranks.row(relay, reports.at.lanes));
@@ -98,7 +100,7 @@ void relay_turns::rank(const reception& reports)
 {
     const size_t lanes = reports.at.lanes;
     require(lanes == d_report.control.size(), "the reports must have the lanes of slot 0");
-    const auto gains = reported_gains(reports, d_config.relays);
+    const auto gains = reported_gains(reports, d_config.relays, d_index);
     std::copy_n(d_report.control.data(), lanes, gains.row(d_index, lanes).data());
     d_ranks.resize(lanes);
     kernels::ciod::rank(gains, d_index, d_ranks);

@@ -15,7 +15,8 @@ template <typename T>
 void reserve_trials(std::vector<T>& values, size_t trials)
 {
     constexpr size_t huge_page = 2 << 20;
-    values.reserve(trials);
+    constexpr size_t page_values = huge_page / sizeof(T);
+    values.reserve(trials < page_values ? trials : trials + page_values); // the end gets one too
     void* start = values.data();
     size_t bytes = values.capacity() * sizeof(T);
     if (std::align(huge_page, huge_page, start, bytes) != nullptr) {

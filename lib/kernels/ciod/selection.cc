@@ -36,7 +36,7 @@ void merge_reports(span<const float> reports, span<const bit> active, span<float
     for_each_vector<float>(gains.size(), [=](auto d, size_t i) HWY_ATTR {
         const auto report = hn::LoadU(d, &reports[i]);
         const auto counts = hn::And(load_flags(d, &active[i]), hn::Ge(report, hn::Zero(d)));
-        hn::StoreU(hn::IfThenElse(counts, report, hn::LoadU(d, &gains[i])), d, &gains[i]);
+        hn::StoreU(hn::IfThenElse(counts, report, hn::Set(d, ciod::unreported)), d, &gains[i]);
     });
 }
 

@@ -16,7 +16,7 @@ constexpr float unreported = -1;
 //! Each lane's mean |h|², or 0 where that is NaN. \p channel is [lane][bins].
 void mean_gains(span<const sample> channel, span<float> gains);
 
-//! Take the reports of the active lanes into \p gains. NaN is no report.
+//! The reports of the active lanes, and `unreported` in the others. NaN is no report.
 void take_reports(span<const float> reports, span<const bit> active, span<float> gains);
 
 //! How many relays are ahead of \p relay in \p gains, [relay][lane]. The lower index wins a tie.
