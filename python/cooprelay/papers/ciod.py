@@ -143,9 +143,11 @@ _OURS = {"trust": "reported", "ranking": "both-hops"}
 _OUR_SNRS = _COMMON | {"snr_db": "17:3:35"}
 
 
-def _saves(text: str, curve: str, over: str, low: float, reason: str = "") -> Claim:
-    saved = gain(curve, over=over, at=1e-5, metric="ser")
-    return Claim(f"Ours: {text}", "Gap at SER 1e-5, dB", saved, low=low, reason=reason)
+def _saves(
+    text: str, curve: str, over: str, low: float, reason: str = "", decades: int = 5
+) -> Claim:
+    saved = gain(curve, over=over, at=10**-decades, metric="ser")
+    return Claim(f"Ours: {text}", f"Gap at SER 1e-{decades}, dB", saved, low=low, reason=reason)
 
 
 _TRUST = Experiment(
@@ -175,7 +177,8 @@ _TRUST = Experiment(
     metrics=("ser",),
 )
 
-_LARGER = ("16-QAM", "64-QAM")
+_LARGER = {"16-QAM": 5, "64-QAM": 3}
+"""The decades of SER at which to compare. 64-QAM has too few errors to tell at 1e-5."""
 _TRUST_WITH_QAM = Experiment(
     "Ours: the same with four relays and larger constellations",
     _COMMON
@@ -196,8 +199,9 @@ _TRUST_WITH_QAM = Experiment(
             0.5,
             "One coordinate tells so many points apart so poorly that R1's errors dominate, as "
             "with two relays.",
+            decades,
         )
-        for name in _LARGER
+        for name, decades in _LARGER.items()
     ),
     metrics=("ser",),
 )
