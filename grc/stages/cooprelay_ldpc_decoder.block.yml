@@ -19,6 +19,7 @@ parameters:
   option_labels:
   - Sum-product
   - Min-sum
+  hide: ${ 'none' if rule == 'min_sum' else 'part' }
 - id: iterations
   label: Iterations
   dtype: int
