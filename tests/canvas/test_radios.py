@@ -134,12 +134,11 @@ def test_a_pulled_cable_is_told_and_stops_the_flowgraph(example, start, tmp_path
 
 
 PACKETS = """
-import socket, subprocess, sys
+import socket
 from gnuradio import cooprelay, gr
 from gnuradio.cooprelay import canvas
 from gnuradio.cooprelay.transfer.packets import post_pdu
 
-subprocess.run([sys.argv[1], "link", "set", "lo", "up"], check=True)
 network, top = cooprelay.network("dd-ofdm", 30), gr.top_block()
 station = canvas.StationBlock(top, network, "source", "packets")
 top.connect(station, canvas.Radio(top, network, canvas.open_testbed("virtual", network)), station)
@@ -156,6 +155,7 @@ top.wait()
 
 def test_a_stations_packets_reach_a_nodes_udp_port(start):
     words = "dd-ofdm", "--testbed", "virtual", "--role", "destination", "--udp-out", "5000"
+    assert start(IP, "link", "set", "lo", "up").wait() == 0  # or the node refuses the port
     start(*NODE, *words, **QUIET)
-    said, _ = start(sys.executable, "-c", PACKETS, IP, **HEARD).communicate()
+    said, _ = start(sys.executable, "-c", PACKETS, **HEARD).communicate()
     assert str([f"datagram {number}" for number in range(20)]) in said
