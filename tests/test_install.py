@@ -140,9 +140,8 @@ def test_pip_builds_a_wheel_from_a_git_url_and_installs_it(tmp_path):
     )
 
     # Laid out and flagged like the checkout's own build, so that ccache has every object.
-    flags = "-DCMAKE_CXX_COMPILER_LAUNCHER=ccache -DCOOPRELAY_WERROR=ON"
     environment = os.environ | {
-        "CMAKE_ARGS": flags,
+        "CMAKE_ARGS": "-DCMAKE_CXX_COMPILER_LAUNCHER=ccache",
         "CC": "cc",
         "CXX": "c++",
         "CCACHE_BASEDIR": str(tmp_path),

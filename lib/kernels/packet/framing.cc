@@ -54,29 +54,29 @@ bool add_piece(packet& read, std::uint8_t flags, span<const std::uint8_t> bytes)
 
 void write_packet(const packet& sent, packet_format format, span<bit> bits)
 {
-    std::vector<std::uint8_t> bytes;
-    bytes.reserve(bits.size() / 8);
+    std::vector<std::uint8_t> bytes(bits.size() / 8);
+    auto next = bytes.begin();
     const auto put = [&](std::uint16_t field) {
-        bytes.push_back(field >> 8);
-        bytes.push_back(field & 0xff);
+        *next++ = field >> 8;
+        *next++ = field & 0xff;
     };
     put(sent.session);
     put(sent.oldest);
     if (format == packet_format::single) {
         const pdu_piece none;
         const pdu_piece& piece = sent.is_idle() ? none : sent.pieces.front();
-        bytes.push_back(flags_of(piece) | sent.ahead);
+        *next++ = flags_of(piece) | sent.ahead;
         put(piece.bytes.size());
-        bytes.insert(bytes.end(), piece.bytes.begin(), piece.bytes.end());
+        next = std::copy(piece.bytes.begin(), piece.bytes.end(), next);
     } else {
         put(sent.ahead);
         for (const pdu_piece& piece : sent.pieces) {
             put(flags_of(piece) << 8 | piece.bytes.size());
-            bytes.insert(bytes.end(), piece.bytes.begin(), piece.bytes.end());
+            next = std::copy(piece.bytes.begin(), piece.bytes.end(), next);
         }
-        bytes.resize(bits.size() / 8 - packet_check_bytes);
+        next = bytes.end() - packet_check_bytes;
     }
-    const std::uint32_t check = check_of(bytes);
+    const std::uint32_t check = check_of({ bytes.data(), size_t(next - bytes.begin()) });
     put(check >> 16);
     put(check & 0xffff);
     unpack_bytes(bytes, bits);
