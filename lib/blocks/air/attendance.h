@@ -3,10 +3,12 @@
 #pragma once
 
 #include "blocks/air/listener.h"
+#include "blocks/air/slot_grid.h"
 
 #include <gnuradio/cooprelay/air/blocks.h>
 
 #include <algorithm>
+#include <tuple>
 
 namespace gr::cooprelay {
 
@@ -14,14 +16,14 @@ namespace gr::cooprelay {
  * Counts the turns in which each relay was due to send this node a payload, and those that it kept.
  *
  * A relay that chose silence says so as it repeats the notes, and has then kept the whole round.
- * A round in which nobody was heard says nothing of the relays. The counts start again once the
- * network has settled, if it does so soon.
+ * A round in which nobody was heard says nothing of the relays. After each start of the master,
+ * the turns until the network has settled are taken back, if it does so soon.
  */
 class attendance
 {
 public:
     attendance(const kernels::air::schedule& plan, const listener& ears, int node)
-        : d_due(plan.config().network.nodes.size()), d_kept(d_due.size())
+        : d_plan(plan), d_due(plan.config().network.nodes.size()), d_kept(d_due.size())
     {
         const std::vector<int>& ends = plan.config().end_nodes;
         for (const kernels::air::segment_layout& segment : plan.segments()) {
@@ -33,8 +35,17 @@ public:
         }
     }
 
-    void open_round()
+    void open_round(const slot_grid& grid, air_receiver_status& status)
     {
+        const double start = grid.time().start - static_cast<double>(grid.layout().offset);
+        if (status.runs.empty() || !continues(status.runs.back(), grid.round(), start)) {
+            status.runs.emplace_back().first_round = grid.round();
+            status.settled_round = status.heard_round = std::nullopt;
+            d_earlier_turns = { status.turns_due, status.turns_kept };
+            d_rounds = 0;
+        }
+        status.runs.back().last_round = grid.round();
+        d_start = start;
         std::fill(d_kept.begin(), d_kept.end(), 0);
         d_heard_anybody = false;
     }
@@ -45,10 +56,15 @@ public:
               const kernels::air::segment_layout& segment,
               air_receiver_status& status)
     {
+        master_run& run = status.runs.back();
+        // A follower's time has the age 1 only if it has heard the master in this round.
+        if (burst.head && burst.head->age <= (d_plan.config().shared_time ? 0 : 1)) {
+            run.master_round = round;
+        }
         const bool is_bare = burst.head && !burst.head->active;
         if (carries_payload(segment) && !is_bare) {
             ++d_kept[burst.layout.node];
-            status.heard_round = round;
+            status.heard_round = run.heard_round = round;
         } else if (segment.kind == kernels::air::segment_kind::repeated_notes && is_bare) {
             d_kept[burst.layout.node] = d_due[burst.layout.node];
         }
@@ -68,9 +84,8 @@ public:
         }
         ++d_rounds;
         if (is_whole && !is_ranging && !status.settled_round && d_rounds <= settling_rounds) {
-            status.settled_round = status.round;
-            std::fill(status.turns_due.begin(), status.turns_due.end(), 0);
-            status.turns_kept = status.turns_due;
+            status.settled_round = status.runs.back().settled_round = status.round;
+            std::tie(status.turns_due, status.turns_kept) = d_earlier_turns;
         }
     }
 
@@ -78,15 +93,31 @@ private:
     //! Unlike radios that do not hear themselves take about 30.
     static constexpr std::uint64_t settling_rounds = 40;
 
+    //! Two sample clocks differ by less than this share.
+    static constexpr double clock_error = 1e-3;
+
+    //! Whether a round lies where the run's grid would put it, also after a long outage.
+    bool continues(const master_run& run, std::uint64_t round, double start) const
+    {
+        const auto period = static_cast<double>(d_plan.period());
+        const double distance = static_cast<double>(round - run.last_round) * period;
+        return round > run.last_round &&
+               std::abs(start - d_start - distance) < period / 2 + clock_error * distance;
+    }
+
     static bool carries_payload(const kernels::air::segment_layout& segment)
     {
         return segment.kind == kernels::air::segment_kind::payload;
     }
 
+    const kernels::air::schedule& d_plan;
     std::vector<std::uint64_t> d_due;  //!< in each round, by node
     std::vector<std::uint64_t> d_kept; //!< in this round
     bool d_heard_anybody = false;
-    std::uint64_t d_rounds = 0; //!< in which it did
+    std::uint64_t d_rounds = 0; //!< of this run, in which it did
+    double d_start = 0;         //!< the position of the latest round
+    //! Those due and those kept, before this run.
+    std::pair<std::vector<std::uint64_t>, std::vector<std::uint64_t>> d_earlier_turns;
 };
 
 } // namespace gr::cooprelay

@@ -4,6 +4,7 @@
 #include "blocks/air/backlog_limit.h"
 #include "blocks/air/burst_report.h"
 #include "blocks/air/heard_notes.h"
+#include "blocks/air/heard_signatures.h"
 #include "blocks/air/listener.h"
 #include "blocks/air/range_finder.h"
 #include "blocks/air/restart.h"
@@ -63,6 +64,7 @@ public:
           d_listener(d_plan, node),
           d_search(d_plan, d_antennas),
           d_notes(d_plan, node),
+          d_signatures(d_config, node),
           d_range(d_plan, node, d_buffer, d_search, d_grid),
           d_attendance(d_plan, d_listener, node),
           d_backlog(d_plan),
@@ -83,6 +85,7 @@ public:
         status->snr_db.assign(d_config.network.nodes.size(), NAN);
         status->heard.resize(d_config.network.nodes.size());
         status->snr_sums.resize(status->heard.size());
+        status->signatures.resize(status->heard.size());
         status->turns_due = status->turns_kept = status->heard;
         status->advance = d_config.advance;
     }
@@ -240,6 +243,7 @@ private:
         status->locked = d_grid.is_locked();
         status->acquisitions = d_grid.acquisitions();
         status->foreign_bursts = d_search.foreign();
+        status->foreign_nodes = d_search.foreign_nodes();
         status->mirrored_bursts = d_search.mirrored();
         status->seconds = static_cast<double>(seconds_to(d_buffer.end()));
         status->own_delay = d_range.state().own_delay();
@@ -272,7 +276,7 @@ private:
             return;
         }
         d_notes.open_round();
-        d_attendance.open_round();
+        d_attendance.open_round(d_grid, *d_status.synchronize());
         d_channels.open();
         d_image_looks = d_grid.round() % image_interval == 0
                             ? image_slots * (d_plan.lanes() / d_plan.segment_lanes())
@@ -358,6 +362,7 @@ private:
             d_attendance.hear(burst, d_grid.round(), layout, *d_status.synchronize());
         }
         if (layout.is_for_notes() && burst.has_body) {
+            d_signatures.take(burst.body, d_grid.round(), *d_status.synchronize());
             for (const pmt::pmt_t& pdu :
                  d_notes.take(burst, position_of(d_plan, d_grid.round(), layout))) {
                 message_port_pub(notes_port, pdu);
@@ -395,7 +400,9 @@ private:
             return report;
         }
         const shared_array<bit> notes = d_notes.to_body();
-        return is_report_sent(report, !notes.empty(), d_grid.round()) ? report : notes;
+        return is_report_sent(report, !notes.empty(), d_grid.round())
+                   ? report
+                   : d_signatures.fill(notes, d_grid.round());
     }
 
     slot_plan plan_for(purpose kind, std::uint64_t round = 0, int slot = 0) const
@@ -432,6 +439,7 @@ private:
     listener d_listener;
     burst_search d_search;
     heard_notes d_notes;
+    heard_signatures d_signatures;
     range_finder d_range;
     attendance d_attendance;
     backlog_limit d_backlog;

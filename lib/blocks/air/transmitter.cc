@@ -229,9 +229,13 @@ private:
         const segment_layout* segment = turn_for(segment_kind::notes, slot.plan);
         if (segment && is_report_sent(slot.notes, !d_note.empty(), slot.plan.round)) {
             send_notes(slot.plan, *segment, true, slot.notes);
-        } else if (segment && !d_note.empty()) {
+        } else if (segment && !(d_note.empty() && d_plan.config().signature.empty())) {
             d_body.resize(segment->body_bits);
-            pack_note(d_note, d_body);
+            if (d_note.empty()) {
+                signature{ d_node, d_plan.config().signature }.pack(d_body);
+            } else {
+                pack_note(d_note, d_body);
+            }
             send_notes(slot.plan, *segment, true, d_body);
         }
     }

@@ -185,6 +185,9 @@ bool burst_search::accept(const timebase& time, std::int64_t origin)
     const header& head = *d_heard.head;
     if (head.network != d_plan.fingerprint()) {
         ++d_foreign;
+        if (std::count(d_foreign_nodes.begin(), d_foreign_nodes.end(), head.node) == 0) {
+            d_foreign_nodes.push_back(head.node);
+        }
         return true;
     }
     const turn_layout* turn = static_cast<size_t>(head.segment) < d_plan.segments().size()

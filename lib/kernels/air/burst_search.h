@@ -37,6 +37,8 @@ public:
 
     //! Headers so far that named another schedule.
     std::uint64_t foreign() const { return d_foreign; }
+    //! Their senders, as they number themselves.
+    const std::vector<int>& foreign_nodes() const { return d_foreign_nodes; }
     //! Bursts so far that were this network's only with I and Q swapped. They are not returned.
     std::uint64_t mirrored() const { return d_mirrored; }
 
@@ -67,6 +69,7 @@ private:
     std::vector<double> d_energy;
     std::vector<found_burst> d_found;
     std::uint64_t d_foreign = 0;
+    std::vector<int> d_foreign_nodes;
     std::uint64_t d_mirrored = 0;
 };
 

@@ -35,7 +35,7 @@ std::uint32_t widen(std::uint32_t word)
 size_t value_bits(bool exact) { return exact ? 32 : 16; }
 
 //! No note, but something: an absent note is all zeros.
-constexpr unsigned report_mark = 0b01;
+constexpr unsigned report_mark = 0b01, signature_mark = 0b001;
 //! A lateness is in quarters of a sample, plus half of the field's range.
 constexpr unsigned lateness_bits = 14;
 constexpr double lateness_steps = 4, lateness_bias = 1 << (lateness_bits - 1);
@@ -124,6 +124,30 @@ note unpack_note(span<const bit> in)
         byte = reader.take(8);
     }
     return bytes;
+}
+
+void signature::pack(span<bit> out) const
+{
+    std::fill(out.begin(), out.end(), 0);
+    field_writer writer(out);
+    writer.put(signature_mark, 3);
+    writer.put(node, 6);
+    for (const std::uint8_t byte : bytes) {
+        writer.put(byte, 8);
+    }
+}
+
+std::optional<signature> signature::unpack(span<const bit> in)
+{
+    field_reader reader(in);
+    if (in.size() < bits || reader.take(3) != signature_mark) {
+        return std::nullopt;
+    }
+    signature read{ static_cast<int>(reader.take(6)), std::vector<std::uint8_t>(size) };
+    for (std::uint8_t& byte : read.bytes) {
+        byte = reader.take(8);
+    }
+    return read;
 }
 
 void timing_report::pack(span<bit> body) const

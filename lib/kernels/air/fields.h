@@ -2,8 +2,8 @@
 
 #pragma once
 
-// What a burst says in bits: its header, control values, notes and timing reports. Fields go
-// highest bit first.
+// What a burst says in bits: its header, control values, notes, signatures and timing reports.
+// Fields go highest bit first.
 
 #include <gnuradio/cooprelay/span.h>
 #include <optional>
@@ -43,6 +43,18 @@ constexpr size_t note_bits(size_t bytes) { return 1 + 8 * bytes; }
 void pack_note(const note& bytes, span<bit> out);
 //! Empty if the flag is not set.
 note unpack_note(span<const bit> in);
+
+//! What a node runs. It stands in for an absent note, whose flag it leaves unset.
+struct signature {
+    static constexpr size_t size = 15; //!< bytes
+    static constexpr size_t bits = note_bits(16);
+
+    int node = 0;
+    std::vector<std::uint8_t> bytes;
+
+    void pack(span<bit> out) const;
+    static std::optional<signature> unpack(span<const bit> in);
+};
 
 //! What a node's advance rests on. It is certain if it was given, or measured on leakage.
 enum class delay_trust { none, round_trips, certain };

@@ -55,6 +55,9 @@ void check_settings(const air_config& config)
     require(config.header_repeats >= 2 && config.header_repeats <= 32,
             "the header must be repeated 2 to 32 times");
     require(config.note_bytes <= 64, "a note holds at most 64 bytes");
+    require(config.signature.empty() || (config.signature.size() == signature::size &&
+                                         note_bits(config.note_bytes) >= signature::bits),
+            "a signature has 15 bytes, and needs notes of 16 bytes or more");
 }
 
 void check_network(const network_config& network)

@@ -111,6 +111,8 @@ class air_config:
     automatic_advance: find the radio's delay, starting from `advance`
     lanes: trials side by side in each round; 0 is one, in a signal whose notes have
         slots of their own
+    signature: 15 bytes that say what this node runs, or none. They are sent in
+        place of absent notes, which must then have 16 bytes or more
     """
     advance: float
     amplitude: float
@@ -129,6 +131,7 @@ class air_config:
     rounds: int
     sample_rate: float
     shared_time: bool
+    signature: list[int]
     start_delay: int
     tolerance: float
     turnaround: int
@@ -221,9 +224,10 @@ class air_receiver_status:
     mirrored_bursts: bursts readable only with I and Q swapped
     turns_due: [relay], its turns for a payload to this node
     turns_kept: [relay], those that were heard, or silent by choice
-    settled_round: the first round in which all relays kept their turns and no
-        node sought its advance; None unless it is among the first 40 heard
-    heard_round: the latest round in which a payload came, or None
+    runs: a `master_run` for each start of the master
+    settled_round, heard_round: those of the latest run
+    signatures: [node], the latest that came from it; empty if none has
+    foreign_nodes: the senders of the foreign bursts, as they number themselves
     """
     @property
     def acquisitions(self) -> int:
@@ -245,6 +249,9 @@ class air_receiver_status:
         ...
     @property
     def foreign_bursts(self) -> int:
+        ...
+    @property
+    def foreign_nodes(self) -> list[int]:
         ...
     @property
     def gaps(self) -> int:
@@ -283,10 +290,16 @@ class air_receiver_status:
     def rounds(self) -> int:
         ...
     @property
+    def runs(self) -> list[master_run]:
+        ...
+    @property
     def seconds(self) -> float:
         ...
     @property
     def settled_round(self) -> int | None:
+        ...
+    @property
+    def signatures(self) -> list[list[int]]:
         ...
     @property
     def snr_db(self) -> list[float]:
@@ -1391,6 +1404,31 @@ class mapper(stage):
     out: complex, [symbol]
     """
     def __init__(self, bits_per_symbol: int) -> None:
+        ...
+class master_run:
+    """
+    The rounds that a node has opened between one start of the master and the next.
+    
+    first_round, last_round: the first and the latest of them
+    settled_round: the first round in which all relays kept their turns and no
+        node sought its advance; None unless it is among the first 40 heard
+    heard_round: the latest round in which a payload came, or None
+    master_round: the latest in which the master is known to have sent, or None
+    """
+    @property
+    def first_round(self) -> int:
+        ...
+    @property
+    def heard_round(self) -> int | None:
+        ...
+    @property
+    def last_round(self) -> int:
+        ...
+    @property
+    def master_round(self) -> int | None:
+        ...
+    @property
+    def settled_round(self) -> int | None:
         ...
 class measured_draws:
     """

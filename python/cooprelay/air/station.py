@@ -20,6 +20,7 @@ class Station:
         block: Your own block or `PythonNode`, in place of the scheme's node.
         continuous: Fill the time between bursts with zeros, for channel models.
         between: A block from `in` to `out`, through which the node's receptions pass.
+        signature: 15 bytes that say what this node runs. The other nodes' receivers report them.
     """
 
     def __init__(
@@ -33,11 +34,13 @@ class Station:
         block: Any = None,
         continuous: bool = False,
         between: Any = None,
+        signature: bytes = b"",
     ) -> None:
         air.check(network)
         air = air.settled(network)
         self.name, self.network, self.air, self.rounds = name, network, air, rounds
         config, index = air.config(network, rounds), network.index(name)
+        self.signature, config.signature = signature, list(signature)
         self.lanes = max(config.lanes, 1)
         self.node = network.replacing(block and {name: block}).block(name)
         self.receiver = blocks.air_receiver(config, index)

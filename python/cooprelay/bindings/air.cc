@@ -52,7 +52,9 @@ void bind_air_config(py::module_& blocks)
         "rounds: how many to play; 0 plays until the flowgraph stops\n"
         "automatic_advance: find the radio's delay, starting from `advance`\n"
         "lanes: trials side by side in each round; 0 is one, in a signal whose notes have\n"
-        "    slots of their own")
+        "    slots of their own\n"
+        "signature: 15 bytes that say what this node runs, or none. They are sent in\n"
+        "    place of absent notes, which must then have 16 bytes or more")
         .def_readwrite("network", &air_config::network)
         .def_readwrite("prefix", &air_config::prefix)
         .def_readwrite("master", &air_config::master)
@@ -73,6 +75,7 @@ void bind_air_config(py::module_& blocks)
         .def_readwrite("rounds", &air_config::rounds)
         .def_readwrite("automatic_advance", &air_config::automatic_advance)
         .def_readwrite("lanes", &air_config::lanes)
+        .def_readwrite("signature", &air_config::signature)
         .def("round_samples", &round_samples, "Samples from the start of one round to the next.")
         .def("slot_openings",
              &slot_openings,
@@ -101,6 +104,20 @@ void bind_air_config(py::module_& blocks)
 
 void bind_receiver(py::module_& blocks)
 {
+    py::class_<master_run>(
+        blocks,
+        "master_run",
+        "The rounds that a node has opened between one start of the master and the next.\n\n"
+        "first_round, last_round: the first and the latest of them\n"
+        "settled_round: the first round in which all relays kept their turns and no\n"
+        "    node sought its advance; None unless it is among the first 40 heard\n"
+        "heard_round: the latest round in which a payload came, or None\n"
+        "master_round: the latest in which the master is known to have sent, or None")
+        .def_readonly("first_round", &master_run::first_round)
+        .def_readonly("last_round", &master_run::last_round)
+        .def_readonly("settled_round", &master_run::settled_round)
+        .def_readonly("heard_round", &master_run::heard_round)
+        .def_readonly("master_round", &master_run::master_round);
     using status = air_receiver_status;
     py::class_<status>(
         blocks,
@@ -131,9 +148,10 @@ void bind_receiver(py::module_& blocks)
         "mirrored_bursts: bursts readable only with I and Q swapped\n"
         "turns_due: [relay], its turns for a payload to this node\n"
         "turns_kept: [relay], those that were heard, or silent by choice\n"
-        "settled_round: the first round in which all relays kept their turns and no\n"
-        "    node sought its advance; None unless it is among the first 40 heard\n"
-        "heard_round: the latest round in which a payload came, or None")
+        "runs: a `master_run` for each start of the master\n"
+        "settled_round, heard_round: those of the latest run\n"
+        "signatures: [node], the latest that came from it; empty if none has\n"
+        "foreign_nodes: the senders of the foreign bursts, as they number themselves")
         .def_readonly("locked", &status::locked)
         .def_readonly("round", &status::round)
         .def_readonly("rounds", &status::rounds)
@@ -159,7 +177,10 @@ void bind_receiver(py::module_& blocks)
         .def_readonly("turns_due", &status::turns_due)
         .def_readonly("turns_kept", &status::turns_kept)
         .def_readonly("settled_round", &status::settled_round)
-        .def_readonly("heard_round", &status::heard_round);
+        .def_readonly("heard_round", &status::heard_round)
+        .def_readonly("runs", &status::runs)
+        .def_readonly("signatures", &status::signatures)
+        .def_readonly("foreign_nodes", &status::foreign_nodes);
     stream_class<air_receiver>(
         blocks,
         "air_receiver",

@@ -2,20 +2,23 @@
 """Run one node of a testbed on its USRP: measure error rates, or carry a file, UDP or IP."""
 
 import argparse
-import json
 import sys
 import time
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import IO
 
-from ..base.errors import InputError, RunError
-from ..base.parameters import Integer, optional
-from ..experiment import measured, store
-from ..experiment.scenario import Scenario
+from ..base.errors import RunError
+from ..base.notices import tell
+from ..base.parameters import Integer, Number, optional
+from ..experiment import store
+from ..experiment.measured import MeasuredPoint
 from ..live.jobs import Job, Measuring
+from ..live.limits import Ending, Limits
 from ..live.monitor import Monitor
-from ..live.scoreboard import Scoreboard
+from ..live.saving import LOG as LOG
+from ..live.saving import Measurement, NodeLog
+from ..live.signature import sign
 from ..media.uhd import UhdFlowgraph
 from ..transfer.files import Output, open_input
 from . import cargo, on_air, options
@@ -23,7 +26,6 @@ from .simulate import print_results
 from .window import Window, check_display
 
 NAME = "node"
-LOG = "nodes.jsonl"
 
 _LIVE_SECONDS = 1.0
 
@@ -38,6 +40,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rounds", metavar="N", help="stop after so many, or when the network falls silent"
     )
+    parser.add_argument("--duration", metavar="SECONDS", help="stop so long after the start")
+    parser.add_argument(
+        "--give-up",
+        metavar="SECONDS",
+        help="end with status 1 if no other node has been heard so long after the start",
+    )
     parser.add_argument("--gui", action="store_true", help="show the monitor; closing it stops")
     parser.add_argument("--out", metavar="DIR", type=Path, help="default: a folder in ./results")
 
@@ -50,67 +58,50 @@ def _live_line(monitor: Monitor, jobs: list[Job]) -> str:
     return "; ".join([line, *(texts[job] for job in jobs if job.counts_without_network)])
 
 
+def _read_limits(args: argparse.Namespace) -> Limits:
+    seconds = optional(Number(1e-3, 1e9))
+    return Limits(
+        optional(Integer(1, 10**9)).read("--rounds", args.rounds),
+        seconds.read("--duration", args.duration),
+        seconds.read("--give-up", args.give_up),
+    )
+
+
 def _play(
     flowgraph: UhdFlowgraph,
     monitor: Monitor,
     jobs: list[Job],
-    rounds: int | None,
+    limits: Limits,
     window: Window | None,
-) -> None:
-    shown_at = time.monotonic()
+    save: Callable[[], None],
+) -> Ending:
+    shown_at, can_save = time.monotonic(), True
     for job in jobs:
         job.start()
     with on_air.running(flowgraph) as ticks:
         print(monitor.first_line(), file=sys.stderr, flush=True)
         for _ in ticks:
             if window and not window.is_open():
-                return
+                break
             flowgraph.check_radios()
             monitor.update()
-            status = monitor.status
-            finished = [job.is_done(status) for job in jobs]
-            has_fallen_silent = status.rounds > 0 and not status.locked
-            if (jobs and all(finished)) or (
-                rounds and (status.rounds > rounds or has_fallen_silent)
-            ):
-                return
+            finished = [job.is_done(monitor.status) for job in jobs]
+            if ending := "done" if jobs and all(finished) else limits.reached(monitor):
+                return ending
             if time.monotonic() >= shown_at + _LIVE_SECONDS:
-                shown_at = time.monotonic()
-                print(_live_line(monitor, jobs), file=sys.stderr, flush=True)
-
-
-def _save_point(
-    folder: Path, saved: store.Store, scenario: Scenario, monitor: Monitor, board: Scoreboard
-) -> None:
-    tally, left_out = board.tally()
-    levels = monitor.mean_snr_db()
-    if not (tally.trials and levels):
-        raise RunError("no round of the network was heard, so there is nothing to save")
-    snr_db = levels.get(board.flow.source, max(levels.values()))
-    absent = list(monitor.seldom_heard())
-    print_results(measured.add_point(folder, saved, scenario, snr_db, tally, absent))
-    if board.lanes > 1:
-        rounds = tally.trials // board.lanes
-        print(f"This run's {tally.trials} trials came in {rounds} rounds, each of them one draw.")
-    if absent:
-        print("This run did not measure the whole scheme, so it is marked and kept apart.")
-    if board.lost_rounds:
-        print(f"{board.lost_rounds} rounds in the middle carried nothing, and count as errors.")
-    if left_out:
-        print(f"{left_out} rounds at the start and the end are not counted.")
-    print(f"Wrote {folder / store.TABLE} and {folder / store.FIGURE}")
-
-
-def _open_log(folder: Path) -> IO[str]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        return (folder / LOG).open("a", encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"cannot write to the folder {folder}: {error.strerror}") from None
+                shown_at, line = time.monotonic(), _live_line(monitor, jobs)
+                try:
+                    save()
+                except RunError as error:  # the counts are still in memory
+                    if can_save:
+                        tell(f"{error}. The node goes on, and saves as soon as it can")
+                    can_save = False
+                print(line, file=sys.stderr, flush=True)
+    return "stopped"
 
 
 def run(args: argparse.Namespace) -> int:
-    rounds = optional(Integer(1, 10**9)).read("--rounds", args.rounds)
+    limits = _read_limits(args)
     queue = cargo.queue_seconds(args)
     cargo.check_options(args)
     scenario, point = on_air.one_point(args, "uhd")
@@ -124,7 +115,10 @@ def run(args: argparse.Namespace) -> int:
         output = args.receive and stack.enter_context(closing(Output(args.receive)))
         inlet, outlet = cargo.open_ends(args, stack)
         recorder = on_air.recorder(args, point, [args.role])
-        flowgraph = UhdFlowgraph(point.network(), testbed, [args.role], recorder, quiet=True)
+        signature = sign(point, args.role, any([file, output, inlet, outlet]))
+        flowgraph = UhdFlowgraph(
+            point.network(), testbed, [args.role], recorder, quiet=True, signature=signature
+        )
         stack.enter_context(on_air.saving_channels(args, flowgraph))
         monitor = Monitor(flowgraph, args.role)
         station = flowgraph.stations[args.role]
@@ -138,27 +132,46 @@ def run(args: argparse.Namespace) -> int:
             Path("results", f"{scenario.name}-{args.role}-{started}") if boards else None
         )
         saved = stack.enter_context(store.open_for_run(folder if boards else None, scenario))
-        log = folder and stack.enter_context(_open_log(folder))
+        measurement = None
+        if folder and saved:
+            measurement = Measurement(MeasuredPoint(folder, saved, scenario), monitor, boards[0])
+        log = NodeLog(folder, args.role) if folder else None
+
+        def save(ending: Ending | None = None) -> None:
+            if measurement:
+                measurement.save(is_final=bool(ending))
+            if log:
+                entry = {"started": started, "testbed": testbed.name, **monitor.summary()}
+                entry |= {key: count for job in jobs for key, count in job.summary().items()}
+                log.save(entry | {"ended": ending}, is_final=bool(ending))
+
+        ending: Ending = "failed"
         try:
-            _play(flowgraph, monitor, jobs, rounds, window)
+            ending = _play(flowgraph, monitor, jobs, limits, window, save)
         finally:
             for job in jobs:
                 job.stop()
             monitor.update()
-            finished = max(monitor.status.rounds - 1, 0)  # the last was only begun
-            print(f"{args.role}: stopped after {finished} rounds.")
-            for line in [line for job in jobs for line in job.last_lines()]:
-                print(line)
-            for line in monitor.explanations():
-                print(line)
-            if log:
-                entry = {"started": started, "testbed": testbed.name, **monitor.summary()}
-                entry |= {key: count for job in jobs for key, count in job.summary().items()}
-                print(json.dumps(entry), file=log, flush=True)
-            has_failed = sys.exc_info()[0] is not None  # its message must not be replaced
-            has_counted = boards and boards[0].tally()[0].trials and monitor.mean_snr_db()
-            if folder and saved and (has_counted or not has_failed):
-                _save_point(folder, saved, scenario, monitor, boards[0])
+            try:
+                save(ending)  # first, since the terminal may have gone
+            finally:
+                print(f"{args.role}: {limits.describe_end(monitor, ending)}")
+                _print_outcome(monitor, jobs, measurement)
+            if folder and measurement and measurement.results:
+                print(f"Wrote {folder / store.TABLE} and {folder / store.FIGURE}")
+        if ending == "gave up":
+            raise RunError(f"{args.role} heard no other node in {limits.give_up:g} s, and gave up")
+        if measurement and not measurement.results:
+            raise RunError("no round of the network was heard, so there is nothing to save")
         for job in jobs:
             job.conclude()
     return 0
+
+
+def _print_outcome(monitor: Monitor, jobs: list[Job], measurement: Measurement | None) -> None:
+    for line in [*(line for job in jobs for line in job.last_lines()), *monitor.explanations()]:
+        print(line)
+    if measurement and measurement.results:
+        print_results(measurement.results)
+        for line in measurement.remarks():
+            print(line)

@@ -3,6 +3,7 @@
 
 import argparse
 import dataclasses
+import os
 import secrets
 import signal
 import sys
@@ -140,9 +141,17 @@ def open_testbed(source: str, point: Point, private: bool = False) -> Testbed:
     return testbed
 
 
+def _discard_output_to_a_closed_terminal() -> None:
+    for descriptor in (1, 2):
+        try:
+            os.write(descriptor, b"")
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+
+
 @contextmanager
 def running(flowgraph: Any) -> Iterator[Iterator[None]]:
-    """Run a flowgraph, and yield a loop that ticks until Ctrl-C or SIGTERM."""
+    """Run a flowgraph, and yield a loop that ticks until Ctrl-C, SIGTERM or SIGHUP."""
     signals: list[int] = []
 
     def ticks() -> Iterator[None]:
@@ -151,15 +160,22 @@ def running(flowgraph: Any) -> Iterator[Iterator[None]]:
             yield
             time.sleep(_POLL_SECONDS)
 
+    def note(received: int, _frame: object) -> None:
+        signals.append(received)
+        _discard_output_to_a_closed_terminal()
+
     previous = {
-        number: signal.signal(number, lambda received, _frame: signals.append(received))
-        for number in (signal.SIGINT, signal.SIGTERM)
+        number: signal.signal(number, note)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN  # as under nohup
     }
     try:
         flowgraph.start()
         yield ticks()
     finally:
         # From here on a second Ctrl-C acts as usual, should a driver refuse to stop.
+        if signal.SIGHUP in signals:  # a closed terminal sends a second one, and may send more
+            previous[signal.SIGHUP] = signal.SIG_IGN
         for number, handler in previous.items():
             signal.signal(number, handler)
         flowgraph.stop()

@@ -2,14 +2,70 @@
 """Points that were measured on radios, in the folder and the form of a sweep's."""
 
 import dataclasses
-from collections.abc import Sequence
+import sqlite3
+from collections.abc import Collection
 from pathlib import Path
 
+from ..base.errors import RunError
 from ..base.files import write_whole
 from . import store
 from .results import Results
 from .scenario import Scenario
 from .statistics import Tally
+
+
+class MeasuredPoint:
+    """One run's point among those that its folder holds. Runs at several SNRs draw a curve."""
+
+    def __init__(self, folder: Path, saved: store.Store, scenario: Scenario) -> None:
+        self.folder, self._saved, self._scenario = folder, saved, scenario
+        self._made_by = frozenset([scenario.code()])
+        self._earlier = self._stored = self._totals = saved.totals()
+        self._results = Results(scenario, {})
+
+    def update(
+        self,
+        snr_db: float,
+        tally: Tally,
+        seldom_heard: Collection[str] = (),
+        differing: Collection[str] = (),
+    ) -> Results:
+        """Take all of the run so far, and return the folder's results with it. Nothing is saved.
+
+        If a relay was missing or a node ran something else, it was another network that was
+        measured, so the point goes into a curve of its own.
+        """
+        [curve] = self._scenario.curves
+        if differing:
+            curve += f" (not valid: {' and '.join(differing)} differed)"
+        elif seldom_heard:
+            curve += f" ({' and '.join(seldom_heard)} seldom heard)"
+        name = curve, snr_db
+        tally = dataclasses.replace(tally, made_by=self._made_by)
+        self._totals = self._earlier | {name: self._earlier.get(name, Tally()) + tally}
+        values = tuple(sorted({x for _, x in self._totals}))
+        self._scenario = dataclasses.replace(self._scenario, values=values)
+        self._results = Results(self._scenario, self._totals)
+        return self._results
+
+    def save(self) -> None:
+        """Replace what the run saved before, whose SNR or mark may have been another."""
+        totals = dict.fromkeys(self._stored, Tally()) | self._totals
+        changed = {name: tally for name, tally in totals.items() if tally != self._stored.get(name)}
+        try:
+            self._saved.set_totals(changed)
+        except sqlite3.OperationalError as error:
+            raise RunError(f"cannot write {self.folder / store.DATABASE}: {error}") from None
+        self._stored = self._totals
+        write_whole(self.folder / store.TABLE, self._results.to_csv().encode())
+        write_whole(self.folder / store.SCENARIO, self._scenario.to_yaml().encode())
+
+    def finish(self) -> None:
+        """Save it, with what takes too long while the radio runs."""
+        self.save()
+        self._saved.claim(self._scenario)
+        self._results.note_mixture(str(self.folder))
+        self._results.write(self.folder)
 
 
 def add_point(
@@ -18,22 +74,10 @@ def add_point(
     scenario: Scenario,
     snr_db: float,
     tally: Tally,
-    seldom_heard: Sequence[str] = (),
+    seldom_heard: Collection[str] = (),
 ) -> Results:
-    """Add to what the folder holds, so that runs at several SNRs draw a curve.
-
-    Without some of its relays it was another network that was measured, so that has its own curve.
-    """
-    [curve] = scenario.curves
-    if seldom_heard:
-        curve += f" ({' and '.join(seldom_heard)} seldom heard)"
-    tally = dataclasses.replace(tally, made_by=frozenset([scenario.code()]))
-    saved.set_totals({(curve, snr_db): saved.totals().get((curve, snr_db), Tally()) + tally})
-    totals = saved.totals()
-    scenario = dataclasses.replace(scenario, values=tuple(sorted({x for _, x in totals})))
-    saved.claim(scenario)
-    write_whole(folder / store.SCENARIO, scenario.to_yaml().encode())
-    results = Results(scenario, totals)
-    results.note_mixture(str(folder))
-    results.write(folder)
+    """Add a finished measurement to what the folder holds."""
+    point = MeasuredPoint(folder, saved, scenario)
+    results = point.update(snr_db, tally, seldom_heard)
+    point.finish()
     return results

@@ -3,7 +3,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -65,6 +65,13 @@ class Sums:
         sums = {name: value + getattr(other, name) for name, value in vars(self).items()}
         sums["heaviest"] = max(self.heaviest, other.heaviest)
         return Sums(**sums | {"frames": max(self.frames, other.frames)})
+
+    def correlated(self, length: float) -> "Sums":
+        """Return these sums as if every `length` draws in a row were one."""
+        draws = max(round(self.draws / length), min(self.draws, 2))
+        factor = self.draws / max(draws, 1)
+        squares = {name: factor * getattr(self, name) for name in ("xx", "xy", "yy")}
+        return replace(self, **squares, dependent=self.trials - draws)
 
     @property
     def draws(self) -> int:
@@ -163,8 +170,8 @@ class Tally:
     made_by: frozenset[Code] = frozenset()
 
     def __add__(self, other: "Tally") -> "Tally":
-        metrics = {
-            name: self.metrics.get(name, Sums()) + sums for name, sums in other.metrics.items()
-        }
+        metrics = dict(self.metrics)
+        for name, sums in other.metrics.items():
+            metrics[name] = metrics.get(name, Sums()) + sums
         seconds, made_by = self.seconds + other.seconds, self.made_by | other.made_by
         return Tally(self.trials + other.trials, seconds, metrics, made_by)

@@ -74,8 +74,12 @@ class Measuring(Job):
         return f"BER {wrong / bits:.1e}; {self._goodput(good, rounds)}" if bits else "BER unknown"
 
     def summary(self) -> dict[str, int]:
-        counted = self.scoreboard.tally()[0].trials // self.scoreboard.lanes
-        return {"counted_rounds": counted, "lost_rounds": self.scoreboard.lost_rounds}
+        counted = self.scoreboard.series()
+        return {
+            "counted_rounds": counted.rounds,
+            "lost_rounds": self.scoreboard.lost_rounds,
+            "independent_rounds": round(counted.rounds / counted.rounds_per_draw()),
+        }
 
 
 class Sending(Job):

@@ -6,6 +6,7 @@ from typing import Any
 from ..media.uhd import UhdFlowgraph
 from ..schemes.network import to_db
 from .budget import describe_round
+from .signature import differing_parts
 
 _ADVICE = {
     "late_bursts": "the host answered after their time, which lost or broke them. "
@@ -15,8 +16,8 @@ _ADVICE = {
     "overflows": "the host read too slowly, and the slots in each gap were lost. "
     "Lower sample_rate, or give the process a core of its own",
     "lost_packets": "samples went missing between host and radio. Check the cable and its MTU",
-    "foreign_bursts": "they belong to another schedule. "
-    "Give all nodes the same scenario, --set and testbed file, with its lanes",
+    "foreign_bursts": "they belong to another schedule, which follows from the scheme, its "
+    "parameters and the testbed file",
     "stale_rounds": "the node fell behind its radio, so they were dropped, and count as lost. "
     "Raise turnaround for all nodes, or give the process a core of its own",
     "clipped_bursts": "they reached the receiver's full scale, which distorts them. "
@@ -24,6 +25,7 @@ _ADVICE = {
     "mirrored_bursts": "they can be read only with I and Q swapped, here or at their sender. "
     "Check the subdev of both (AB against BA, IQ against QI) and their cables",
 }
+_AGREE = "Give all nodes the same scenario, --set, --snr, --seed, Python files and testbed file"
 
 # Samples by which `advance` may miss the radio's delay unremarked.
 _ADVANCE_TOLERANCE = 4
@@ -37,13 +39,23 @@ class Monitor:
     def __init__(self, flowgraph: UhdFlowgraph, role: str) -> None:
         self._station, self._events = flowgraph.stations[role], flowgraph.events[role]
         self._offset_sum, self._offset_bursts = 0.0, 0
-        self.status = self._station.receiver.status()
+        self.differences: dict[str, list[str]] = {}
+        """By node, the parts of its signature that have at any time differed from this node's."""
+        self.update()
 
     def update(self) -> None:
         """Call this often: it weights each carrier reading by the bursts since the last."""
         self.status = status = self._station.receiver.status()
         self._offset_sum += status.offset_hz * (status.bursts - self._offset_bursts)
         self._offset_bursts = status.bursts
+        for name, theirs in zip(self._station.network.names, status.signatures, strict=True):
+            for part in differing_parts(self._station.signature, bytes(theirs)):
+                if part not in self.differences.setdefault(name, []):
+                    self.differences[name].append(part)
+
+    def has_heard_a_node(self) -> bool:
+        """Noise can pass for a burst's training, but not for its header too."""
+        return bool(self.status.bursts > self.status.bad_headers)
 
     def mean_snr_db(self) -> dict[str, float]:
         """Return the run's SNR from each sender that was heard: the mean power, as in a sweep."""
@@ -76,6 +88,19 @@ class Monitor:
         turns = zip(network.names, status.turns_kept, status.turns_due, strict=True)
         shares = {name: kept / due for name, kept, due in turns if due}
         return {name: share for name, share in shares.items() if share < _SELDOM}
+
+    def _strangers(self) -> list[str]:
+        """Name the nodes that do not run what this one runs."""
+        names = dict(enumerate(self._station.network.names))
+        del names[self._station.network.index(self._station.name)]
+        foreign = [names.get(node, f"node number {node}") for node in self.status.foreign_nodes]
+        return [
+            *(f"{name} differs from this node in its schedule" for name in foreign),
+            *(
+                f"{name} has differed from this node in its {' and '.join(parts)}"
+                for name, parts in self.differences.items()
+            ),
+        ]
 
     def _hints(self) -> list[str]:
         young = self.status.settled_round is None and self.status.rounds < 2 * _RANGING_ROUNDS
@@ -124,7 +149,7 @@ class Monitor:
             parts = [f"round {self.status.round}", snr, offset, *traffic]
             parts += [f"advance {self.status.advance:.0f}"] * self.status.knows_advance
         parts += [f"{key.replace('_', ' ')} {n}" for key, n in self.faults().items() if n]
-        return f"{self._station.name}: {'; '.join(parts + self._hints())}"
+        return f"{self._station.name}: {'; '.join(parts + self._strangers() + self._hints())}"
 
     def explanations(self) -> list[str]:
         faults = [
@@ -132,7 +157,12 @@ class Monitor:
             for key, count in self.faults().items()
             if count
         ]
-        texts = faults + self._hints() + self._unknown_delay()
+        texts = (
+            faults
+            + [f"{text}. {_AGREE}" for text in self._strangers()]
+            + self._hints()
+            + self._unknown_delay()
+        )
         return [f"{self._station.name}: {text}." for text in texts]
 
     def summary(self) -> dict[str, Any]:
@@ -150,5 +180,6 @@ class Monitor:
             "acquisitions": self.status.acquisitions,
             "advance": round(self.status.advance, 1) if self.status.knows_advance else None,
             "seldom_heard": {name: round(share, 3) for name, share in self.seldom_heard().items()},
+            "differences": self.differences,
             **self.faults(),
         }

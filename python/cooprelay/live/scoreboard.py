@@ -1,21 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error rates on radios. Both ends draw a round's bits from the seed, so no truth need travel."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from .._native.blocks import error_counter, random_payload
-from ..air import Station
+from .._native.blocks import error_counter, master_run, random_payload
+from ..air import Station, timing_master
 from ..experiment.statistics import Sums, Tally
 from ..schemes.metrics import Counts
 from ..schemes.network import Flow
+from .series import Series
 
 # With more wrong bits than this share, the decisions are guesses.
 _GUESSWORK = 0.35
-# Clocks differ by less than this share, and the receiver's status lags by less than two rounds.
-_CLOCK_ERROR, _LAG_ROUNDS = 1e-3, 2
 _TRIALS_AT_ONCE = 10_000
 
 
@@ -40,11 +39,9 @@ class Scoreboard:
         self.flow = flow
         # The other metrics need what only the source or the relays know.
         self.metrics = [metric for metric in station.network.metrics if metric.needs_only_payload]
-        self.lost_rounds = 0
-        """Those in the tally that were skipped or guessed."""
         self.lanes = station.lanes
         self._receiver = station.receiver
-        self._round_seconds = station.air.round_seconds(station.network)
+        self._is_from_master = flow.source == timing_master(station.network)
         self.frame_bits = station.network.frame_bits(flow)
         self._units = sorted({1, self.frame_bits, *(each.unit_bits for each in self.metrics)})
         self._counter = error_counter(flow.bits, self._units, record=True)
@@ -53,17 +50,23 @@ class Scoreboard:
         top.msg_connect(station.node, "decided", self._counter, "decided")
         top.msg_connect(payload, "payload", self._counter, "sent")
 
+        self._run = 0
+        """Which of the master's runs the latest round belongs to."""
         self._next_round: int | None = None
-        self._all = self._kept = Tally()
         self._errors = dict.fromkeys(self._units, 0)
-        # From the latest round that carried anything on; it counts once another has. None until the
-        # source has been heard, and empty after that first round.
-        self._open: Tally | None = None
-        self._open_lost = 0
+        self._all = self._earlier_runs = self._counted = Series()
+        # The counted rounds and those after them, which count once the source is heard again. It is
+        # None until the source has been heard in this run.
+        self._pending: Series | None = None
         self._is_settled = False
 
-    def _add(self, wrong: Mapping[int, Counts], rounds: int = 1, was_heard: bool = False) -> None:
-        """Count rounds that each have these wrong units in their lanes, by the unit's size."""
+    @property
+    def lost_rounds(self) -> int:
+        """Those in the tally that were skipped or guessed."""
+        return self._counted.lost_rounds
+
+    def _add(self, wrong: Mapping[int, Counts], rounds: int, are_lost: bool) -> None:
+        """Add rounds that each have these wrong units in their lanes, by the unit's size."""
         trials = rounds * self.lanes
         sums = {
             metric.name: Sums.of(
@@ -76,43 +79,48 @@ class Scoreboard:
             )
             for metric in self.metrics
         }
-        tally = Tally(trials, metrics=sums)
-        self._all += tally
+        added = Tally(trials, metrics=sums), rounds, are_lost
+        self._all = self._all.plus(*added)
+        self._pending = self._pending and self._pending.plus(*added)
         for unit in self._units:
             self._errors[unit] += rounds * int(wrong[unit].sum())
-        has_carried = was_heard and wrong[1].mean() <= _GUESSWORK * self.flow.bits
-        if self._open is None:
-            self._open = Tally() if has_carried else None
-            self._open_lost = 0
-        elif has_carried:
-            self._kept += self._open
-            self.lost_rounds += self._open_lost
-            self._open, self._open_lost = tally, 0
-        else:
-            self._open += tally
-            self._open_lost += rounds
 
-    def _skip_to(self, number: int, seconds: float) -> None:
-        """A jump that the time so far has no room for is a new start, and any other an outage."""
-        skipped = 0 if self._next_round is None else number - self._next_round
-        self._next_round = number + 1
-        if skipped == 0:
-            return
-        elapsed = seconds / self._round_seconds
-        counted = self._all.trials // self.lanes
-        if not 0 < skipped <= elapsed * (1 + _CLOCK_ERROR) + _LAG_ROUNDS - counted:
-            self._open = None
-            return
+    def _add_skipped(self, rounds: int) -> None:
         all_wrong = {unit: np.full(self.lanes, self.flow.bits // unit) for unit in self._units}
         at_once = _TRIALS_AT_ONCE // self.lanes
-        for first in range(0, skipped, at_once):
-            self._add(all_wrong, min(skipped - first, at_once))
+        for first in range(0, rounds, at_once):
+            self._add(all_wrong, min(rounds - first, at_once), are_lost=True)
 
-    def _settle(self) -> None:
-        """Take back the rounds in which the nodes were still finding each other."""
-        self._is_settled = True
-        self._kept, self._open = Tally(), Tally()
-        self.lost_rounds = self._open_lost = 0
+    def _run_of(self, number: int, runs: Sequence[master_run]) -> master_run:
+        """A round that does not carry on the present run belongs to a later one."""
+        while self._run + 1 < len(runs) and not (
+            (self._next_round or runs[self._run].first_round)
+            <= number
+            <= runs[self._run].last_round
+        ):
+            self._run += 1
+            self._earlier_runs = self._counted
+            self._next_round, self._pending, self._is_settled = None, None, False
+        return runs[self._run]
+
+    def _take(self, number: int, wrong: Mapping[int, Counts], run: master_run) -> None:
+        if not self._is_settled and run.settled_round is not None and number > run.settled_round:
+            # Take back the rounds in which the nodes were still finding each other.
+            self._counted = self._pending = self._earlier_runs
+            self._is_settled = True
+        if self._next_round is not None:
+            self._add_skipped(number - self._next_round)
+        self._next_round = number + 1
+
+        # Few bits may be guessed right, as when the source has stopped, so a payload must come.
+        is_guessed = wrong[1].mean() > _GUESSWORK * self.flow.bits
+        has_carried = _has_reached(run.heard_round, number) and not is_guessed
+        was_sent = has_carried or (self._is_from_master and _has_reached(run.master_round, number))
+        if was_sent and self._pending:
+            self._counted = self._pending
+        self._add(wrong, 1, are_lost=not has_carried)
+        if was_sent and not self._pending:
+            self._pending = self._counted
 
     def _catch_up(self) -> None:
         trials = self._counter.history_rounds()
@@ -123,29 +131,32 @@ class Scoreboard:
             for index in range(len(self._units))
         ]
         self._counter.forget_history(count)
-        status = self._receiver.status()
-        settled, heard = status.settled_round, status.heard_round
+        runs = self._receiver.status().runs
         for number, *wrong in zip(numbers, *histories, strict=True):
-            if not self._is_settled and settled is not None and number > settled:
-                self._settle()
-            self._skip_to(number, status.seconds)
-            # Few bits may be guessed right, as when the source has stopped.
-            was_heard = heard is not None and number <= heard
-            self._add(dict(zip(self._units, wrong, strict=True)), was_heard=was_heard)
+            by_unit = dict(zip(self._units, wrong, strict=True))
+            self._take(number, by_unit, self._run_of(number, runs))
 
     def counts(self) -> tuple[int, int, int]:
         """Return the bits so far, the wrong ones, and those that came in faultless frames."""
         self._catch_up()
-        bits, spoilt = self._all.trials * self.flow.bits, self._errors[self.frame_bits]
+        bits, spoilt = self._all.tally.trials * self.flow.bits, self._errors[self.frame_bits]
         return bits, self._errors[1], bits - spoilt * self.frame_bits
 
-    def tally(self) -> tuple[Tally, int]:
-        """Return the sums, and how many rounds were left out of them.
+    def series(self) -> Series:
+        """Return the rounds that count.
 
-        Those are the rounds until the network has settled, the guesses after the source has
-        stopped, and the round before them, which was heard only in part. If that leaves none, all
-        count.
+        After each start of the master, the rounds until the network has settled are left out. So
+        are the guesses after the source has stopped, and the last round in which it sent, which
+        may be incomplete. If that leaves none, all count.
         """
         self._catch_up()
-        kept = self._kept if self._kept.trials else self._all
-        return kept, (self._all.trials - kept.trials) // self.lanes
+        return self._counted if self._counted.rounds else self._all
+
+    def tally(self) -> tuple[Tally, int]:
+        """Return the sums of the rounds that count, and how many were left out."""
+        counted = self.series()
+        return counted.tally, self._all.rounds - counted.rounds
+
+
+def _has_reached(latest: int | None, number: int) -> bool:
+    return latest is not None and number <= latest

@@ -12,6 +12,17 @@
 
 namespace gr::cooprelay {
 
+//! The rounds that a node has opened between one start of the master and the next.
+struct master_run {
+    std::uint64_t first_round = 0;
+    std::uint64_t last_round = 0;
+    //! Among the first 40 heard, the first round in which all relays kept their turns and no node
+    //! sought its advance.
+    std::optional<std::uint64_t> settled_round;
+    std::optional<std::uint64_t> heard_round;  //!< the latest in which a payload came
+    std::optional<std::uint64_t> master_round; //!< the latest in which the master is known to send
+};
+
 struct air_receiver_status {
     bool locked = false;
     std::uint64_t round = 0;          //!< the latest that was opened
@@ -38,10 +49,12 @@ struct air_receiver_status {
     std::uint64_t mirrored_bursts = 0;     //!< readable only with I and Q swapped
     std::vector<std::uint64_t> turns_due;  //!< by relay: those for a payload to this node
     std::vector<std::uint64_t> turns_kept; //!< of those, heard or left silent by choice
-    //! Among the first 40 heard, the first round in which all relays kept their turns and no node
-    //! sought its advance.
-    std::optional<std::uint64_t> settled_round;
-    std::optional<std::uint64_t> heard_round; //!< the latest in which a payload came
+    std::optional<std::uint64_t> settled_round; //!< that of the latest run
+    std::optional<std::uint64_t> heard_round;   //!< likewise
+
+    std::vector<master_run> runs;
+    std::vector<std::vector<std::uint8_t>> signatures; //!< by node, the latest; empty if none came
+    std::vector<int> foreign_nodes; //!< the senders of foreign bursts, by their own numbers
 };
 
 /*!

@@ -34,6 +34,9 @@ struct air_config {
     //! Trials side by side in each round. 0 is one, in a signal whose notes have slots of their
     //! own.
     std::size_t lanes = 0;
+    //! What this node runs, for the others to compare with their own: 15 bytes, or none. It is sent
+    //! in place of absent notes, which must then have 16 bytes or more.
+    std::vector<std::uint8_t> signature;
 };
 
 //! Samples from the start of one round to the next. \throws std::invalid_argument if there is none.
