@@ -171,9 +171,11 @@ class Store:
         return self._finished() | self.unfinished()
 
     def set_totals(self, totals: dict[PointName, Tally]) -> None:
+        """Replace these points' totals in one step. One without trials is removed."""
         with self._connection:
+            self._connection.executemany("DELETE FROM points WHERE curve = ? AND value = ?", totals)
             rows = [(*point, _encode(tally)) for point, tally in totals.items() if tally.trials]
-            self._connection.executemany("INSERT OR REPLACE INTO points VALUES (?, ?, ?)", rows)
+            self._connection.executemany("INSERT INTO points VALUES (?, ?, ?)", rows)
 
 
 def _fits(tally: Tally, only: Code | None) -> bool:

@@ -78,7 +78,8 @@ class UhdFlowgraph(RecordedFlowgraph):
     """Some of a network's nodes, each between a `uhd.usrp_source` and a `uhd.usrp_sink`.
 
     Connect traffic to the ports of `nodes` and `stations`. Nothing is sent before `start`, and
-    `stop` raises any exception of a Python block. `quiet` leaves out the notices about settings.
+    `stop` raises any exception of a Python block. `quiet` leaves out the notices about settings,
+    and `signature` goes to each `Station`.
     """
 
     def __init__(
@@ -89,6 +90,7 @@ class UhdFlowgraph(RecordedFlowgraph):
         recorder: Recorder | None = None,
         *,
         quiet: bool = False,
+        signature: bytes = b"",
     ) -> None:
         testbed.air.check(network)
         check_roles(network, testbed, roles)
@@ -99,7 +101,8 @@ class UhdFlowgraph(RecordedFlowgraph):
         self.top = SupervisedTopBlock("cooprelay uhd")
         self.usrps = {node.name: Usrp(testbed, node) for node in nodes}
         self.stations = {
-            role: Station(self.top, network, role, testbed.air_of(role)) for role in roles
+            role: Station(self.top, network, role, testbed.air_of(role), signature=signature)
+            for role in roles
         }
         self.nodes = {role: station.node for role, station in self.stations.items()}
         self.events = {role: self._connect(self.usrps[role], self.stations[role]) for role in roles}
