@@ -1,22 +1,53 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import compileall
+import os
 import signal
+from pathlib import Path
 
 import numpy as np
 import pytest
+from gnuradio import cooprelay
 from gnuradio.cooprelay import kernels
 
+from .quick import Quick
 
-def pytest_configure():
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="a part of every folder, in 2 minutes")
+
+
+def pytest_configure(config):
+    if config.getoption("quick"):
+        config.pluginmanager.register(Quick())
+    # Workers and commands inherit this. Idle BLAS threads spin, on cores that other tests need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Under PYTHONDONTWRITEBYTECODE, each of the commands would compile the package anew.
+    if not hasattr(config, "workerinput"):
+        for part in Path(cooprelay.__file__).parent.iterdir():
+            (compileall.compile_dir if part.is_dir() else compileall.compile_file)(part, quiet=2)
     # A background job ignores Ctrl-C, and so would the commands that tests interrupt.
     if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_collection_modifyitems(config, items):
+    """Begin with the tests that ask for extra time, so that no worker ends long after the rest."""
+    usual = float(config.getini("timeout"))
+    if not config.getoption("quick"):
+        items.sort(key=lambda item: all(m.args[0] <= usual for m in item.iter_markers("timeout")))
+
+
 @pytest.fixture(scope="session", autouse=True)
-def private_cache(tmp_path_factory):
-    """Keep the tests, and the commands that they start, out of the user's cache."""
+def private_cache(tmp_path_factory, pytestconfig):
+    """Keep the tests, and the commands that they start, out of the user's cache.
+
+    All workers share one, so that what it holds is computed once.
+    """
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if hasattr(pytestconfig, "workerinput") else own) / "cache"
+    folder.mkdir(exist_ok=True)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("XDG_CACHE_HOME", str(folder))
         yield
 
 

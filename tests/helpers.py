@@ -17,11 +17,18 @@ from gnuradio import blocks, cooprelay, gr
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(cooprelay.__file__).parents[3]
+_VECTORS = {
+    "uint8": pmt.init_u8vector,
+    "float32": pmt.init_f32vector,
+    "complex64": pmt.init_c32vector,
+}
 
 
 def complex_normal(rng, *shape):
-    values = rng.standard_normal(shape) + 1j * rng.standard_normal(shape)
-    return (values / np.sqrt(2)).astype(np.complex64)
+    values = np.empty(shape, np.complex64)
+    for part in (values.real, values.imag):
+        np.multiply(rng.standard_normal(shape), 1 / np.sqrt(2), out=part)
+    return values
 
 
 def to_pmt(value):
@@ -36,6 +43,8 @@ def to_pmt(value):
         for index, entry in enumerate(value):
             pmt.vector_set(result, index, to_pmt(entry))
         return result
+    if isinstance(value, np.ndarray) and value.dtype.name in _VECTORS:  # far faster than to_pmt
+        return _VECTORS[value.dtype.name](value.size, value.ravel().tolist())
     return pmt.to_pmt(value.ravel() if isinstance(value, np.ndarray) else value)
 
 
@@ -120,8 +129,17 @@ def command(*words, **options):
     return subprocess.run(line, capture_output=True, text=True, check=False, **options)
 
 
+def share_cache(home):
+    """Give a new home folder the tests' cache. Without one, GRC takes five times as long."""
+    shared, own = Path(os.environ["XDG_CACHE_HOME"], "home/.cache"), Path(home, ".cache")
+    shared.mkdir(parents=True, exist_ok=True)
+    if not own.exists():
+        own.symlink_to(shared)
+
+
 def grc_environment(home):
     """The environment in which GRC's tools see the build tree, and no settings of the user's."""
+    share_cache(home)
     paths = {"GRC_BLOCKS_PATH": ROOT / "grc", "PYTHONPATH": BUILD / "site", "HOME": home}
     return (
         os.environ

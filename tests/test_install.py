@@ -13,7 +13,7 @@ import yaml
 from gnuradio import cooprelay
 from gnuradio.cooprelay.schemes import two_hop
 
-from .helpers import BUILD, ROOT
+from .helpers import BUILD, ROOT, share_cache
 
 
 def shell(line, folder, check=True):
@@ -31,6 +31,7 @@ def shell(line, folder, check=True):
 
 
 def assert_works(prefix, folder):
+    share_cache(folder)
     command = prefix / "bin/cooprelay"
     assert "Wrote" in shell(f"{command} simulate dd-ofdm --snr 10 --trials 8 --workers 2", folder)
 

@@ -7,12 +7,13 @@
 #include <dirent.h>
 #include <fcntl.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cstring>
-#include <map>
 #include <mutex>
+#include <vector>
 
 namespace gr::cooprelay::virtual_usrp {
 
@@ -43,48 +44,68 @@ public:
     }
 
 private:
+    struct thread {
+        pid_t number;
+        int file;
+    };
+
     bool none_runs()
     {
         if (!d_folder) {
             return true;
         }
-        rewinddir(d_folder);
-        const std::string self = std::to_string(gettid());
-        std::size_t threads = 0;
-        while (const dirent* entry = readdir(d_folder)) {
-            if (entry->d_name[0] != '.' && entry->d_name != self && runs(entry->d_name)) {
-                return false;
-            }
-            ++threads;
+        struct stat folder = {}; // it has two links, and one more for each thread
+        fstat(dirfd(d_folder), &folder);
+        if (d_has_lost_one || folder.st_nlink != 2 + d_threads.size()) {
+            list_threads();
         }
-        if (d_files.size() > threads) { // some have ended
-            for (const auto& [thread, file] : d_files) {
-                close(file);
-            }
-            d_files.clear();
+        const pid_t self = gettid();
+        const auto busy = std::find_if(d_threads.begin(), d_threads.end(), [&](const thread& one) {
+            return one.number != self && may_run(one);
+        });
+        if (busy == d_threads.end()) {
+            return true;
         }
-        return true;
+        // The same few threads do most of the work, so the next search begins with this one.
+        std::rotate(d_threads.begin(), busy, busy + 1);
+        return false;
     }
 
-    bool runs(const std::string& thread)
+    void list_threads()
     {
-        const auto [entry, is_new] = d_files.try_emplace(thread);
-        if (is_new) {
-            entry->second =
-                openat(dirfd(d_folder), (thread + "/stat").c_str(), O_RDONLY | O_CLOEXEC);
+        for (const thread& one : d_threads) {
+            close(one.file);
         }
+        d_threads.clear();
+        d_has_lost_one = false;
+        rewinddir(d_folder);
+        while (const dirent* entry = readdir(d_folder)) {
+            const std::string name = entry->d_name;
+            if (name[0] == '.') {
+                continue;
+            }
+            const int file =
+                openat(dirfd(d_folder), (name + "/stat").c_str(), O_RDONLY | O_CLOEXEC);
+            if (file >= 0) {
+                d_threads.push_back({ std::stoi(name), file });
+            }
+        }
+    }
+
+    bool may_run(const thread& one)
+    {
         char line[64] = {}; // "NUMBER (NAME) STATE ..."
-        if (pread(entry->second, line, sizeof(line) - 3, 0) <= 0) {
-            close(entry->second);
-            d_files.erase(entry);
-            return false;
+        if (pread(one.file, line, sizeof(line) - 3, 0) <= 0) {
+            d_has_lost_one = true; // it has ended, and one that is not listed may have begun
+            return true;
         }
         const char* name_end = std::strrchr(line, ')');
         return name_end && (name_end[2] == 'R' || name_end[2] == 'D');
     }
 
     DIR* d_folder = opendir("/proc/self/task");
-    std::map<std::string, int> d_files;
+    std::vector<thread> d_threads;
+    bool d_has_lost_one = false;
 };
 
 } // namespace

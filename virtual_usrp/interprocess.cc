@@ -5,6 +5,7 @@
 #include <linux/futex.h>
 #include <sys/shm.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -51,6 +52,13 @@ bool at_name(Call call, int socket, const std::string& name)
     const std::size_t length = full.copy(address.sun_path + 1, sizeof(address.sun_path) - 1);
     const socklen_t size = offsetof(sockaddr_un, sun_path) + 1 + length;
     return call(socket, reinterpret_cast<const sockaddr*>(&address), size) == 0;
+}
+
+//! The number of this thread's network namespace, or 0 on a system that does not tell it.
+ino_t network_namespace()
+{
+    struct stat file = {};
+    return stat("/proc/thread-self/ns/net", &file) == 0 ? file.st_ino : 0;
 }
 
 std::shared_ptr<void> attach(int segment)
@@ -118,6 +126,7 @@ claim::~claim()
 
 std::shared_ptr<void> attach_memory(const std::string& name, std::size_t bytes)
 {
+    const std::string full = name + "/" + std::to_string(network_namespace());
     shm_info summary{};
     const int last = shmctl(0, SHM_INFO, reinterpret_cast<shmid_ds*>(&summary));
     for (int index = 0; index <= last; ++index) {
@@ -125,7 +134,7 @@ std::shared_ptr<void> attach_memory(const std::string& name, std::size_t bytes)
         const int segment = shmctl(index, SHM_STAT, &found);
         if (segment >= 0 && found.shm_perm.cuid == geteuid() && found.shm_segsz == bytes) {
             auto memory = attach(segment);
-            if (memory && name.compare(static_cast<const char*>(memory.get())) == 0) {
+            if (memory && full.compare(static_cast<const char*>(memory.get())) == 0) {
                 return memory;
             }
         }
@@ -139,7 +148,7 @@ std::shared_ptr<void> attach_memory(const std::string& name, std::size_t bytes)
     if (!memory) {
         fail("cannot attach shared memory");
     }
-    name.copy(static_cast<char*>(memory.get()), name_bytes - 1);
+    full.copy(static_cast<char*>(memory.get()), name_bytes - 1);
     return memory;
 }
 

@@ -40,6 +40,7 @@ private:
 /*!
  * Attach the memory of this name and size, or make it, zeroed. It has no file: it is a System V
  * segment already marked for removal. Its first name_bytes hold the name. Hold a claim meanwhile.
+ * Like a claim, the name holds only within this network namespace.
  */
 std::shared_ptr<void> attach_memory(const std::string& name, std::size_t bytes);
 constexpr std::size_t name_bytes = 64;

@@ -15,19 +15,17 @@ _IS_ROOT = os.geteuid() == 0
 
 
 class Namespace:
-    """It has System V memory of its own too, so `--testbed virtual` meets nobody else's radios."""
-
     def __init__(self, beside=None):
         self._processes = []
         as_root = [] if _IS_ROOT or beside else ["--user", "--map-root-user"]
-        line = [*(beside._entry if beside else []), "unshare", *as_root, "--net", "--ipc"]
+        line = [*(beside._entry if beside else []), "unshare", *as_root, "--net"]
         # `cat` holds it until its input closes, even if the test is killed.
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         self._holder = subprocess.Popen([*line, "sh", "-c", "echo; exec cat"], text=True, **pipes)
         if not self._holder.stdout.readline():
             pytest.skip(f"the kernel refuses a namespace: {self._holder.communicate()[1]}")
         self.pid = self._holder.pid
-        self._entry = ["nsenter", f"--target={self.pid}", "--net", "--ipc"]
+        self._entry = ["nsenter", f"--target={self.pid}", "--net"]
         self._entry += [] if _IS_ROOT else ["--user", "--preserve-credentials"]
 
     def require_tun(self):

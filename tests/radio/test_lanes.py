@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.cli import main
-from gnuradio.cooprelay.live.checks import answer_times
+from gnuradio.cooprelay.live import checks
 from gnuradio.cooprelay.live.scoreboard import Scoreboard, send_test_bits
 from gnuradio.cooprelay.media.traffic import Traffic
 
@@ -66,10 +66,17 @@ def test_a_latency_in_the_testbed_file_is_kept_or_refused(tmp_path, air, capsys)
         assert "latency is 0.1, but must be at least" in capsys.readouterr().err
 
 
-def test_only_work_that_a_burst_waits_for_needs_the_turnaround():
+def test_only_work_that_a_burst_waits_for_needs_the_turnaround(monkeypatch):
     """virtual-fd's destination decodes as a round ends, and sends nothing but a note."""
+
+    def steady(*arguments):
+        """Every step that was measured takes 10 ms, whatever else this machine is doing."""
+        return {name: [0.01] * len(steps) for name, steps in measured(*arguments).items()}
+
+    measured = checks._work_times
+    monkeypatch.setattr(checks, "_work_times", steady)
     network = cooprelay.network("virtual-fd", snr_db=30)
-    times = answer_times(network, cooprelay.Air(lanes=14, turnaround=5))
+    times = checks.answer_times(network, cooprelay.Air(lanes=14, turnaround=5))
     assert times["destination"] == 0 < times["relay1"]
 
 

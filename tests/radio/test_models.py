@@ -179,13 +179,17 @@ def test_a_late_burst_goes_packet_by_packet_unless_the_radio_honours_the_policy(
 
 @pytest.mark.parametrize(("policy", "goes_on"), [("next_packet", True), ("next_burst", False)])
 def test_after_an_underflow_the_policy_decides_on_the_rest(bench, policy, goes_on):
-    """The air passes the first part while the host waits for samples to make the second."""
+    """The host makes 1 ms of samples every 4 ms. The first part is in time, and no other nearly.
+
+    A part that was only just late could be sent in two pieces, of which the second is in time.
+    """
     bench.stream_arguments = f"underflow_policy={policy}"
     source, sink = bench.source(), bench.sink(arguments=model("B210"))
-    tags = [*burst_tags(0, 0.002, 4_000), *burst_tags(4_000, 0.05, 10)]
+    tags = [*burst_tags(0, 0.005, 4_000), *burst_tags(4_000, 0.05, 10)]
     stamps = blocks.vector_source_c(np.zeros(10**5), False, 1, tags)
     slow, tagged = blocks.keep_one_in_n(8, 4), blocks.add_cc()
-    bench.top.connect(source, slow, tagged, sink)
+    in_parts = blocks.stream_to_vector(8, 1_000), blocks.vector_to_stream(8, 1_000)
+    bench.top.connect(source, slow, *in_parts, tagged, sink)
     bench.top.connect(stamps, (tagged, 1))
     found = messages_of(bench, sink)
     events = RadioEvents(sink, pause=0.01)

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,7 @@ from .bench import (
     uhd,
     wait_for,
 )
+from .namespaces import Namespace
 
 
 def test_timed_bursts_arrive_sample_exact_and_scaled_by_path_and_gains(bench, rng):
@@ -76,16 +78,17 @@ def test_channels_form_a_matrix_of_full_rank(bench, rng):
 
 
 def test_doppler_makes_rayleigh_fading_within_its_bandwidth(bench):
+    """It follows the air's clock, so the stretch must be long enough wherever it begins."""
+    bench.rate = 1e5
     bench.listen(102_000, CLEAN + ",doppler=2000")
-    bench.send({0.002: np.full(101_000, 0.1 + 0j)})
+    bench.send({0.02: np.full(101_000, 0.1 + 0j)})
     fading = bench.run(102_000)[2_000:] / 0.1
     power = np.abs(fading) ** 2
     spectrum = np.abs(np.fft.fft(fading * np.hanning(len(fading)))) ** 2
     assert power.mean() == pytest.approx(1, abs=0.25)
     assert (power < 0.1).mean() == pytest.approx(1 - np.exp(-0.1), abs=0.04)
-    assert (
-        spectrum[np.abs(np.fft.fftfreq(len(fading), 1 / RATE)) > 2050].sum() < 1e-3 * spectrum.sum()
-    )
+    beyond = np.abs(np.fft.fftfreq(len(fading), 1 / bench.rate)) > 2050
+    assert spectrum[beyond].sum() < 1e-3 * spectrum.sum()
 
 
 def test_noise_dc_and_clipping_at_both_converters(bench):
@@ -192,13 +195,16 @@ def segments_made_by(pid):
     return [row for row in rows if int(row[4]) == pid and int(row[3]) > 1e8]
 
 
+def start_other(start, air, pace):
+    line = [sys.executable, "-c", OTHER_PROCESS, f"type=cooprelay,air={air},serial=other,{pace}"]
+    environment = os.environ | {"UHD_MODULE_PATH": str(MODULE_FOLDER)}
+    return start(line, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+
 @pytest.mark.parametrize(("blow", "patience"), [(signal.SIGKILL, 3000), (signal.SIGSTOP, 8)])
 def test_another_process_is_heard_and_its_end_stalls_nobody(bench, air, blow, patience):
     pace = f"patience={patience}"
-    line = [sys.executable, "-c", OTHER_PROCESS, f"type=cooprelay,air={air},serial=other,{pace}"]
-    environment = os.environ | {"UHD_MODULE_PATH": str(MODULE_FOLDER)}
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen(line, env=environment, **pipes) as other:
+    with start_other(subprocess.Popen, air, pace) as other:
         try:
             assert other.stdout.readline() == b"running\n"
             assert segments_made_by(other.pid)
@@ -215,6 +221,16 @@ def test_another_process_is_heard_and_its_end_stalls_nobody(bench, air, blow, pa
     bench.top.disconnect_all()
     vars(bench).clear()
     wait_for(lambda: not segments_made_by(other.pid))
+
+
+def test_a_process_in_another_network_namespace_is_not_heard(bench, air):
+    pace = "patience=200"
+    with closing(Namespace()) as elsewhere:
+        other = start_other(lambda line, **options: elsewhere.start(*line, **options), air, pace)
+        assert other.stdout.readline() == b"running\n"
+        assert segments_made_by(other.pid)  # so its memory is within our reach
+        bench.listen(20_000, f"{CLEAN},{pace}")
+        assert not bench.run(20_000).any()
 
 
 @pytest.mark.parametrize(
