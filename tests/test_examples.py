@@ -4,11 +4,13 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import yaml
 
-from .helpers import ROOT, grc_environment
+from .canvas.flowgraphs import HERE, XVFB, environment
+from .helpers import ROOT
 
 CURRENT = sorted(ROOT.glob("examples/*.grc"))
 RELEASED = ROOT / "tests/data/format-1/examples"
@@ -20,11 +22,12 @@ HEADLESS = [
 
 # Runs the released live example. Its slider reaches the blocks, though it has no monitor.
 DRIVE_GUI = """
-import importlib, sys, time
+import importlib, sys
+from gate import Rounds
 from PyQt5 import Qt
 from gnuradio import cooprelay
 
-application = Qt.QApplication([])
+application, network = Qt.QApplication([]), Rounds()
 top = getattr(importlib.import_module(sys.argv[1]), sys.argv[1])()
 own = [block for block in vars(top).values() if isinstance(block, cooprelay.message_block)]
 counters = [block for block in own if isinstance(block, cooprelay.error_counter)]
@@ -36,7 +39,7 @@ for snr_db, rounds in ((0, 10), (40, 5), (40, 20)):
     counters[0].reset()
     while counters[0].rounds() < rounds:
         application.processEvents()
-        time.sleep(0.01)
+        network.play()
 top.stop()
 top.wait()
 assert not any(block.rejected() for block in own)
@@ -44,32 +47,45 @@ print(f"{counters[0].rounds()} rounds: BER {counters[0].rates()[0]:e}")
 """
 
 
+def run(folder, *words):
+    paths = f"{HERE}:{environment()['PYTHONPATH']}"
+    options = {"cwd": folder, "env": environment(PYTHONPATH=paths), "stdin": subprocess.DEVNULL}
+    done = subprocess.run(words, capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    """By the examples' folder, that of their programs. Released ones have the same names."""
+    folders = {}
+    for paths in (CURRENT, sorted(RELEASED.glob("*.grc"))):
+        folder = folders[paths[0].parent] = tmp_path_factory.mktemp("compiled")
+        said = run(folder, "grcc", "--output", folder, *paths)
+        assert "error" not in said.lower()
+        assert "Warning" not in said
+    return folders
+
+
+def test_the_file_example_as_it_stands_copies_its_file(compiled):
+    folder = compiled[ROOT / "examples"]
+    assert run(folder, sys.executable, "file_transfer.py") == ""
+    original = Path("/usr/share/common-licenses/GPL-3")
+    assert (folder / "received.txt").read_bytes() == original.read_bytes()
+
+
 @pytest.mark.parametrize(
     "path",
     [*sorted(HEADLESS), RELEASED / "dd_ofdm_live.grc"],
     ids=lambda path: "released-" * (path.parent == RELEASED) + path.stem,
 )
-def test_example_compiles_and_runs(path, tmp_path):
-    def run(*words):
-        environment = grc_environment(tmp_path)
-        done = subprocess.run(
-            words,
-            cwd=tmp_path,
-            env=environment,
-            capture_output=True,
-            text=True,
-            timeout=240,
-            check=False,
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout + done.stderr
-
-    assert "error" not in run("grcc", "--output", tmp_path, path).lower()
+def test_example_compiles_and_runs(path, compiled):
+    folder = compiled[path.parent]
     if path not in HEADLESS:
-        output = run(sys.executable, "-c", DRIVE_GUI, path.stem)
+        output = run(folder, sys.executable, "-c", DRIVE_GUI, path.stem)
         assert int(re.search(r"before 40 dB: (\d+)%", output)[1]) > 20
     else:
-        output = run(sys.executable, f"{path.stem}.py")
+        output = run(folder, sys.executable, f"{path.stem}.py")
     assert "rejected" not in output
     rounds, error_rate = re.search(r"(\d+) rounds: [BS]ER (\S+?),?\s", output).groups()
     assert int(rounds) > 0
@@ -89,8 +105,7 @@ def test_an_example_says_what_to_try_and_one_on_the_air_is_small(path):
 def test_every_example_opens_without_errors_fits_the_screen_and_hides_no_wire(tmp_path):
     paths = CURRENT
     line = [
-        "xvfb-run",
-        "--auto-servernum",
+        *XVFB,
         sys.executable,
         "-m",
         "tools.grc_pictures",
@@ -98,7 +113,7 @@ def test_every_example_opens_without_errors_fits_the_screen_and_hides_no_wire(tm
         *paths,
     ]
     done = subprocess.run(
-        line, cwd=ROOT, env=grc_environment(tmp_path), capture_output=True, text=True, check=False
+        line, cwd=ROOT, env=environment(), capture_output=True, text=True, check=False
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert len(list(tmp_path.glob("*.png"))) == len(paths)

@@ -10,30 +10,19 @@ import pytest
 import yaml
 from gnuradio import cooprelay, gr
 from gnuradio.cooprelay import schemes
-from gnuradio.grc.core.platform import Platform
 
-from .canvas.flowgraphs import Example
-from .helpers import ROOT, complex_normal, feed, grc_environment, measure, pdu
+from .canvas import flowgraphs
+from .canvas.flowgraphs import Example, environment
+from .helpers import ROOT, complex_normal, feed, measure, pdu
 
 DEFINITIONS = {
     path: yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*/*.block.yml"))
 }
 
 
-@pytest.fixture(scope="module")
-def platform(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("HOME", str(tmp_path_factory.mktemp("home")))
-        patch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
-        cache = tmp_path_factory.mktemp("grc")
-        patch.setenv("XDG_CACHE_HOME", str(cache))
-        # Earlier releases of GRC fix their cache's place when they are imported.
-        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(cache / "cache"), raising=False)
-        made = Platform(
-            name="tests", prefs=gr.prefs(), version=gr.version(), version_parts=("3", "10", "0")
-        )
-        made.build_library()
-    return made
+@pytest.fixture
+def platform():
+    return flowgraphs.platform()
 
 
 def port_names(ports):
@@ -113,7 +102,7 @@ SETTERS = {
 
 
 @pytest.mark.parametrize("name", SETTERS)
-def test_a_stages_live_setting_acts_as_if_it_had_been_made_so(platform, rng, name):
+def test_a_stages_live_setting_acts_as_if_it_had_been_made_so(platform, rng, caplog, name):
     field, (before, after), message = SETTERS[name]
     flowgraph = platform.make_flow_graph()
     block = flowgraph.new_block(f"cooprelay_{name}")
@@ -127,7 +116,10 @@ def test_a_stages_live_setting_acts_as_if_it_had_been_made_so(platform, rng, nam
 
     top.tested = made(before)
     [callback] = block.get_callbacks()
-    exec(callback, {"self": top, "moved": after})
+    exec(callback, {"self": top, "moved": after, "cooprelay": cooprelay})
+    if field != "network":
+        exec(callback, {"self": top, "moved": -1, "cooprelay": cooprelay})
+        assert "keeps its last value, because -1 is not valid" in caplog.text
     port = "relay" if name == "joint_map_detector" else "out"
     [old], [new], [moved] = (
         feed(each, [message], output=port) for each in (made(before), made(after), top.tested)
@@ -140,26 +132,25 @@ def test_a_variable_reaches_the_power_split_and_restarts_an_error_counter(tmp_pa
     example = Example("dd_ofdm_stages", tmp_path)
     example.set("counter", restart_with="network")
     example.set("medium", rounds=0)
-    example.compile()
     script = """
-import time, dd_ofdm_stages
+from gate import Rounds
+import dd_ofdm_stages
+rounds = Rounds()
 top = dd_ofdm_stages.dd_ofdm_stages(snr_db=0)
 top.start()
-while top.counter.rounds() < 3000:
-    time.sleep(0.01)
+while top.counter.rounds() < 300:
+    rounds.play()
 gamma, counted = top.gamma, top.counter.rounds()
 top.set_snr_db(20)
 assert top.counter.rounds() < counted and top.gamma != gamma
-top.counter.reset()  # of the rounds that were under way
 while top.counter.rounds() < 3000:
-    time.sleep(0.01)
+    rounds.play()
 print(top.counter.rates()[1])
 top.stop()
 top.wait()
 """
-    done = example.run(sys.executable, "-c", script)
-    assert done.returncode == 0, done.stderr
-    assert float(done.stdout) == pytest.approx(measure("dd-ofdm", 20, 3000, "fer").value, abs=0.05)
+    expected = measure("dd-ofdm", 20, 3000, "fer").value
+    assert float(example.script(script)) == pytest.approx(expected, abs=0.05)
 
 
 def test_every_live_setting_is_among_those_tried():
@@ -222,9 +213,8 @@ def test_a_users_file_runs_in_a_compiled_flowgraph(platform, tmp_path, is_whole_
         network = "two_hop_network", {"nodes": repr(changes["nodes"])}
         nodes = {role: (f"two_hop_{role}", {}) for role in ROLES}
     platform.save_flow_graph(tmp_path / "own.grc", flowgraph_of_nodes(platform, network, nodes))
-    run = {"cwd": tmp_path, "env": grc_environment(tmp_path), "capture_output": True, "text": True}
-    compiled = subprocess.run(["grcc", "--output", ".", "own.grc"], check=False, **run)
-    assert compiled.returncode == 0, compiled.stdout + compiled.stderr
+    run = {"cwd": tmp_path, "env": environment(), "capture_output": True, "text": True}
+    assert platform.load_and_generate_flow_graph(str(tmp_path / "own.grc"), str(tmp_path))[1]
     script = "import own; top = own.own(); top.run(); print(top.counter.errors()[0])"
     errors = int(subprocess.run([sys.executable, "-c", script], check=True, **run).stdout)
     same = cooprelay.LinkFlowgraph(cooprelay.network(scheme, 15, **changes), 1, range(4000))

@@ -14,6 +14,11 @@ HEADER = "# Written by `./run generate` from the scheme's parameters and roles.\
 IMPORT = "from gnuradio import cooprelay"
 # GRC shows a failed assertion as it is written, so a comment is its only message.
 NO_NODE = "# the Network must have this node: raise its relays, or choose another"
+NO_NETWORK = (
+    "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to "
+    "network, or enter its ID in the Network field here }"
+)
+GUARD = "cooprelay.canvas.guard_controls(self)\n"
 OF_SCENARIOS = ("nodes", "channels", "geometry")
 CHANGED = ".changed(${gains_db}, ${off})"
 
@@ -75,10 +80,11 @@ def _network(scheme: Any, prefix: str) -> dict[str, Any]:
         "asserts": [check for group in checks for check in group],
         "templates": {
             "imports": IMPORT,
-            "var_make": "self.${id} = ${id} = " + make,
+            "var_make": GUARD + "self.${id} = ${id} = " + make,
             "callbacks": [f"self.set_${{id}}({remake})"],
         },
         "documentation": f"{scheme.title}. The node blocks and the medium take this variable.\n"
+        + "Set its ID to network, which is the name that they expect.\n"
         + f"With the defaults, the nodes are {', '.join(numbered)}.\n\n"
         + "".join(f"{e.name}: {e.doc}. Must be {e.kind.describe()}.\n" for e in entries)
         + f"nodes: Your own in their place, as {{'{relay}': '/path/my_relay.py:Threshold'}}.\n"
@@ -101,6 +107,7 @@ def _node(scheme: Any, prefix: str, role: Any) -> dict[str, Any]:
     if role.nodes:
         fields.append({"id": "node", "label": "Node", "dtype": "enum", "options": list(role.nodes)})
         name = "${node}"
+    is_named = "node" if role.nodes else repr(name)
     return {
         "id": f"{prefix}_{role.name}",
         "label": f"{scheme.name} {role.name.replace('_', ' ').title()}",
@@ -110,7 +117,7 @@ def _node(scheme: Any, prefix: str, role: Any) -> dict[str, Any]:
         + ports("payload", optional=True) * role.takes_payload,
         "outputs": ports("tx", optional=False)
         + ports(*["request"] * role.takes_payload, *role.outputs, optional=True),
-        "asserts": [f"${{ {'node' if role.nodes else repr(name)} in network.names  {NO_NODE} }}"],
+        "asserts": [NO_NETWORK, f"${{ not network or {is_named} in network.names  {NO_NODE} }}"],
         "templates": {
             "imports": IMPORT,
             "make": f"cooprelay.canvas.LiveNode(self, ${{network}}, '{name}')",

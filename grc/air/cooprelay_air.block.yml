@@ -107,7 +107,8 @@ templates:
     automatic_advance=${automatic_advance}, lanes=${lanes}, latency=${latency})
 
 documentation: |
-  How a network goes on the air. The Air Receiver and the Air Transmitter take this variable.
+  How a network goes on the air. The Air Channel, the Air Receiver and the Air Transmitter take this
+  variable. If the flowgraph has just one, they find it by themselves.
 
   sample_rate: In Hz; the signal fills half of it.
 

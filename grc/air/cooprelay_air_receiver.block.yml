@@ -12,7 +12,8 @@ parameters:
 - id: air
   label: Air
   dtype: raw
-  default: cooprelay.Air()
+  default: ''
+  hide: ${ 'none' if air else 'part' }
 - id: node
   label: Node
   dtype: string
@@ -50,12 +51,15 @@ outputs:
   optional: true
 
 asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
+- '${ not network or node in network.names  # the Network must have this node: raise its relays, or choose another }'
 - ${ antennas == network.nodes[network.index(node)].receive_antennas }
 - ${ rounds >= 0 }
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.air_receiver(${air}.config(${network}, range(${rounds})), ${network}.index(${node}))
+  make: cooprelay.canvas.air_receiver(self, ${network}, ${air or None}, ${node}, ${rounds})
 
 documentation: |
   Finds the network's bursts in a stream from a USRP Source or a channel model, and gives the node
@@ -65,5 +69,7 @@ documentation: |
   bursts gives each burst's SNR, carrier offset and delay. notes gives the other end nodes' notes.
   channels gives each round's channel estimates.
   In a snippet, status() reads the counters.
+
+  Air: The ID of an Air block. If it is empty, the flowgraph's only one is taken, or the defaults.
 
 file_format: 1

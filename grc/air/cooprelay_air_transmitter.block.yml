@@ -12,7 +12,8 @@ parameters:
 - id: air
   label: Air
   dtype: raw
-  default: cooprelay.Air()
+  default: ''
+  hide: ${ 'none' if air else 'part' }
 - id: node
   label: Node
   dtype: string
@@ -51,11 +52,14 @@ outputs:
   optional: true
 
 asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
+- '${ not network or node in network.names  # the Network must have this node: raise its relays, or choose another }'
 - ${ antennas == network.nodes[network.index(node)].transmit_antennas }
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.air_transmitter(${air}.config(${network}), ${network}.index(${node}), ${continuous})
+  make: cooprelay.canvas.air_transmitter(self, ${network}, ${air or None}, ${node}, ${continuous})
 
 documentation: |
   Puts the node's bursts on the air, at the times that its Air Receiver gives.
@@ -65,5 +69,7 @@ documentation: |
 
   If Air has note_bytes, the latest PDU on note goes to the other end nodes after each round. If
   note_request is connected, each request must be answered with one note.
+
+  Air: The ID of an Air block. If it is empty, the flowgraph's only one is taken, or the defaults.
 
 file_format: 1

@@ -12,7 +12,8 @@ parameters:
 - id: air
   label: Air
   dtype: raw
-  default: cooprelay.Air()
+  default: ''
+  hide: ${ 'none' if air else 'part' }
 - id: senders
   label: Transmit antennas
   dtype: int
@@ -39,13 +40,16 @@ outputs:
   multiplicity: ${ receivers }
 
 asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
 - ${ senders == sum(node.transmit_antennas for node in network.nodes) }
 - ${ receivers == sum(node.receive_antennas for node in network.nodes) }
 - ${ seed >= 0 }
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.block_fading(${air}.config(${network}), cooprelay.air_paths(${network}), ${seed})
+  make: cooprelay.block_fading(cooprelay.canvas.chosen_air(self, ${air or None}, 'Block Fading').config(${network}),
+    cooprelay.air_paths(${network}), ${seed})
 
 documentation: |
   The network's links on sample streams: fading that holds for a round or a slot, with
@@ -54,5 +58,7 @@ documentation: |
 
   Put a stock Channel Model before each input and after each output, for the nodes' clocks and
   noise. The paths make up for the six samples by which two of those make a signal early.
+
+  Air: The ID of an Air block. If it is empty, the flowgraph's only one is taken, or the defaults.
 
 file_format: 1

@@ -27,6 +27,8 @@ outputs:
   id: out
 
 asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
 - ${ any(link.sender == link.receiver == node for link in network.links) and seed >= 0 }
 
 templates:

@@ -15,7 +15,7 @@ parameters:
 - id: air
   label: Air
   dtype: raw
-  default: cooprelay.Air()
+  default: ''
   hide: part
 - id: seed
   label: Seed
@@ -29,11 +29,13 @@ parameters:
   option_labels: [Real time, As fast as possible]
 
 asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
 - ${ seed >= 0 }
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.canvas.AirChannel(self, ${network}, ${air}, ${seed}, ${real_time})
+  make: cooprelay.canvas.AirChannel(self, ${network}, ${air or None}, ${seed}, ${real_time})
   callbacks:
   - set_network(${network})
 
@@ -42,5 +44,7 @@ documentation: |
   A node that is missing, or there twice, is an error at the start that names it.
 
   The network's SNR, gains and switched-off relays act while it runs. The Air does not.
+
+  Air: The ID of an Air block. If it is empty, the flowgraph's only one is taken, or the defaults.
 
 file_format: 1

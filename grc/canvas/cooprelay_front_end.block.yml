@@ -74,7 +74,7 @@ documentation: |
   phase_noise_deg the RMS phase noise, droop_db a filter's loss at the band's edge, and
   compression_db what the amplifier loses at full scale. None leaves a fault out.
 
-  Node: Only for an Air Receiver and an Air Transmitter in place of a Station. Set the transmitter's
-  output to Continuous.
+  Node: Only if rx leads to neither a Station nor an Air Receiver. Set the output of an Air
+  Transmitter to Continuous.
 
 file_format: 1

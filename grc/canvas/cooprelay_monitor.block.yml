@@ -17,8 +17,14 @@ parameters:
   dtype: gui_hint
   hide: part
 
+asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
+
 templates:
-  imports: from gnuradio.cooprelay.canvas.monitor import Monitor
+  imports: |-
+    from gnuradio import cooprelay
+    from gnuradio.cooprelay.canvas.monitor import Monitor
   make: |-
     <% win = 'self.%s.window' % id %>Monitor(self, ${network})
     ${gui_hint() % win}

@@ -15,7 +15,8 @@ parameters:
 - id: testbed
   label: Testbed
   dtype: raw
-  default: cooprelay.canvas.open_testbed('virtual', network)
+  default: ''
+  hide: ${ 'none' if testbed else 'part' }
 - id: node
   label: Node
   dtype: string
@@ -44,17 +45,24 @@ outputs:
   dtype: complex
   multiplicity: ${ receive_antennas }
 
+asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
+
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.canvas.Radio(self, ${network}, ${testbed}, ${node})
+  make: cooprelay.canvas.Radio(self, ${network}, ${testbed or None}, ${node})
 
 documentation: |
   The USRP that the testbed has for the Station that rx leads to: the stock USRP Source and Sink, with
   the testbed's device, frequency, gains and lo_offset. It is opened and checked at the start.
 
+  Testbed: The ID of a Testbed block. If it is empty, the flowgraph's only one is taken. Without any,
+  the radio is a virtual one, and a note says so.
+
   If the radio fails, the reason is printed and the flowgraph stops.
 
-  Node: Only for an Air Receiver and an Air Transmitter in place of a Station. Give those the air
-  testbed.air_of('NAME').
+  Node: Only if rx leads to neither a Station nor an Air Receiver. Give an Air Receiver and an Air
+  Transmitter the air testbed.air_of('NAME').
 
 file_format: 1

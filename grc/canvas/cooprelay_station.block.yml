@@ -20,8 +20,20 @@ parameters:
   label: Traffic
   dtype: enum
   default: test bits
-  options: [test bits, packets, bits]
+  options: [test bits, byte stream, packets, bits]
   hide: ${ 'part' if traffic == 'test bits' else 'none' }
+- id: measurements
+  label: Measurement ports
+  dtype: enum
+  default: hide
+  options: [hide, show]
+  option_labels: [Hide, 'Show symbols, snr, ber and fer']
+  hide: part
+- id: snr_from
+  label: SNR from
+  dtype: string
+  default: ''
+  hide: ${ 'all' if measurements == 'hide' else 'none' if snr_from else 'part' }
 - id: seed
   label: Seed
   dtype: int
@@ -50,6 +62,11 @@ inputs:
   label: rx
   dtype: complex
   multiplicity: ${ network.nodes[network.index(node)].receive_antennas if streams == 'each' else 1 }
+- domain: stream
+  id: bytes_in
+  dtype: byte
+  optional: true
+  hide: ${ traffic != 'byte stream' or all(flow.source != node for flow in network.flows) }
 - domain: message
   id: in
   optional: true
@@ -63,6 +80,31 @@ outputs:
   label: tx
   dtype: complex
   multiplicity: ${ network.nodes[network.index(node)].transmit_antennas if streams == 'each' else 1 }
+- domain: stream
+  id: bytes_out
+  dtype: byte
+  optional: true
+  hide: ${ traffic != 'byte stream' or all(flow.destination != node for flow in network.flows) }
+- domain: stream
+  id: symbols
+  dtype: complex
+  optional: true
+  hide: ${ measurements == 'hide' or all(node not in slot.receivers for slot in network.slots) }
+- domain: stream
+  id: snr
+  dtype: float
+  optional: true
+  hide: ${ measurements == 'hide' or all(node not in slot.receivers for slot in network.slots) }
+- domain: stream
+  id: ber
+  dtype: float
+  optional: true
+  hide: ${ measurements == 'hide' or traffic in ('byte stream', 'packets') or all(flow.destination != node for flow in network.flows) }
+- domain: stream
+  id: fer
+  dtype: float
+  optional: true
+  hide: ${ measurements == 'hide' or all(flow.destination != node for flow in network.flows) }
 - domain: message
   id: out
   optional: true
@@ -77,12 +119,15 @@ outputs:
   hide: ${ traffic != 'bits' or all(flow.destination != node for flow in network.flows) }
 
 asserts:
-- '${ node in network.names  # the Network must have this node: raise its relays, or choose another }'
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
+- '${ not network or node in network.names  # the Network must have this node: raise its relays, or choose another }'
 - ${ seed >= 0 and rounds >= 0 }
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.canvas.StationBlock(self, ${network}, ${node}, '${traffic}', ${seed}, ${air}, ${rounds})
+  make: cooprelay.canvas.StationBlock(self, ${network}, ${node}, '${traffic}', ${seed}, ${air}, ${rounds},
+    ${snr_from})
   callbacks:
   - set_network(${network})
 
@@ -90,13 +135,19 @@ documentation: |
   One node on the air: Air Receiver, node and Air Transmitter in one. Wire rx and tx to a Front End,
   or to a USRP Radio. For another relay, copy both and choose its name here.
 
-  Traffic: Test bits are those of 'cooprelay node' with this seed, and need no wires. Packets are
-  PDUs of bytes on in and out, which arrive whole and in order. Bits are the node's own ports.
+  Traffic: Test bits are those of 'cooprelay node' with this seed, and need no wires. A byte stream
+  goes from bytes_in to bytes_out, as from a File Source to a File Sink. Packets are PDUs of bytes on
+  in and out. Both arrive whole and in order, and the flowgraph ends once their source has ended and
+  all has arrived. Bits are the node's own ports.
+
+  Measurement ports: Streams for stock sinks. symbols are those that the node has received. snr, in
+  dB, and the error rates so far, ber and fer, give one value for each round. SNR from names the
+  sender; if it is empty, snr is that of each round's strongest.
 
   Stream ports: One wire each way stands for all antennas. To put blocks of your own in the way of a
   node with several, show a port for each, here and in its Front End.
 
   Air: Only for a station between other blocks, such as USRP Source and Sink. It then sends timed
-  bursts.
+  bursts. Enter the testbed's, as testbed.air_of('relay').
 
 file_format: 1

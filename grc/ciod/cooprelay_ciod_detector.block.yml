@@ -38,6 +38,10 @@ outputs:
 - domain: message
   id: out
 
+asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
+
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.ciod_detector(${network}.config, cooprelay.ciod_listener.${listener}, ${soft})

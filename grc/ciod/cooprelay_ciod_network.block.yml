@@ -116,11 +116,9 @@ asserts:
 - ${ 1 <= symbols_per_slot <= 65536 }
 templates:
   imports: from gnuradio import cooprelay
-  var_make: self.${id} = ${id} = cooprelay.network('ciod', snr_db=${snr_db}, relays=${relays}, modulation='${modulation}',
-    relay_decisions='${relay_decisions}', pilots=${pilots}, inter_relay_db=${inter_relay_db}, source_relay_db=${source_relay_db},
-    relay_destination_db=${relay_destination_db}, rotation_deg=${rotation_deg}, symbols_per_slot=${symbols_per_slot},
-    trust='${trust}', ranking='${ranking}', k=${k}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db},
-    ${off})
+  var_make: |-
+    cooprelay.canvas.guard_controls(self)
+    self.${id} = ${id} = cooprelay.network('ciod', snr_db=${snr_db}, relays=${relays}, modulation='${modulation}', relay_decisions='${relay_decisions}', pilots=${pilots}, inter_relay_db=${inter_relay_db}, source_relay_db=${source_relay_db}, relay_destination_db=${relay_destination_db}, rotation_deg=${rotation_deg}, symbols_per_slot=${symbols_per_slot}, trust='${trust}', ranking='${ranking}', k=${k}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''ciod'', **{''snr_db'': ${snr_db}, ''relays'': ${relays}, ''modulation'':
     ''${modulation}'', ''relay_decisions'': ''${relay_decisions}'', ''pilots'': ${pilots}, ''inter_relay_db'':
@@ -130,6 +128,7 @@ templates:
     ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Successive relaying with coordinate interleaving. The node blocks and the medium take this variable.
+  Set its ID to network, which is the name that they expect.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
 
   relays: N, for 2N-2 symbols in 2N-1 slots. Must be a whole number from 2 to 8.

@@ -20,6 +20,10 @@ outputs:
 - domain: message
   id: out
 
+asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
+
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.ciod_subtractor(${network}.config)

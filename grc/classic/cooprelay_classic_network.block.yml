@@ -113,11 +113,9 @@ asserts:
 - ${ -60 <= direct_db <= 60 }
 templates:
   imports: from gnuradio import cooprelay
-  var_make: self.${id} = ${id} = cooprelay.network('classic', snr_db=${snr_db}, protocol='${protocol}',
-    relays=${relays}, incremental=${incremental}, modulation='${modulation}', code='${code}', code_file=${code_file},
-    payload_bits=${payload_bits}, source_relay_db=${source_relay_db}, relay_destination_db=${relay_destination_db},
-    direct_db=${direct_db}, outage_rate=${outage_rate}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db},
-    ${off})
+  var_make: |-
+    cooprelay.canvas.guard_controls(self)
+    self.${id} = ${id} = cooprelay.network('classic', snr_db=${snr_db}, protocol='${protocol}', relays=${relays}, incremental=${incremental}, modulation='${modulation}', code='${code}', code_file=${code_file}, payload_bits=${payload_bits}, source_relay_db=${source_relay_db}, relay_destination_db=${relay_destination_db}, direct_db=${direct_db}, outage_rate=${outage_rate}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''classic'', **{''snr_db'': ${snr_db}, ''protocol'': ''${protocol}'',
     ''relays'': ${relays}, ''incremental'': ${incremental}, ''modulation'': ''${modulation}'', ''code'':
@@ -127,6 +125,7 @@ templates:
     ${off}))'
 documentation: |
   Classic relaying with maximum-ratio combining. The node blocks and the medium take this variable.
+  Set its ID to network, which is the name that they expect.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1.
 
   protocol: No relay; or it amplifies, forwards whatever it decodes, or only what passes the CRC. Must be one of direct, af, df, selective-df.

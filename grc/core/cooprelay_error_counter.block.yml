@@ -31,6 +31,8 @@ outputs:
   optional: true
 
 asserts:
+- "${ bits is not None  # set the ID of your scheme's Network block to network, or
+  enter a value in the Bits per round field here }"
 - ${ len(unit_bits) > 0 and all(unit > 0 and bits % unit == 0 for unit in unit_bits) }
 
 templates:

@@ -44,7 +44,9 @@ outputs:
   multiplicity: ${ nodes }
 
 asserts:
-- ${ nodes == len(network.nodes) }
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
+- '${ not network or nodes == len(network.nodes)  # set Nodes to the number that the Network block shows }'
 - ${ seed >= 0 and rounds >= 0 and rounds_per_second >= 0 }
 - ${ 1 <= lanes <= 65536 }
 

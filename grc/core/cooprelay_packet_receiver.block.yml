@@ -32,6 +32,8 @@ outputs:
   id: ack
 
 asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
 - ${ 0 <= flow < len(network.flows) }
 - ${ lanes >= 0 }
 

@@ -33,6 +33,8 @@ outputs:
   id: payload
 
 asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
 - ${ 0 <= flow < len(network.flows) }
 - ${ lanes >= 0 }
 
@@ -43,7 +45,8 @@ templates:
 
 documentation: |
   Cuts the byte PDUs on in into packets with a sequence number and a CRC, and repeats each until
-  ack confirms it. With nothing to send it sends idle packets.
+  ack confirms it. With nothing to send it sends idle packets. When the block that feeds in ends, it
+  delivers what is left, and then ends the flowgraph.
 
   Connect request and payload to the source node. On the air, ack comes from the Air Receiver's
   notes, which need note_bytes of 16 or more; on the link medium, straight from the Packet

@@ -28,6 +28,8 @@ outputs:
   id: payload
 
 asserts:
+- "${ bits is not None  # set the ID of your scheme's Network block to network, or
+  enter a value in the Bits per round field here }"
 - ${ bits >= 1 and seed >= 0 and flow >= 0 }
 
 templates:

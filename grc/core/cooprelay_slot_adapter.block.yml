@@ -54,6 +54,8 @@ outputs:
   optional: true
 
 asserts:
+- "${ slots is not None  # set the ID of your scheme's Network block to network, or
+  enter a value in the Slots per round field here }"
 - ${ all(0 <= slot < slots for slot in [*listen_slots, *send_slots]) }
 - ${ 1 <= antennas <= 4 }
 

@@ -183,13 +183,9 @@ asserts:
 - ${ 1 <= iterations <= 10000 }
 templates:
   imports: from gnuradio import cooprelay
-  var_make: self.${id} = ${id} = cooprelay.network('dd-ofdm', snr_db=${snr_db}, topology='${topology}',
-    modulation='${modulation}', si_db=${si_db}, gamma=${gamma}, cp=${cp}, rx_taps=${rx_taps}, relay_snr_db=${relay_snr_db},
-    loop_gain_cap=${loop_gain_cap}, decisions='${decisions}', equalizer='${equalizer}', relay_delay=${relay_delay},
-    signalled_taps=${signalled_taps}, subcarriers=${subcarriers}, info_bits=${info_bits}, polynomials=${polynomials},
-    interleaver=${interleaver}, gain_sd=${gain_sd}, gain_sr=${gain_sr}, gain_rd=${gain_rd}, two_path_profile=${two_path_profile},
-    code='${code}', code_file=${code_file}, iterations=${iterations}, nodes=${nodes}, channels=${channels},
-    geometry=${geometry}).changed(${gains_db}, ${off})
+  var_make: |-
+    cooprelay.canvas.guard_controls(self)
+    self.${id} = ${id} = cooprelay.network('dd-ofdm', snr_db=${snr_db}, topology='${topology}', modulation='${modulation}', si_db=${si_db}, gamma=${gamma}, cp=${cp}, rx_taps=${rx_taps}, relay_snr_db=${relay_snr_db}, loop_gain_cap=${loop_gain_cap}, decisions='${decisions}', equalizer='${equalizer}', relay_delay=${relay_delay}, signalled_taps=${signalled_taps}, subcarriers=${subcarriers}, info_bits=${info_bits}, polynomials=${polynomials}, interleaver=${interleaver}, gain_sd=${gain_sd}, gain_sr=${gain_sr}, gain_rd=${gain_rd}, two_path_profile=${two_path_profile}, code='${code}', code_file=${code_file}, iterations=${iterations}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''dd-ofdm'', **{''snr_db'': ${snr_db}, ''topology'': ''${topology}'',
     ''modulation'': ''${modulation}'', ''si_db'': ${si_db}, ''gamma'': ${gamma}, ''cp'': ${cp}, ''rx_taps'':
@@ -202,6 +198,7 @@ templates:
     ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Full-duplex relaying with delay-diversity OFDM. The node blocks and the medium take this variable.
+  Set its ID to network, which is the name that they expect.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay.
 
   topology: The scheme, or a baseline: no direct link, no relay but two taps, or two slots with MRC. Must be one of full-duplex, no-direct, two-path, half-duplex.

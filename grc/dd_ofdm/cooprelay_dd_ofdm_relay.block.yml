@@ -17,8 +17,10 @@ outputs:
   id: tx
   optional: false
 asserts:
-- '${ ''relay'' in network.names  # the Network must have this node: raise its relays, or choose another
-  }'
+- '${ isinstance(network, cooprelay.Network)  # set the ID of your scheme''s Network block to network,
+  or enter its ID in the Network field here }'
+- '${ not network or ''relay'' in network.names  # the Network must have this node: raise its relays,
+  or choose another }'
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.canvas.LiveNode(self, ${network}, 'relay')

@@ -38,8 +38,10 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  var_make: self.${id} = ${id} = cooprelay.power_allocation(10 ** (-(${relay_snr_db}) / 10), 10 ** ((${si_db})
-    / 10), ${gain_sd}, ${gain_sr}, ${gain_rd})
+  var_make: |-
+    cooprelay.canvas.guard_controls(self)
+    self.${id} = ${id} = cooprelay.power_allocation(10 ** (-(${relay_snr_db}) / 10),
+        10 ** ((${si_db}) / 10), ${gain_sd}, ${gain_sr}, ${gain_rd})
   callbacks:
   - self.set_${id}(cooprelay.power_allocation(10 ** (-(${relay_snr_db}) / 10), 10 ** ((${si_db}) / 10),
     ${gain_sd}, ${gain_sr}, ${gain_rd}))

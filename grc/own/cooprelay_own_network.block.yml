@@ -49,8 +49,10 @@ value: ${ cooprelay.network(scheme, snr_db=snr_db, nodes=nodes, channels=channel
 
 templates:
   imports: from gnuradio import cooprelay
-  var_make: self.${id} = ${id} = cooprelay.network(${scheme}, snr_db=${snr_db}, nodes=${nodes},
-    channels=${channels}, geometry=${geometry}, **${params}).changed(${gains_db}, ${off})
+  var_make: |-
+    cooprelay.canvas.guard_controls(self)
+    self.${id} = ${id} = cooprelay.network(${scheme}, snr_db=${snr_db}, nodes=${nodes},
+        channels=${channels}, geometry=${geometry}, **${params}).changed(${gains_db}, ${off})
   callbacks:
   - "self.set_${id}(cooprelay.network(${scheme}, ${snr_db}, **{'nodes': ${nodes},
     'channels': ${channels}, 'geometry': ${geometry}}, **${params}).changed(${gains_db},
@@ -58,7 +60,8 @@ templates:
 
 documentation: |
   The network of a scheme of your own: a Python file that defines SCHEME, or any scheme's name.
-  Own Node blocks, Stations and the medium take this variable.
+  Own Node blocks, Stations and the medium take this variable. Set its ID to network, which is the
+  name that they expect.
 
   params: The scheme's parameters, as {'threshold_db': 8}.
   nodes: Other classes in place of its nodes, as {'relay': '/path/my_relay.py:Threshold'}.

@@ -42,9 +42,13 @@ outputs:
   hide: ${ role not in ('destination', 'both') }
 
 asserts:
-- ${ network.index(node) >= 0 }
-- ${ (role in ('source', 'both')) == any(flow.source == node for flow in network.flows) }
-- ${ (role in ('destination', 'both')) == any(flow.destination == node for flow in network.flows) }
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
+- '${ not network or node in network.names  # the Network must have this node: enter one of its names }'
+- "${ not network or (role in ('source', 'both')) == any(flow.source == node for flow in network.flows)
+  # the Role must be Source if, and only if, a flow of the Network starts at this node }"
+- "${ not network or (role in ('destination', 'both')) == any(flow.destination == node for flow in network.flows)
+  # the Role must be Destination if, and only if, a flow of the Network ends at this node }"
 
 templates:
   imports: from gnuradio import cooprelay

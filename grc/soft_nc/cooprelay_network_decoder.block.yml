@@ -1,5 +1,5 @@
 id: cooprelay_network_decoder
-label: Network Decoder
+label: soft-nc Network Decoder
 category: '[Cooperative Relaying]/soft-nc'
 flags:
 - python

@@ -19,6 +19,8 @@ outputs:
   id: out
 
 asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
 - ${ network.config.relaying.name not in ('af', 'adaptive') }
 
 templates:

@@ -160,12 +160,9 @@ asserts:
 - ${ 0 <= training_seed <= 9223372036854775807 }
 templates:
   imports: from gnuradio import cooprelay
-  var_make: self.${id} = ${id} = cooprelay.network('soft-nc', snr_db=${snr_db}, relay='${relay}', rule='${rule}',
-    llr_model='${llr_model}', alpha=${alpha}, relay_snr_db=${relay_snr_db}, fading='${fading}', code='${code}',
-    p=${p}, gamma=${gamma}, kappa=${kappa}, coupling_length=${coupling_length}, cut=${cut}, code_file=${code_file},
-    iterations=${iterations}, window=${window}, cf_bits=${cf_bits}, training_frames=${training_frames},
-    training_seed=${training_seed}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db},
-    ${off})
+  var_make: |-
+    cooprelay.canvas.guard_controls(self)
+    self.${id} = ${id} = cooprelay.network('soft-nc', snr_db=${snr_db}, relay='${relay}', rule='${rule}', llr_model='${llr_model}', alpha=${alpha}, relay_snr_db=${relay_snr_db}, fading='${fading}', code='${code}', p=${p}, gamma=${gamma}, kappa=${kappa}, coupling_length=${coupling_length}, cut=${cut}, code_file=${code_file}, iterations=${iterations}, window=${window}, cf_bits=${cf_bits}, training_frames=${training_frames}, training_seed=${training_seed}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''soft-nc'', **{''snr_db'': ${snr_db}, ''relay'': ''${relay}'',
     ''rule'': ''${rule}'', ''llr_model'': ''${llr_model}'', ''alpha'': ${alpha}, ''relay_snr_db'': ${relay_snr_db},
@@ -176,6 +173,7 @@ templates:
     ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Two-way relaying with SC-LDPC codes and soft network coding. The node blocks and the medium take this variable.
+  Set its ID to network, which is the name that they expect.
   With the defaults, the nodes are 0 user_a, 1 user_b, 2 relay.
 
   relay: Soft XOR, hard XOR, XOR only if both decode, amplify, quantise, by what decoded, or none. Must be one of soft, df, sdf, af, cf, adaptive, none.

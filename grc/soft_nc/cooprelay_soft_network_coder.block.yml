@@ -1,5 +1,5 @@
 id: cooprelay_soft_network_coder
-label: Soft Network Coder
+label: soft-nc Soft Network Coder
 category: '[Cooperative Relaying]/soft-nc'
 flags:
 - python
@@ -19,6 +19,8 @@ outputs:
   id: out
 
 asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
 - ${ network.config.needs_table }
 
 templates:

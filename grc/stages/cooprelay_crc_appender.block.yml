@@ -29,6 +29,8 @@ outputs:
   id: out
 
 asserts:
+- "${ payload_bits is not None  # set the ID of your scheme's Network block to network, or
+  enter a value in the Payload bits field here }"
 - ${ payload_bits >= 1 }
 
 templates:

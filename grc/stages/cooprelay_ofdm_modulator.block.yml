@@ -34,7 +34,7 @@ templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.ofdm_modulator(${subcarriers}, ${prefix}, ${power})
   callbacks:
-  - set_power(${power})
+  - cooprelay.canvas.set_or_keep(self.${id}.set_power, ${power})
 
 documentation: |
   PDUs of symbols to samples: a unitary inverse DFT with data on every subcarrier, and a cyclic

@@ -46,7 +46,7 @@ templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.soft_demapper(${bits_per_symbol}, ${noise}, ${hard})
   callbacks:
-  - set_noise(${noise})
+  - cooprelay.canvas.set_or_keep(self.${id}.set_noise, ${noise})
 
 documentation: |
   PDUs of symbols to max-log LLRs, ln P(0)/P(1). A reception brings its own noise and its first

@@ -18,6 +18,10 @@ outputs:
 - domain: message
   id: out
 
+asserts:
+- "${ code is not None  # set the ID of your scheme's Network block to network, or
+  enter a value in the Code field here }"
+
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.viterbi_decoder(${code})

@@ -1,5 +1,5 @@
 id: cooprelay_turbo_combining_amplifier
-label: AF Amplifier
+label: turbo-combining AF Amplifier
 category: '[Cooperative Relaying]/turbo-combining'
 flags:
 - python
@@ -23,6 +23,8 @@ outputs:
   id: out
 
 asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
 - ${ 1 <= relay <= len(network.config.relays) }
 
 templates:

@@ -1,5 +1,5 @@
 id: cooprelay_turbo_combining_combiner
-label: Soft MMSE Combiner
+label: turbo-combining Soft MMSE Combiner
 category: '[Cooperative Relaying]/turbo-combining'
 flags:
 - python
@@ -28,6 +28,8 @@ outputs:
   id: out
 
 asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
 - ${ 0 <= last_slot < len(network.slots) }
 
 templates:

@@ -178,13 +178,9 @@ asserts:
 - ${ 0 <= interleaver_seed <= 2147483647 }
 templates:
   imports: from gnuradio import cooprelay
-  var_make: self.${id} = ${id} = cooprelay.network('turbo-combining', snr_db=${snr_db}, relays=${relays},
-    tx_antennas=${tx_antennas}, rx_antennas=${rx_antennas}, relay_antennas=${relay_antennas}, combiner='${combiner}',
-    whitening='${whitening}', modulation='${modulation}', relay_positions=${relay_positions}, path_loss_exponent=${path_loss_exponent},
-    taps=${taps}, cp=${cp}, signalled_taps=${signalled_taps}, decoder='${decoder}', iterations=${iterations},
-    relay_iterations=${relay_iterations}, early_stop=${early_stop}, ep_steps=${ep_steps}, crc='${crc}',
-    coded_bits=${coded_bits}, polynomials=${polynomials}, interleaver='${interleaver}', interleaver_seed=${interleaver_seed},
-    nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
+  var_make: |-
+    cooprelay.canvas.guard_controls(self)
+    self.${id} = ${id} = cooprelay.network('turbo-combining', snr_db=${snr_db}, relays=${relays}, tx_antennas=${tx_antennas}, rx_antennas=${rx_antennas}, relay_antennas=${relay_antennas}, combiner='${combiner}', whitening='${whitening}', modulation='${modulation}', relay_positions=${relay_positions}, path_loss_exponent=${path_loss_exponent}, taps=${taps}, cp=${cp}, signalled_taps=${signalled_taps}, decoder='${decoder}', iterations=${iterations}, relay_iterations=${relay_iterations}, early_stop=${early_stop}, ep_steps=${ep_steps}, crc='${crc}', coded_bits=${coded_bits}, polynomials=${polynomials}, interleaver='${interleaver}', interleaver_seed=${interleaver_seed}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''turbo-combining'', **{''snr_db'': ${snr_db}, ''relays'': ${relays},
     ''tx_antennas'': ${tx_antennas}, ''rx_antennas'': ${rx_antennas}, ''relay_antennas'': ${relay_antennas},
@@ -197,6 +193,7 @@ templates:
     ''channels'': ${channels}, ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Virtual-antenna turbo combining for hybrid AF/DF MIMO relaying. The node blocks and the medium take this variable.
+  Set its ID to network, which is the name that they expect.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
 
   relays: The relays in slot order; df is silent unless it decoded, and hybrid then amplifies. Must be a list of 0 to 8, each one of df, af, hybrid.

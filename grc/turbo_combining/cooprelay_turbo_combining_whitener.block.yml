@@ -1,5 +1,5 @@
 id: cooprelay_turbo_combining_whitener
-label: Equivalent Channel and Whitener
+label: turbo-combining Equivalent Channel and Whitener
 category: '[Cooperative Relaying]/turbo-combining'
 flags:
 - python
@@ -17,6 +17,10 @@ inputs:
 outputs:
 - domain: message
   id: out
+
+asserts:
+- "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
+  network, or enter its ID in the Network field here }"
 
 templates:
   imports: from gnuradio import cooprelay

@@ -58,15 +58,16 @@ asserts:
 - ${ -60 <= first_hop_db <= 60 }
 templates:
   imports: from gnuradio import cooprelay
-  var_make: self.${id} = ${id} = cooprelay.network('two-hop', snr_db=${snr_db}, modulation='${modulation}',
-    symbols=${symbols}, first_hop_db=${first_hop_db}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db},
-    ${off})
+  var_make: |-
+    cooprelay.canvas.guard_controls(self)
+    self.${id} = ${id} = cooprelay.network('two-hop', snr_db=${snr_db}, modulation='${modulation}', symbols=${symbols}, first_hop_db=${first_hop_db}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''two-hop'', **{''snr_db'': ${snr_db}, ''modulation'': ''${modulation}'',
     ''symbols'': ${symbols}, ''first_hop_db'': ${first_hop_db}, ''nodes'': ${nodes}, ''channels'': ${channels},
     ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Two-hop decode-and-forward, uncoded. The node blocks and the medium take this variable.
+  Set its ID to network, which is the name that they expect.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay.
 
   modulation: Gray constellation. Must be one of bpsk, qpsk, 16qam, 64qam.

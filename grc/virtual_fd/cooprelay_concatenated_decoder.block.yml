@@ -28,6 +28,8 @@ outputs:
   id: out
 
 asserts:
+- "${ code is not None  # set the ID of your scheme's Network block to network, or
+  enter a value in the Code field here }"
 - ${ 1 <= iterations <= 1000 }
 
 templates:

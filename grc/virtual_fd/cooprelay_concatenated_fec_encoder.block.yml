@@ -13,6 +13,10 @@ parameters:
 
 value: ${ cooprelay.concatenated_fec_encoder(code) }
 
+asserts:
+- "${ code is not None  # set the ID of your scheme's Network block to network, or
+  enter a value in the Code field here }"
+
 templates:
   imports: from gnuradio import cooprelay
   var_make: self.${id} = ${id} = cooprelay.concatenated_fec_encoder(${code})

@@ -1,5 +1,5 @@
 id: cooprelay_joint_map_detector
-label: Joint MAP Detector
+label: virtual-fd Joint MAP Detector
 category: '[Cooperative Relaying]/virtual-fd'
 flags:
 - python
@@ -48,7 +48,7 @@ templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.joint_map_detector(${bits_per_symbol}, ${error_share}, ${source})
   callbacks:
-  - set_pe(${error_share})
+  - cooprelay.canvas.set_or_keep(self.${id}.set_pe, ${error_share})
 
 documentation: |
   Takes a reception of the source and at most one other sender, the relay. out gives the extrinsic

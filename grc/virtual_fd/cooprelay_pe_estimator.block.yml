@@ -1,5 +1,5 @@
 id: cooprelay_pe_estimator
-label: Relay Error Estimator
+label: virtual-fd Relay Error Estimator
 category: '[Cooperative Relaying]/virtual-fd'
 flags:
 - python
@@ -47,6 +47,8 @@ outputs:
   optional: true
 
 asserts:
+- "${ coded_bits is not None  # set the ID of your scheme's Network block to network, or
+  enter a value in the Coded bits field here }"
 - ${ coded_bits >= 1 }
 - ${ 0 <= initial_pe <= 0.5 and 1 <= em_steps <= 1000 }
 

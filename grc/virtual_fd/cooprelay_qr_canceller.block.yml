@@ -1,5 +1,5 @@
 id: cooprelay_qr_canceller
-label: QR Interference Canceller
+label: virtual-fd QR Interference Canceller
 category: '[Cooperative Relaying]/virtual-fd'
 flags:
 - python

@@ -186,14 +186,9 @@ asserts:
 - ${ 0 <= path_loss_exponent <= 10 }
 templates:
   imports: from gnuradio import cooprelay
-  var_make: self.${id} = ${id} = cooprelay.network('virtual-fd', snr_db=${snr_db}, location='${location}',
-    forwarding='${forwarding}', pe='${pe}', knows_silence=${knows_silence}, relay_detector='${relay_detector}',
-    antennas=${antennas}, modulation='${modulation}', frames=${frames}, frame_bits=${frame_bits}, polynomials=${polynomials},
-    doping=${doping}, interleaver_seed=${interleaver_seed}, outer_iterations=${outer_iterations}, inner_iterations=${inner_iterations},
-    relay_iterations=${relay_iterations}, early_stop=${early_stop}, initial_pe=${initial_pe}, em_steps=${em_steps},
-    threshold=${threshold}, path_loss_exponent=${path_loss_exponent}, gain_sr_db=${gain_sr_db}, gain_rd_db=${gain_rd_db},
-    gain_rr_db=${gain_rr_db}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db},
-    ${off})
+  var_make: |-
+    cooprelay.canvas.guard_controls(self)
+    self.${id} = ${id} = cooprelay.network('virtual-fd', snr_db=${snr_db}, location='${location}', forwarding='${forwarding}', pe='${pe}', knows_silence=${knows_silence}, relay_detector='${relay_detector}', antennas=${antennas}, modulation='${modulation}', frames=${frames}, frame_bits=${frame_bits}, polynomials=${polynomials}, doping=${doping}, interleaver_seed=${interleaver_seed}, outer_iterations=${outer_iterations}, inner_iterations=${inner_iterations}, relay_iterations=${relay_iterations}, early_stop=${early_stop}, initial_pe=${initial_pe}, em_steps=${em_steps}, threshold=${threshold}, path_loss_exponent=${path_loss_exponent}, gain_sr_db=${gain_sr_db}, gain_rd_db=${gain_rd_db}, gain_rr_db=${gain_rr_db}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''virtual-fd'', **{''snr_db'': ${snr_db}, ''location'': ''${location}'',
     ''forwarding'': ''${forwarding}'', ''pe'': ''${pe}'', ''knows_silence'': ${knows_silence}, ''relay_detector'':
@@ -206,6 +201,7 @@ templates:
     ${nodes}, ''channels'': ${channels}, ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Virtual full-duplex relaying with reliability-aware iterative decoding. The node blocks and the medium take this variable.
+  Set its ID to network, which is the name that they expect.
   With the defaults, the nodes are 0 source, 1 destination, 2 relay1, 3 relay2.
 
   location: A: all links equally long. B: the relays 1/2 from the source and 3/4 from the destination. Must be one of A, B.

@@ -23,8 +23,10 @@ outputs:
   id: request
   optional: true
 asserts:
-- '${ ''source'' in network.names  # the Network must have this node: raise its relays, or choose another
-  }'
+- '${ isinstance(network, cooprelay.Network)  # set the ID of your scheme''s Network block to network,
+  or enter its ID in the Network field here }'
+- '${ not network or ''source'' in network.names  # the Network must have this node: raise its relays,
+  or choose another }'
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.canvas.LiveNode(self, ${network}, 'source')

@@ -1,16 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Works a compiled flowgraph's window as a user would: driver.py MODULE ARGUMENTS STEPS.
 
-Each step moves some controls and waits until the monitor has counted so many frames, and if a third
-number is given, until it has looked at the links so often. It then prints a line of JSON with
-what the monitor shows.
+Each step moves some controls, and plays rounds until the monitor has counted so many frames. If it
+has a third entry, that code is run before each round. It then prints a line of JSON with what the
+monitor shows.
 """
 
 import importlib
 import json
 import sys
-import time
 
+import pmt
+from gate import Rounds
 from PyQt5 import Qt
 
 
@@ -37,22 +38,23 @@ def shown(monitor):
 
 
 def main(module, arguments, steps):
-    application = Qt.QApplication([])
+    application, rounds = Qt.QApplication([]), Rounds()
     top = getattr(importlib.import_module(module), module)(**json.loads(arguments))
     top.start()
     top.show()
-    watch = top.monitor.watch
-    for controls, frames, *looks in json.loads(steps):
+    rounds.has_stopped = top._cooprelay_board.has_stopped
+    watch, timer = top.monitor.watch, top.monitor.window._timer
+    assert timer.isActive()
+    timer.stop()  # the rounds take the place of its clock
+    for controls, frames, *code in json.loads(steps):
         for name, value in controls.items():
             move(top, name, value)
-        readings = set()
-        while watch.counts.frames < frames or len(readings) < max([1, *looks]):
-            if not top.monitor.window._timer.isActive():
-                break
-            if watch.counts.frames and watch.snr_db():
-                readings.add(tuple(watch.snr_db().values()))
-            application.processEvents()
-            time.sleep(0.01)
+        while not rounds.has_stopped.is_set() and (watch.counts.frames < frames or not watch.snr_db()):
+            exec("".join(code), {"top": top, "pmt": pmt})
+            rounds.play()
+            watch.look()
+        top.monitor.window._look()
+        application.processEvents()
         print("shown", json.dumps(shown(top.monitor)), flush=True)
     top.close()
 

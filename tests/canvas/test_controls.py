@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Under Xvfb, each example's controls move what its monitor measures to where a sweep has it."""
+"""Each example's controls move what its monitor measures to where a sweep has it."""
 
 import contextlib
 import dataclasses
@@ -13,8 +13,8 @@ import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.canvas.watch import Watch, Watched
 
-from ..helpers import ROOT, grc_environment, wait_until
-from .flowgraphs import Example, all_shown
+from ..helpers import ROOT, wait_until
+from .flowgraphs import Example, all_shown, environment
 
 # Scheme, parameters, the slider's link, the box's relay, a low and a high SNR, frames for a step.
 LIVE = {
@@ -45,7 +45,7 @@ def on_the_curve(scheme, snr_db, frames, gains_db=None, off=(), **params):
 
 
 def assert_follows(shown, fer, frames, slack=0.0):
-    """Within five standard errors: which trials a step counts depends on the clock."""
+    """Within five standard errors: a step counts other trials than the sweep."""
     error = math.sqrt(max(fer * (1 - fer), 0.02) * (1 / shown["frames"] + 1 / frames))
     assert abs(shown["wrong_frames"] / shown["frames"] - fer) < 5 * error + slack
     return error
@@ -55,7 +55,9 @@ def assert_follows(shown, fer, frames, slack=0.0):
 def test_a_live_example_follows_its_slider_its_gain_and_its_switch(name, tmp_path):
     scheme, params, link, relay, low, high, frames = LIVE[name]
     steps = {"snr_db": low}, {"snr_db": high}, {"gain_db": -20}, {"gain_db": 0, "relay_on": False}
-    shown = Example(f"{name}_live", tmp_path).drive(*((step, frames) for step in steps))
+    example = Example(f"{name}_live", tmp_path)
+    example.set("medium", rounds_per_second=0)
+    shown = example.drive(*((step, frames) for step in steps), on_x11=name == "dd_ofdm")
     settings = [(low, {}), (high, {}), (high, {"gains_db": {link: -20}}), (high, {"off": [relay]})]
     curve = [on_the_curve(scheme, snr, frames, **more, **params) for snr, more in settings]
     errors = [assert_follows(each, *point) for each, point in zip(shown, curve, strict=True)]
@@ -88,9 +90,8 @@ def test_an_air_example_follows_them_too(name, tmp_path):
     frames = 600 if scheme == "virtual-fd" else 200
     # Without its relay, two-hop's destination would hear nothing, and count nothing.
     third = {"gain_db": -10} | ({"relay_on": False} if name in LIVE else {})
-    steps = {"snr_db": low}, {"snr_db": high}, third
-    # A look has one fading draw of each link, and their mean needs some.
-    shown = example.drive(*((step, frames, 14) for step in steps))
+    # The last step counts no errors, but its SNR needs the mean of some fading draws.
+    shown = example.drive(({"snr_db": low}, frames), ({"snr_db": high}, frames), (third, frames // 2 if scheme == "virtual-fd" else 60))
     for each, snr_db in zip(shown, (low, high), strict=False):
         assert_follows(each, *on_the_curve(scheme, snr_db, frames, **params), slack=0.1)
     assert shown[1]["goodput"] > 1.2 * shown[0]["goodput"]
@@ -136,7 +137,10 @@ def test_a_slider_moves_the_relay_and_changes_the_law(name, tmp_path):
 
 def test_packets_arrive_and_are_sent_again_at_a_low_snr(tmp_path):
     example = Example("packets", tmp_path)
-    good, poor = example.drive(({"snr_db": 35}, 40), ({"snr_db": 12}, 60))
+    example.set("clock", period=10**9)
+    example.set("channel", real_time=False)
+    tick = "top.sender._post(pmt.intern('generate'), pmt.PMT_T)"
+    good, poor = example.drive(({"snr_db": 35}, 40, tick), ({"snr_db": 12}, 60, tick))
     assert "packets wrong" in good["headline"]
     assert good["wrong_frames"] <= 4 < 15 <= poor["wrong_frames"]
     assert example.output.count("pdu length") > 10
@@ -161,7 +165,7 @@ def test_socket_pdu_blocks_in_place_of_its_ends_carry_udp(tmp_path):
         ]
         example.compile()
         line, arrived = [sys.executable, tmp_path / "packets.py"], b""
-        with subprocess.Popen(line, env=grc_environment(tmp_path)) as flowgraph:
+        with subprocess.Popen(line, env=environment()) as flowgraph:
             here.settimeout(0.5)
             try:
                 while not arrived and flowgraph.poll() is None:
@@ -173,12 +177,31 @@ def test_socket_pdu_blocks_in_place_of_its_ends_carry_udp(tmp_path):
     assert arrived == b"through the relay"
 
 
-def test_a_python_nodes_mistake_is_the_windows_headline(tmp_path):
-    example = Example("python_node", tmp_path)
+def with_a_mistake(folder):
+    example = Example("python_node", folder)
     [module] = [block for block in example.document["blocks"] if block["id"] == "epy_module"]
     code = module["parameters"]["source_code"]
     module["parameters"]["source_code"] = code.replace("return ", "return mistyped, ")
-    [shown] = all_shown(example.attempt(({}, 10**9)).stdout)
+    return example
+
+
+@pytest.mark.parametrize("run_options", ["run", "prompt"])
+def test_without_a_window_a_python_nodes_mistake_is_exit_status_1(tmp_path, run_options):
+    example = with_a_mistake(tmp_path)
+    for block in example.document["blocks"]:
+        if block["id"].startswith("variable_qtgui"):
+            block.update(id="variable", parameters={"value": block["parameters"]["value"]})
+    example.remove("monitor")
+    example.document["options"]["parameters"] |= {"generate_options": "no_gui", "run_options": run_options}
+    code = "self._cooprelay_board.has_stopped.wait()"  # only then is Enter pressed
+    example.drop("snippet", section="main_after_start", code=code)
+    done = example.execute()
+    assert done.returncode == 1
+    assert done.stderr.endswith("NameError: name 'mistyped' is not defined\n")
+
+
+def test_a_python_nodes_mistake_is_the_windows_headline(tmp_path):
+    [shown] = all_shown(with_a_mistake(tmp_path).attempt(({}, 10**9)).stdout)
     assert shown["headline"].startswith("relay has failed")
     assert "'mistyped' is not defined" in shown["headline"]
 
@@ -214,3 +237,54 @@ def test_a_change_of_the_frames_is_told_to_need_a_new_start(tmp_path):
     example.set("network", symbols="256 + int(gain_db)", gains_db={})
     example.drive(({}, 100), ({"gain_db": 5}, 1000))
     assert example.output.count("the new setting has no effect: it changes the nodes") == 1
+
+
+SLIDE_TOO_FAR = """
+from gate import Rounds
+from PyQt5 import Qt
+import python_node
+
+application, rounds = Qt.QApplication([]), Rounds()
+top = python_node.python_node()
+top.start()
+top.show()
+control = top._gain_db_win.d_widget
+for value in (-10, 0):
+    control.counter.setValue(value)
+    application.processEvents()
+print(top.gain_db, control.counter.value(), control.range.map_range(control.slider.value()))
+if hasattr(top, "monitor"):
+    top.monitor.window._look()
+    print(top.monitor.window.remark.isVisible() and top.monitor.window.remark.text())
+top.set_snr_db(30)  # the other controls still work, and the network plays on
+for _ in range(3):
+    rounds.play()
+print(top.relay.network.gain("source", "relay"), top.relay.network.noise[0])
+top.close()
+"""
+
+
+@pytest.mark.parametrize(
+    ("has_monitor", "fields", "reason"),
+    [
+        (False, {"geometry": "{'positions': {'relay': [2 if gain_db else 0, 0]}}"}, "relay"),
+        (True, {"first_hop_db": "1 / gain_db"}, "division by zero"),
+    ],
+    ids=["a relay on its source", "an expression that fails"],
+)
+def test_a_control_keeps_its_last_valid_value_and_says_so(tmp_path, has_monitor, fields, reason):
+    example = Example("python_node", tmp_path)
+    example.set("gain_db", value=-20)
+    example.set("network", gains_db="{'source>relay': gain_db}", **fields)
+    if not has_monitor:
+        example.remove("monitor")
+    kept, *remark, playing = example.script(SLIDE_TOO_FAR).splitlines()
+    assert [*map(float, kept.split())] == [-10] * 3
+    [note] = [line for line in example.output.splitlines() if line.startswith("note: ")]
+    assert note.startswith("note: gain_db stays at -10.0, because 0.0 is not valid: ")
+    assert reason in note
+    assert remark == [note.removeprefix("note: ")] * has_monitor
+    settings = {name: eval(text, {"gain_db": -10}) for name, text in fields.items()}
+    valid = cooprelay.network("two-hop", 30, **settings).changed({"source>relay": -10})
+    expected = [valid.gain("source", "relay"), valid.noise[0]]
+    assert [*map(float, playing.split())] == pytest.approx(expected)

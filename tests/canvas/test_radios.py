@@ -2,18 +2,19 @@
 """The USRP example among `cooprelay node` processes, and the command's own window."""
 
 import json
+import re
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pytest
 import yaml
 from gnuradio import cooprelay
 
-from ..helpers import command, grc_environment
+from ..helpers import ROOT, command
 from ..radio.namespaces import IP, Namespace
 from ..radio.network_of_processes import write_testbed
-from .flowgraphs import Example, all_shown
+from .flowgraphs import Example, all_shown, environment, platform
 
 NODE = sys.executable, "-m", "gnuradio.cooprelay", "node"
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -46,10 +47,7 @@ def example(tmp_path_factory):
 @pytest.fixture
 def start(tmp_path, example):
     """Start a process whose `--testbed virtual` meets only this test's radios."""
-    options = {
-        "cwd": tmp_path,
-        "env": grc_environment(tmp_path) | {"PYTHONPATH": str(example.folder)},
-    }
+    options = {"cwd": tmp_path, "env": environment(PYTHONPATH=str(example.folder))}
     with closing(Namespace()) as namespace:
         yield lambda *words, **streams: namespace.start(*words, **options, **streams)
 
@@ -159,3 +157,93 @@ def test_a_stations_packets_reach_a_nodes_udp_port(start):
     start(*NODE, *words, **QUIET)
     said, _ = start(sys.executable, "-c", PACKETS, **HEARD).communicate()
     assert str([f"datagram {number}" for number in range(20)]) in said
+
+
+def on_a_radio(folder, node, testbed=None, network=(), **fields):
+    """Return a flowgraph without a window, of a Station and a USRP Radio as they are dropped."""
+    made = Example(node, folder, empty=True)
+    made.drop("cooprelay_two_hop_network", "network", snr_db=30, **dict(network))
+    if testbed:
+        made.drop("cooprelay_testbed", source=testbed)
+    made.drop("cooprelay_station", "station", node=node, **fields)
+    made.wire("station", made.drop("cooprelay_radio", "radio"), "station")
+    return made
+
+
+def launch(start, made):
+    made.compile()
+    return start(sys.executable, made.folder / f"{made.name}.py", **HEARD)
+
+
+def relay_by_the_manuals_recipe(folder, testbed):
+    made = Example("relay", folder, empty=True)
+    made.drop("cooprelay_two_hop_network", "network", snr_db=30)
+    made.drop("cooprelay_testbed", "testbed", source=testbed)
+    kinds = {"USRP Source": "uhd_usrp_source", "Station": "cooprelay_station"}
+    kinds |= {"USRP Sink": "uhd_usrp_sink", "Import": "import"}
+    names = {title: made.drop(kind) for title, kind in kinds.items()}
+    made.wire(*list(names.values())[:3])
+    recipe = (ROOT / "docs/companion.md").read_text().partition("### With the stock USRP")[2]
+    for titles, label, value in re.findall(r"^\| (.*) \| (.*) \| `(.*)` \|$", recipe, re.MULTILINE):
+        for title in titles.split(", "):
+            fields = platform().make_flow_graph().new_block(kinds[title]).params.values()
+            [field] = [each for each in fields if each.name == label]
+            choices = {shown: option for option, shown in field.options.items()}
+            made.set(names[title], **{field.key: choices.get(value, value)})
+    made.compile()
+    # GRC takes a field that it cannot evaluate as text, for which UHD would search the network.
+    assert (folder / "relay.py").read_text().count("join((testbed.radios['relay'].device,") == 2
+    return made
+
+
+def test_a_file_crosses_three_flowgraphs_whose_relay_follows_the_manual(start, tmp_path, rng):
+    lab = write_testbed(tmp_path / "lab.yaml", cooprelay.network("two-hop", 30), "lab", lanes=16)
+    (tmp_path / "in").write_bytes(rng.bytes(10_007))
+    source, end = (on_a_radio(tmp_path, n, lab, traffic="byte stream") for n in ("source", "destination"))
+    reader = source.drop("blocks_file_source", file="in", type="byte", repeat=False)
+    source.wire(reader, "station.bytes_in")
+    end.wire("station.bytes_out", end.drop("blocks_file_sink", file="out", type="byte"))
+    relay = launch(start, relay_by_the_manuals_recipe(tmp_path, lab))
+    for process in [launch(start, end), launch(start, source)]:
+        while process.poll() is None:
+            assert relay.poll() is None, relay.stdout.read()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.1)
+        said = process.stdout.read()
+        assert process.returncode == 0, said
+        assert "note:" not in said
+    assert (tmp_path / "out").read_bytes() == (tmp_path / "in").read_bytes()
+
+
+@pytest.mark.parametrize("is_as_released", [False, True])
+def test_a_radio_that_is_virtual_unasked_says_so(start, tmp_path, is_as_released):
+    lab = ROOT / "examples/testbeds/virtual-blocked.yaml"
+    made = on_a_radio(tmp_path, "source", is_as_released and lab, rounds=1)
+    cure = "add a Testbed block"
+    if is_as_released:  # GRC has saved the default of that time
+        made.set("radio", testbed="cooprelay.canvas.open_testbed('virtual', network)")
+        cure = "enter cooprelay_testbed_0 in its Testbed field"
+    flowgraph = launch(start, made)
+    said, _ = flowgraph.communicate()
+    assert flowgraph.returncode == 0, said
+    assert f"note: the USRP Radio (ID radio) is a virtual radio. For a real one, {cure}" in said
+
+
+def test_a_role_that_the_scheme_lacks_is_one_message(example):
+    said = example.refusal("--role", "rely")
+    assert said == "unknown node 'rely'. Did you mean 'relay'? Allowed: source, destination, relay"
+
+
+@pytest.mark.parametrize("cause", ["ZeroDivisionError", "source's radio no longer answers"])
+def test_on_a_radio_a_failure_ends_a_flowgraph_without_a_window_with_1(start, tmp_path, cause):
+    (tmp_path / "faulty.py").write_text(
+        "from gnuradio import cooprelay\nclass Faulty(cooprelay.PythonNode):\n"
+        "    def transmit(self, slot):\n        return 1 / 0\n"
+    )
+    is_radios = "radio" in cause
+    nodes = {} if is_radios else {"source": f"{tmp_path}/faulty.py:Faulty"}
+    devices = {"source": "unplug=packet/200"} if is_radios else {}
+    lab = write_testbed(tmp_path / "lab.yaml", cooprelay.network("two-hop", 30), "lab", devices)
+    flowgraph = launch(start, on_a_radio(tmp_path, "source", lab, {"nodes": nodes}))
+    said, _ = flowgraph.communicate()
+    assert (flowgraph.returncode, said.count(cause)) == (1, 1), said

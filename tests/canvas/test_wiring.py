@@ -10,7 +10,7 @@ from gnuradio import blocks, cooprelay, gr
 from gnuradio.cooprelay import canvas
 
 from ..helpers import Probe, wait_until
-from .flowgraphs import Example
+from .flowgraphs import Example, on_the_air
 
 
 def with_a_copied_relay(folder, relays, name):
@@ -22,7 +22,9 @@ def with_a_copied_relay(folder, relays, name):
 
 
 def test_a_third_relay_is_a_copy_and_a_name(tmp_path):
-    [shown] = with_a_copied_relay(tmp_path, 3, "relay3").drive(({"snr_db": 30}, 150))
+    example = with_a_copied_relay(tmp_path, 3, "relay3")
+    example.set("channel", real_time=False)
+    [shown] = example.drive(({"snr_db": 30}, 150))
     assert shown["wrong_bits"] < 0.01 * shown["bits"]
     assert all(any(shown["activity"][f"relay{number}"][2:]) for number in (1, 2, 3))
 
@@ -30,14 +32,12 @@ def test_a_third_relay_is_a_copy_and_a_name(tmp_path):
 @pytest.mark.parametrize(
     ("relays", "name", "message"),
     [
-        (3, "relay2", "relay2 is there 2 times. Choose another node in each copy"),
+        (3, "relay2", "relay2 is there 2 times. Choose another node in each copy: the Station relay2"),
         (4, "relay3", "the network has relay4, but the flowgraph has not. Copy a Station"),
     ],
 )
 def test_a_doubled_or_missing_station_is_named(tmp_path, relays, name, message):
-    done = with_a_copied_relay(tmp_path, relays, name).attempt(({}, 1))
-    assert done.returncode == 1
-    assert message in done.stdout + done.stderr
+    assert message in with_a_copied_relay(tmp_path, relays, name).refusal()
 
 
 def test_grc_says_what_to_do_about_a_relay_that_the_network_lacks(tmp_path):
@@ -48,20 +48,19 @@ def test_grc_says_what_to_do_about_a_relay_that_the_network_lacks(tmp_path):
 def test_two_relays_of_one_name_on_the_link_medium_are_named(tmp_path):
     example = Example("ciod_live", tmp_path)
     example.set("relay3", node="relay2")
-    done = example.attempt(({}, 1))
-    assert (
-        "is relay3's, but it is wired to relay2: relay2 is there twice" in done.stdout + done.stderr
-    )
+    said = example.refusal()
+    assert "is relay3's, but it is wired to relay2: relay2 is there twice" in said
+    assert "Rewire the node relay2 (ID relay3)" in said
 
 
-def on_the_air(network, air=None, ppm=0, faults=None, **options):
-    top = gr.top_block()
-    top.channel = canvas.AirChannel(top, network, air or cooprelay.Air(), real_time=False)
-    top.stations = {}
-    for index, name in enumerate(network.names):
-        station = top.stations[name] = canvas.StationBlock(top, network, name, **options)
-        top.connect(station, canvas.FrontEnd(top, ppm * index, **faults or {}), station)
-    return top
+@pytest.mark.parametrize("kind", ["Receiver", "Transmitter"])
+def test_an_opened_station_whose_blocks_differ_in_their_node_is_named(tmp_path, kind):
+    example = Example("station_opened", tmp_path)
+    [block] = [b for b in example.document["blocks"] if b["id"] == f"cooprelay_air_{kind.lower()}"]
+    example.set(block["name"], node="destination")
+    said = example.refusal()
+    assert said.startswith("the wires are crossed: ")
+    assert f"the Air {kind} of destination (ID {block['name']})" in said
 
 
 def test_a_stations_own_ports_carry_bits_and_a_front_ends_faults_act():
@@ -110,6 +109,12 @@ def with_one_of_two_antennas():
     return top
 
 
+def with_data_into_a_relay():
+    top = on_the_air(TWO_HOP, traffic="packets")
+    top.msg_connect(blocks.message_strobe(pmt.PMT_T, 100), "strobe", top.stations["relay"], "in")
+    return top
+
+
 @pytest.mark.parametrize(
     ("build", "message"),
     [
@@ -120,13 +125,14 @@ def with_one_of_two_antennas():
             "has 1 receive and 1 transmit antennas wired, but the node has 2",
         ),
         (lambda: on_the_air(TWO_HOP, ppm=7), "relay's clock is 14 ppm from source's"),
-        (lambda: on_the_air(TWO_HOP, traffic="packets"), "note_bytes of 16 or more, not 0"),
+        (lambda: on_the_air(TWO_HOP, cooprelay.Air(note_bytes=8), traffic="packets"), "note_bytes of 16 or more, not 8"),
+        (with_data_into_a_relay, "the Station relay has no port in: it is a relay"),
         (lambda: on_the_air(cooprelay.network("ciod", 9, relay_decisions="perfect")), "a bound"),
         (lambda: TWO_HOP.changed({"source>destination": 3}), "Allowed: source>relay, relay>dest"),
         (lambda: TWO_HOP.changed({}, ["source"]), "unknown relay to switch off 'source'"),
         (lambda: TWO_HOP.changed({"source>relay": "loud"}), "the gain of source>relay is 'loud'"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_mistake_is_told_before_anything_runs(build, message):
     with pytest.raises(cooprelay.InputError, match=message):

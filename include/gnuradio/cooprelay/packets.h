@@ -24,6 +24,7 @@ struct packet_sender_status {
     std::uint64_t waiting_bytes = 0;   //!< taken from `in`, and not yet delivered
     std::uint64_t acknowledgements = 0;
     std::uint64_t receivers = 0; //!< above 1, the receiver was restarted and has forgotten the past
+    bool is_finished = false;    //!< the block that fed `in` has ended, and all is acknowledged
 };
 
 struct packet_receiver_status {
@@ -37,7 +38,8 @@ struct packet_receiver_status {
 /*!
  * Cuts the PDUs on `in` into packets, and answers a source node's `request` with them on `payload`.
  *
- * It repeats a packet until `ack` confirms it. With nothing to send it sends idle packets.
+ * It repeats a packet until `ack` confirms it. With nothing to send it sends idle packets. When
+ * the block that feeds `in` ends, it first delivers what it has, and then ends its node too.
  */
 class packet_sender : public message_block
 {
@@ -65,6 +67,11 @@ public:
     virtual double bytes_per_round() const = 0;
     virtual size_t lanes() const = 0;
     virtual packet_sender_status status() const = 0;
+    /*!
+     * Keep the node running after the input has ended, as another flow may still need it.
+     * \param marks_end send an empty PDU after the last one, to tell the receiver of the end
+     */
+    virtual void outlive_input(bool marks_end) = 0;
 
 protected:
     using message_block::message_block;

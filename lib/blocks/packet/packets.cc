@@ -6,11 +6,13 @@
 #include "kernels/packet/selective_repeat.h"
 #include "kernels/require.h"
 
+#include <gnuradio/block_registry.h>
 #include <gnuradio/cooprelay/packets.h>
 #include <gnuradio/cooprelay/slot.h>
 
 #include <mutex>
 #include <random>
+#include <utility>
 
 namespace gr::cooprelay {
 
@@ -61,6 +63,25 @@ public:
         add_input("in", [this](const pmt::pmt_t& pdu) { take_pdu(pdu); });
         add_input("ack", [this](const pmt::pmt_t& pdu) { take_acknowledgement(pdu); });
         add_input("request", [this](const pmt::pmt_t& request) { answer(request); });
+        set_msg_handler(pmt::intern("system"), [this](const pmt::pmt_t& message) {
+            if (pmt::is_pair(message)) { // "done"; this block has no use for begin()
+                take_end();
+            }
+        });
+    }
+
+    bool start() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_input_has_ended = false;
+        return packet_sender::start();
+    }
+
+    void outlive_input(bool marks_end) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_outlives_input = true;
+        d_marks_end = marks_end;
     }
 
     size_t packet_bytes() const override { return d_layout.capacity; }
@@ -81,10 +102,60 @@ public:
                  totals.delivered_bytes,
                  totals.waiting_bytes,
                  totals.acknowledgements,
-                 totals.receivers };
+                 totals.receivers,
+                 is_finished() };
     }
 
 private:
+    bool is_finished() const { return d_input_has_ended && d_sender.is_idle(); }
+
+    void catch_up_on(std::initializer_list<const char*> inputs)
+    {
+        for (const char* input : inputs) {
+            const pmt::pmt_t port = pmt::intern(input);
+            for (const pmt::pmt_t& queued : drain(*this, port)) {
+                dispatch_msg(port, queued);
+            }
+        }
+    }
+
+    //! Whether a block that reads `payload` will ask for more.
+    bool has_running_node()
+    {
+        for (pmt::pmt_t rest = message_subscribers(d_payload); pmt::is_pair(rest);
+             rest = pmt::cdr(rest)) {
+            const auto reader = std::dynamic_pointer_cast<gr::block>(
+                global_block_registry.block_lookup(pmt::caar(rest)));
+            if (reader && !reader->finished() &&
+                pmt::is_pair(reader->message_subscribers(pmt::intern("request")))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    //! GNU Radio does not say which block has ended. While the node runs, it was the data's source.
+    void take_end()
+    {
+        catch_up_on({ "in", "ack", "request" }); // the end can overtake the last messages
+        if (!has_running_node()) {
+            finish();
+            return;
+        }
+        const std::lock_guard lock(d_mutex);
+        if (!std::exchange(d_input_has_ended, true) && d_marks_end) {
+            d_sender.add_pdu({});
+        }
+        end_once_finished();
+    }
+
+    void end_once_finished()
+    {
+        if (is_finished() && !d_outlives_input) {
+            finish();
+        }
+    }
+
     void take_pdu(const pmt::pmt_t& pdu)
     {
         const shared_array<bit> bytes(pdu_parts(pdu).data, "the data");
@@ -105,6 +176,7 @@ private:
             const std::lock_guard lock(d_mutex);
             d_sender.acknowledge(
                 kernels::acknowledgement::from_bytes(bytes.view(), d_layout.format));
+            end_once_finished();
         }
     }
 
@@ -116,11 +188,7 @@ private:
         require(rounds * d_layout.round_bits <= max_message_values,
                 "the request is for too many lanes");
         // What was posted before the request comes first, so that a run repeats.
-        for (const pmt::pmt_t& port : { pmt::intern("in"), pmt::intern("ack") }) {
-            for (const pmt::pmt_t& queued : drain(*this, port)) {
-                dispatch_msg(port, queued);
-            }
-        }
+        catch_up_on({ "in", "ack" });
         const auto bits = shared_array<bit>::allocate(rounds * d_layout.round_bits);
         for (size_t index = 0; index < rounds; ++index) {
             fill(at.round / d_layout.lanes + index, bits.row(index, d_layout.round_bits));
@@ -153,6 +221,9 @@ private:
     kernels::repeat_sender d_sender;
     std::uint64_t d_rounds = 0;
     std::uint64_t d_busy_rounds = 0;
+    bool d_input_has_ended = false;
+    bool d_outlives_input = false;
+    bool d_marks_end = false;
 };
 
 class receiver_impl : public packet_receiver

@@ -39,6 +39,8 @@ public:
     void acknowledge(const acknowledgement& report);
 
     const counts& totals() const { return d_totals; }
+    //! Whether every PDU so far is acknowledged. Unlike `waiting_bytes`, it sees empty ones.
+    bool is_idle() const { return d_pdus.empty() && d_window.empty(); }
 
 private:
     enum class fate { unknown, missing, held };

@@ -1596,6 +1596,12 @@ class packet_sender(message_block):
         """
         The lanes that it was made for, or 0.
         """
+    def outlive_input(self, marks_end: bool = False) -> None:
+        """
+        Keep the node running after the input has ended and is delivered.
+        
+        With `marks_end`, an empty PDU after the last one tells the receiver of the end.
+        """
     def packet_bytes(self) -> int:
         """
         The bytes of a long PDU in one packet. Without `lanes`, each PDU begins a new one.
@@ -1616,6 +1622,7 @@ class packet_sender_status:
     waiting_bytes: taken from `in`, and not yet delivered
     acknowledgements: how many it has taken from `ack`
     receivers: above 1, the receiver was restarted and has forgotten the past
+    is_finished: the block that fed `in` has ended, and all is acknowledged
     """
     @property
     def acknowledgements(self) -> int:
@@ -1625,6 +1632,9 @@ class packet_sender_status:
         ...
     @property
     def delivered_bytes(self) -> int:
+        ...
+    @property
+    def is_finished(self) -> bool:
         ...
     @property
     def packets(self) -> int:

@@ -4,6 +4,8 @@
 #include "bindings/block_runner.h"
 #include "blocks/core/metadata.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
 #include <gnuradio/cooprelay/slot.h>
 
 #include <mutex>
@@ -113,6 +115,12 @@ const binder socket_bindings(tier::scheme, [](py::module_& blocks, py::module_& 
              "block"_a,
              "slots"_a)
         .def("plug", &node_socket::plug, "block"_a, "Use this one from the next round on.");
+    blocks.def(
+        "_has_lost_reader",
+        [](const gr::block_sptr& running) { return running->detail()->output(0)->done(); },
+        "running"_a,
+        "Whether a reader of a block's stream has ended. GNU Radio itself notices that only once\n"
+        "the buffer is full, which takes minutes at one value for each round.");
 });
 
 } // namespace

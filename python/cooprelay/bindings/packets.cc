@@ -27,7 +27,8 @@ const binder packets_bindings(tier::shared, [](py::module_& blocks, py::module_&
         "delivered_bytes: acknowledged, with all before them\n"
         "waiting_bytes: taken from `in`, and not yet delivered\n"
         "acknowledgements: how many it has taken from `ack`\n"
-        "receivers: above 1, the receiver was restarted and has forgotten the past")
+        "receivers: above 1, the receiver was restarted and has forgotten the past\n"
+        "is_finished: the block that fed `in` has ended, and all is acknowledged")
         .def_readonly("rounds", &packet_sender_status::rounds)
         .def_readonly("busy_rounds", &packet_sender_status::busy_rounds)
         .def_readonly("packets", &packet_sender_status::packets)
@@ -35,7 +36,8 @@ const binder packets_bindings(tier::shared, [](py::module_& blocks, py::module_&
         .def_readonly("delivered_bytes", &packet_sender_status::delivered_bytes)
         .def_readonly("waiting_bytes", &packet_sender_status::waiting_bytes)
         .def_readonly("acknowledgements", &packet_sender_status::acknowledgements)
-        .def_readonly("receivers", &packet_sender_status::receivers);
+        .def_readonly("receivers", &packet_sender_status::receivers)
+        .def_readonly("is_finished", &packet_sender_status::is_finished);
     py::class_<packet_receiver_status>(
         blocks,
         "packet_receiver_status",
@@ -76,6 +78,11 @@ const binder packets_bindings(tier::shared, [](py::module_& blocks, py::module_&
              &packet_sender::bytes_per_round,
              "The bytes of long PDUs that a round carries if nothing is lost.")
         .def("lanes", &packet_sender::lanes, "The lanes that it was made for, or 0.")
+        .def("outlive_input",
+             &packet_sender::outlive_input,
+             "marks_end"_a = false,
+             "Keep the node running after the input has ended and is delivered.\n\n"
+             "With `marks_end`, an empty PDU after the last one tells the receiver of the end.")
         .def("status", &packet_sender::status, "A copy of the counts so far.");
     block_class<packet_receiver, message_block>(
         blocks,

@@ -6,7 +6,10 @@ are imported only by those who show one.
 """
 
 from ..radio.virtual import open_testbed
+from .antennas import air_receiver, air_transmitter
 from .channel import AirChannel, FrontEnd
+from .controls import guard_controls, set_or_keep
+from .defaults import chosen_air
 from .nodes import LinkMedium, LiveNode
 from .radio import Radio
 from .station import StationBlock
@@ -18,5 +21,10 @@ __all__ = [
     "LiveNode",
     "Radio",
     "StationBlock",
+    "air_receiver",
+    "air_transmitter",
+    "chosen_air",
+    "guard_controls",
     "open_testbed",
+    "set_or_keep",
 ]

@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The simulated air on the canvas: each node's front end, and the channel between them all."""
 
-from collections import Counter
-from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import gnuradio.blocks as stock
@@ -10,21 +9,16 @@ import numpy as np
 from gnuradio import gr
 
 from .._native import blocks
-from ..air import Air, front_end, timing_master
+from ..air import NOTE_BYTES, Air, front_end, timing_master
 from ..air.channels import Oscillator, air_paths, stock_seed
 from ..base.errors import InputError
 from ..base.parameters import Number, as_text, read_table
 from ..media.waveform import WaveformMedium
 from ..schemes.network import Network
+from .antennas import Antennas, nodes_of
 from .board import Board, Part
+from .defaults import chosen_air
 from .nodes import can_follow
-from .station import Antennas
-
-
-def refuse_doubles(names: Iterable[str]) -> None:
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise InputError(f"{name} is there {count} times. Choose another node in each copy")
 
 
 class FrontEnd(Antennas):
@@ -48,15 +42,22 @@ class FrontEnd(Antennas):
 class AirChannel(Part):
     """The network's links between all front ends, which need no wires to it.
 
-    With `real_time`, the samples flow no faster than the air's `sample_rate`.
+    With `real_time`, the samples flow no faster than the air's `sample_rate`. Without an `air`,
+    it takes the flowgraph's.
     """
 
     def __init__(
-        self, top: Any, network: Network, air: Air, seed: int = 1, real_time: bool = True
+        self,
+        top: Any,
+        network: Network,
+        air: Air | None = None,
+        seed: int = 1,
+        real_time: bool = True,
     ) -> None:
         self._board = Board.of(top, "an Air Channel")
         if self._board.all(AirChannel):
             raise InputError("a flowgraph has room for one Air Channel, but this has two")
+        air = chosen_air(top, air, "Air Channel")
         WaveformMedium(**vars(air), ppm=0).check(network)
         self.network, self.air = network, air.settled(network)
         self._seed, self._real_time = seed, real_time
@@ -66,10 +67,9 @@ class AirChannel(Part):
 
     def _front_ends(self) -> dict[str, FrontEnd]:
         ends = self._board.all(FrontEnd)
-        names = [end.node_name() for end in ends]
+        names = nodes_of(ends)
         for name in names:
             self.network.index(name)
-        refuse_doubles(names)
         if missing := [name for name in self.network.names if name not in names]:
             raise InputError(
                 f"the network has {' and '.join(missing)}, but the flowgraph has not. Copy a "
@@ -89,6 +89,10 @@ class AirChannel(Part):
 
     def finish(self) -> None:
         network, connect, ends = self.network, self._board.top.connect, self._front_ends()
+        stations = [station for end in ends.values() if (station := end.station())]
+        # Acknowledgements need room. Only Stations take their Air from here, and so would know.
+        if len(stations) == len(ends) and any(station.carries_data for station in stations):
+            self.air = replace(self.air, note_bytes=self.air.note_bytes or NOTE_BYTES)
         oscillators, random = self._oscillators(ends), np.random.default_rng(self._seed)
         fading = blocks.block_fading(self.air.config(network), air_paths(network), self._seed)
         inputs = outputs = 0

@@ -9,13 +9,11 @@ from typing import Any
 from PyQt5 import Qt
 
 from ..base.errors import InputError
-from ..live.meters import Meter, packet_meter, scoreboard_meter, truth_meter
-from ..live.scoreboard import Scoreboard
 from ..schemes.network import Network
 from . import panels
 from .board import Board, Part
 from .nodes import LiveNode, can_follow
-from .station import StationBlock
+from .station import StationBlock, flow_meter
 from .watch import Watch, Watched
 
 _LOOK_MILLISECONDS = 200
@@ -48,6 +46,10 @@ class MonitorWindow(Qt.QWidget):
         self.headline.setTextFormat(Qt.Qt.PlainText)
         self.headline.setWordWrap(True)
         self.headline.setStyleSheet("font-size: 13pt")
+        self.remark = Qt.QLabel()
+        self.remark.setTextFormat(Qt.Qt.PlainText)
+        self.remark.setWordWrap(True)
+        self.remark.hide()
         self.errors, self.goodput = panels.ErrorRates(), panels.Goodput()
         self._panels: list[Any] = [
             panels.Constellation(top),
@@ -58,6 +60,7 @@ class MonitorWindow(Qt.QWidget):
         ]
         grid = Qt.QGridLayout(self)
         grid.addWidget(self.headline, 0, 0, 1, 3)
+        grid.addWidget(self.remark, 3, 0, 1, 3)
         places = (1, 0), (1, 1, 1, 2), (2, 0), (2, 1), (2, 2)
         for panel, place in zip(self._panels, places, strict=True):
             panel.widget.setMinimumSize(300, 240)
@@ -74,9 +77,15 @@ class MonitorWindow(Qt.QWidget):
     def sizeHint(self) -> Any:  # noqa: N802 - Qt's name
         return Qt.QSize(*_SIZE)
 
-    def follow(self, watch: Watch, failure: Callable[[], str] = str) -> None:
-        """Once `failure` has a text, that is shown, and the panels stand still."""
+    def follow(
+        self, watch: Watch, failure: Callable[[], str] = str, remark: Callable[[], str] = str
+    ) -> None:
+        """Once `failure` has a text, that is shown, and the panels stand still.
+
+        A text of `remark` is shown below the panels.
+        """
         self.watch, self._failure, self._started = watch, failure, time.monotonic()
+        self._remark = remark
         self._timer.start(_LOOK_MILLISECONDS)
 
     def _look(self) -> None:
@@ -85,6 +94,8 @@ class MonitorWindow(Qt.QWidget):
             self.headline.setStyleSheet("font-size: 13pt; color: #B00020")
             self._timer.stop()
             return
+        self.remark.setText(self._remark())
+        self.remark.setVisible(bool(self.remark.text()))
         self.watch.look()
         self.headline.setText(_headline(self.watch))
         for panel in self._panels:
@@ -105,23 +116,10 @@ class Monitor(Part):
         self.watch: Watch | None = None
         self._board.add(self)
 
-    def _meters(self, nodes: dict[str, LiveNode], stations: dict[str, StationBlock]) -> list[Meter]:
-        top, meters = self._board.top, []
-        for flow in self._network.flows:
-            source, end = (stations.get(name) for name in (flow.source, flow.destination))
-            if packets := (end and end.receiver) or (source and source.sender):
-                meters.append(packet_meter(packets))
-            elif flow.source in nodes and flow.destination in nodes:
-                ends = nodes[flow.source], nodes[flow.destination]
-                meters.append(truth_meter(top, self._network, flow, *ends))
-            elif end and end.station and end.traffic == "test bits":
-                meters.append(scoreboard_meter(Scoreboard(top, end.station, flow, end.seed)))
-        return meters
-
     def finish(self) -> None:
         network = self._network
         nodes = {n.node_name: n for n in self._board.all(LiveNode) if n.network is network}
-        stations = {each.member.name: each for each in self._board.all(StationBlock)}
+        stations = self._board.all(StationBlock)
         if not nodes:
             raise InputError("the Monitor finds no node or Station of its network in the flowgraph")
         # The constellation is the first node's: a destination's, or one that listens at all.
@@ -129,10 +127,13 @@ class Monitor(Part):
         ends = [flow.destination for flow in network.flows]
         order = sorted(nodes, key=lambda name: (name not in ends, name not in listeners))
         watched = {name: Watched(nodes[name], (nodes[name], "heard")) for name in order}
-        clock = next((each.station.receiver for each in stations.values() if each.station), None)
-        meters, status = self._meters(nodes, stations), clock.status if clock else None
+        clock = next((each.station.receiver for each in stations if each.station), None)
+        meters = [
+            meter for flow in network.flows if (meter := flow_meter(self._board, network, flow))
+        ]
+        status = clock.status if clock else None
         self.watch = Watch(self._board.top, network, watched, meters, status)
-        self.window.follow(self.watch, lambda: self._board.failure)
+        self.window.follow(self.watch, lambda: self._board.failure, lambda: self._board.remark)
 
     def set_network(self, network: Network) -> None:
         if can_follow(self._network, network):

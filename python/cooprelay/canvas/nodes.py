@@ -43,6 +43,17 @@ class LiveNode(blocks._node_socket, Part):
         super().__init__(self._made(), len(network.slots))
         self._board = Board.of(top)
         self._board.add(self)
+        self._board.assign(self, "node", name)
+
+    def has_port(self, port: str) -> bool:
+        return bool(self.has_msg_port(pmt.intern(port)))
+
+    def check_message_port(self, port: str) -> None:
+        if not self.has_port(port):
+            raise InputError(
+                f"{self._board.described(self)} has no port {port} in this network. Choose "
+                "another Node in it, or remove the wire"
+            )
 
     def _made(self) -> Any:
         block = self.network.block(self.node_name)
@@ -55,7 +66,7 @@ class LiveNode(blocks._node_socket, Part):
 
     def _fail(self, error: BaseException) -> bool:
         is_reported = self._report(error)
-        self._board.failure = f"{self.node_name} has failed, and the console says where: {error}"
+        self._board.fail(f"{self.node_name} has failed, and the console says where: {error}")
         self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
         return is_reported
 
@@ -94,4 +105,5 @@ class LinkMedium(blocks.link_medium, Part):
                 raise InputError(
                     f"{port} of the Link Medium is {owner}'s, but it is wired to {node.node_name}"
                     + f": {node.node_name} is there twice" * (len(twins) > 1)
+                    + f". Rewire {self._board.described(node)}, or choose another Node in it"
                 )

@@ -3,35 +3,60 @@
 
 import sys
 import threading
+from collections.abc import Callable
 from typing import Any
 
 from ..base.errors import InputError, RunError
+from ..base.notices import tell
 from ..media.uhd import CHECK_SECONDS, check_roles, connect_radio
+from ..radio import virtual
 from ..radio.shared_time import set_shared_time
 from ..radio.testbed import Testbed
 from ..radio.usrp import Usrp
 from ..schemes.network import Network
-from .channel import refuse_doubles
-from .station import Antennas
+from .antennas import Antennas, nodes_of
+from .defaults import only_variable
 
 
 class Radio(Antennas):
-    """The USRP that the testbed has for its station's node. It is opened at the start."""
+    """The USRP that the testbed has for its station's node. It is opened at the start.
 
-    def __init__(self, top: Any, network: Network, testbed: Testbed, node: str = "") -> None:
+    Without a `testbed` it takes the flowgraph's. If there is none, it says so and is virtual.
+    """
+
+    def __init__(
+        self, top: Any, network: Network, testbed: Testbed | None = None, node: str = ""
+    ) -> None:
         super().__init__(top, "USRP Radio", node)
-        testbed.air.check(network)
-        self._network, self._testbed = network, testbed
+        chosen = testbed or only_variable(top, Testbed, "USRP Radio")
+        self._network, self._testbed = (
+            network,
+            chosen or virtual.open_testbed(virtual.NAME, network),
+        )
+        self._testbed.air.check(network)
+        # Earlier releases filled a virtual testbed into the field of a block that was dropped.
+        self._may_be_mistaken = testbed is None or self.board.is_from_grc
         self.usrp: Usrp | None = None
-        self.has_stopped = threading.Event()
+        self.has_stopped = self.board.has_stopped
+
+    def _tell_if_virtual(self) -> None:
+        """A Testbed block says `virtual` on the canvas. Any other choice of it is hidden."""
+        variables = self.board.variables(Testbed)
+        is_shown = any(each is self._testbed for each in variables.values())
+        if self._testbed.name == virtual.NAME and self._may_be_mistaken and not is_shown:
+            cure = (
+                f"enter {' or '.join(variables)} in"
+                if variables
+                else "add a Testbed block, and empty"
+            )
+            tell(f"{self} is a virtual radio. For a real one, {cure} its Testbed field")
 
     def finish(self) -> None:
         """The first radio opens them all, as each must know that the others are distinct."""
         radios = self.board.all(Radio)
         if self is not radios[0]:
             return
-        roles = [radio.node_name() for radio in radios]
-        refuse_doubles(roles)
+        roles = nodes_of(radios)
         if any(radio._testbed != self._testbed for radio in radios):
             raise InputError("all USRP Radios of a flowgraph must have the same Testbed")
         check_roles(self._network, self._testbed, roles)
@@ -40,27 +65,32 @@ class Radio(Antennas):
             set_shared_time(usrps, len(roles) < len(self._network.nodes))
 
     def _open(self, role: str) -> Usrp:
+        self._tell_if_virtual()
         top, member = self.board.top, self._network.nodes[self._network.index(role)]
         feeding, fed = self.wires(member)
         if station := self.station():
             station.open(self._testbed.air_of(role), is_simulated=False)
         self.usrp = usrp = Usrp(self._testbed, member)
         self.events = connect_radio(top, usrp, self._testbed.air, feeding, fed)
-        stop = top.stop
-
-        def stop_watching() -> None:
-            self.has_stopped.set()
-            stop()
-
-        top.stop = stop_watching
-        threading.Thread(target=self._watch, args=(usrp,), daemon=True).start()
         return usrp
 
-    def _watch(self, usrp: Usrp) -> None:
+    def on_start(self) -> None:
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def _watch(self) -> None:
+        while not self.has_stopped.wait(CHECK_SECONDS) and self._passes(Usrp.check_stream):
+            pass
+
+    def on_end(self) -> None:
+        """A radio that has thrown can end the flowgraph between two looks."""
+        if not self.has_stopped.is_set():
+            self._passes(Usrp.raise_failure)
+
+    def _passes(self, check: Callable[[Any], None]) -> bool:
         try:
-            while not self.has_stopped.wait(CHECK_SECONDS):
-                usrp.check_stream()
+            check(self.usrp)
         except RunError as error:
-            self.board.failure = str(error)
             print(f"cooprelay: {error}", file=sys.stderr, flush=True)
-            self.board.top.stop()
+            self.board.fail(str(error))
+            return False
+        return True

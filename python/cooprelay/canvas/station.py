@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station as one block, and the blocks that stand between it and the air."""
+"""A station as one block, with the ports of its traffic and of its measurements."""
 
+from collections.abc import Callable
 from typing import Any
 
 from gnuradio import gr
@@ -8,15 +9,28 @@ from gnuradio import gr
 from .._native import blocks
 from ..air import NOTE_BYTES, Air, Station
 from ..base.errors import InputError
+from ..base.notices import tell
 from ..base.parameters import Choice
-from ..live.scoreboard import send_test_bits
-from ..schemes.network import Network, Node
+from ..live.meters import Meter, packet_meter, scoreboard_meter, truth_meter
+from ..live.scoreboard import Scoreboard, send_test_bits
+from ..schemes.network import Flow, Network
 from ..schemes.wiring import link_network
-from ..transfer.packets import attach_receiver, attach_sender
-from .board import Board, End, Outline, Part
+from ..transfer.packets import FAREWELL_ROUNDS, Lingering, attach_receiver, attach_sender
+from .board import Board, End, Part
+from .ending import Ending
 from .nodes import LiveNode
+from .readings import RateReader, snr_outlet, symbols_outlet
+from .streams import Inlet, Outlet, byte_outlet
+from .watch import Rates
 
-TRAFFIC = Choice("test bits", "packets", "bits")
+TRAFFIC = Choice("test bits", "byte stream", "packets", "bits")
+
+# By traffic: a source's message inputs and outputs, and a destination's outputs.
+_MESSAGE_PORTS = {
+    "byte stream": (["in"], [], ["out"]),
+    "packets": (["in"], [], ["out"]),
+    "bits": (["payload"], ["request"], ["decided"]),
+}
 
 
 def _streams(count: int) -> Any:
@@ -26,11 +40,16 @@ def _streams(count: int) -> Any:
 class StationBlock(gr.hier_block2, Part):
     """Air receiver, node and air transmitter, with a stream for each antenna.
 
+    The antennas' ports have numbers. The other streams have names, as in
+    `top.connect((station, "snr"), sink)`: `symbols`, `snr`, `ber` and `fer`, and the traffic's.
+
     Args:
-        traffic: `test bits` are drawn from the seed, as by `cooprelay node`. `packets` has the
-            ports `in` and `out` for PDUs of bytes, and `bits` the node's own three.
+        traffic: `test bits` are drawn from the seed, as by `cooprelay node`. `byte stream` has the
+            streams `bytes_in` and `bytes_out`, `packets` the ports `in` and `out` for PDUs of
+            bytes, and `bits` the node's own three.
         air: Needed only if no `FrontEnd` or `Radio` is wired to it.
         rounds: End after so many; 0 is never.
+        snr_from: The sender whose SNR `snr` gives. By default it is each round's strongest.
     """
 
     stage = 2
@@ -44,14 +63,17 @@ class StationBlock(gr.hier_block2, Part):
         seed: int = 1,
         air: Air | None = None,
         rounds: int = 0,
+        snr_from: str = "",
     ) -> None:
         member = network.nodes[network.index(name)]
         super().__init__(
             f"station {name}", _streams(member.receive_antennas), _streams(member.transmit_antennas)
         )
         self.member, self.traffic, self.seed = member, TRAFFIC.read("traffic", traffic), seed
+        self.carries_data = self.traffic in ("byte stream", "packets")
         self._air, self._rounds = air, range(rounds) if rounds else None
-        board = Board.of(top, "a Station")
+        self._snr_from = snr_from
+        self._board = board = Board.of(top, "a Station")
         self.node = LiveNode(top, network, name)
         self.station: Station | None = None
         """From the start on. Its `receiver` and `transmitter` have a `status()`."""
@@ -60,13 +82,83 @@ class StationBlock(gr.hier_block2, Part):
         self._loop: Any = None
         self._sent = [flow for flow in network.flows if flow.source == name]
         self._received = [flow for flow in network.flows if flow.destination == name]
-        ports = {"packets": (["in"], [], ["out"]), "bits": (["payload"], ["request"], ["decided"])}
-        inputs, asking, outputs = ports.get(self.traffic, ([], [], []))
-        for port in inputs * len(self._sent):
+        self._named: dict[str, Any] = {}
+        """The blocks behind the named stream ports that are wired."""
+        self._rate_readers: list[RateReader] = []
+        inputs, asking, outputs = _MESSAGE_PORTS.get(self.traffic, ([], [], []))
+        inputs = inputs * len(self._sent)
+        outputs = asking * len(self._sent) + outputs * len(self._received)
+        for port in inputs:
             self.message_port_register_hier_in(port)
-        for port in asking * len(self._sent) + outputs * len(self._received):
+        for port in outputs:
             self.message_port_register_hier_out(port)
+        self._message_ports = inputs + outputs
+        self._ending = Ending.of(board)
+        self._ending.stations.append(self)
         board.add(self)
+        board.assign(self, "Station", name)
+
+    def __str__(self) -> str:
+        return self._board.described(self)
+
+    def _senders(self) -> list[str]:
+        """Return the nodes that it listens to."""
+        slots = [slot for slot in self.node.network.slots if self.member.name in slot.receivers]
+        return sorted({name for slot in slots for name in slot.senders} - {self.member.name})
+
+    def _no_port(self, port: str) -> InputError:
+        ends = ["a source"] * bool(self._sent) + ["a destination"] * bool(self._received)
+        return InputError(
+            f"{self} has no port {port}: it is {' and '.join(ends) or 'a relay'}, and its traffic "
+            f"is {self.traffic}. Choose another Node or Traffic in it, or remove the wire"
+        )
+
+    def check_message_port(self, port: str) -> None:
+        if port not in self._message_ports:
+            raise self._no_port(port)
+
+    def stream_end(self, port: Any, is_output: bool) -> End:
+        if not isinstance(port, str):
+            return self, port
+        is_stream, decides = self.traffic == "byte stream", bool(self._received)
+        offered = {
+            "bytes_in": is_stream and self._sent,
+            "bytes_out": is_stream and decides,
+            "symbols": self._senders(),
+            "snr": self._senders(),
+            "ber": decides and not self.carries_data,
+            "fer": decides,
+        }
+        if not offered.get(port) or is_output == (port == "bytes_in"):
+            raise self._no_port(port)
+        if port not in self._named:
+            self._named[port] = self._outlet(port) if is_output else self._inlet()
+        return self._named[port], 0
+
+    def _inlet(self) -> Inlet:
+        inlet = Inlet()
+        self._board.top.msg_connect(inlet, "out", self, "in")
+        return inlet
+
+    def _outlet(self, port: str) -> Outlet:
+        owner: Any = self.node
+        if port == "bytes_out":
+            owner, read, outlet = self, "out", byte_outlet()
+        elif port == "symbols":
+            read, outlet = symbols_outlet(self.node)
+        elif port == "snr":
+            if self._snr_from not in ("", *self._senders()):
+                raise InputError(
+                    f"{self} is to give the SNR from {self._snr_from}, but it listens only to "
+                    + " and ".join(self._senders())
+                )
+            read, outlet = snr_outlet(self.node, self._snr_from)
+        else:
+            self._rate_readers.append(RateReader(self.node, port))
+            read, outlet = "decided", self._rate_readers[-1].outlet
+        self._board.top.msg_connect(owner, read, outlet, "in")
+        self._ending.outlets.append(outlet)
+        return outlet
 
     def _loop_channel(self) -> blocks.loop_channel:
         network = self.node.network
@@ -77,7 +169,7 @@ class StationBlock(gr.hier_block2, Part):
     def open(self, air: Air, is_simulated: bool) -> None:
         """Make the blocks inside. Only a simulated air needs zeros between bursts, and a loop."""
         network, name = self.node.network, self.member.name
-        if self.traffic == "packets" and air.note_bytes < NOTE_BYTES:
+        if self.carries_data and air.note_bytes < NOTE_BYTES:
             raise InputError(
                 f"{name} carries packets, whose acknowledgements need an Air with a note_bytes of "
                 f"{NOTE_BYTES} or more, not {air.note_bytes}"
@@ -96,27 +188,60 @@ class StationBlock(gr.hier_block2, Part):
         for flow in self._sent:
             if self.traffic == "test bits":
                 send_test_bits(self, station, flow, self.seed)
-            elif self.traffic == "packets":
+            elif self.carries_data:
                 self.sender = attach_sender(self, station, flow)
+                self.sender.outlive_input(marks_end=self.traffic == "byte stream")
                 self.msg_connect(self, "in", self.sender, "in")
+                if inlet := self._named.get("bytes_in"):
+                    inlet.sender = self.sender
             else:
                 self.msg_connect(self, "payload", self.node, "payload")
                 self.msg_connect(self.node, "request", self, "request")
         for flow in self._received:
-            if self.traffic == "packets":
+            if self.carries_data:
                 self.receiver = attach_receiver(self, station, flow)
                 self.msg_connect(self.receiver, "out", self, "out")
             elif self.traffic == "bits":
                 self.msg_connect(self.node, "decided", self, "decided")
 
     def finish(self) -> None:
-        if self.station is None and self._air is None:
-            raise InputError(
-                f"the Station {self.member.name} is wired to no Front End or USRP Radio. Wire one "
-                "to it, or for a radio's own blocks give it an Air"
-            )
         if self.station is None and self._air:
             self.open(self._air, is_simulated=False)
+        if self.station is None:
+            raise InputError(
+                f"{self} is wired to no Front End or USRP Radio. Wire one to it, or for a radio's "
+                "own blocks give it an Air"
+            )
+        here = _stations(self._board)
+        for peer in (here[flow.source] for flow in self._received if flow.source in here):
+            has_data = peer.carries_data or self.carries_data
+            if has_data and "test bits" in (peer.traffic, self.traffic):
+                raise InputError(
+                    f"{peer} sends {peer.traffic}, but {self} expects {self.traffic}. Choose the "
+                    "same Traffic in both"
+                )
+        wired = {str(port) for wire in self._board.messages for end, port in wire if end is self}
+        status = self.station.receiver.status
+        if self.sender and "in" in wired:
+            stays = 0 if self._sent[0].destination in here else FAREWELL_ROUNDS
+            self._ending.transfers.append(_sending(self.sender, stays))
+        if self.receiver and "out" in wired and self._received[0].source not in here:
+            outlet = self._named.get("bytes_out")
+            self._ending.transfers.append(_receiving(self.receiver, outlet, status))
+        for reader in self._rate_readers:
+            meter = flow_meter(self._board, self.node.network, self._received[0])
+            if not meter:
+                raise InputError(
+                    f"{self} cannot count errors: its traffic is bits, and their source is not in "
+                    "this flowgraph. Choose test bits, or remove the wires from ber and fer"
+                )
+            reader.rates = Rates(self.node.network, [meter], status)
+
+    def on_end(self) -> None:
+        if self.sender and (waiting := self.sender.status().waiting_bytes):
+            tell(f"{self} has ended with {waiting} bytes that were not acknowledged")
+        if self.sender and (dropped := self.sender.rejected()):
+            tell(f"{self} has dropped {dropped} PDUs. For a large file, choose byte stream")
 
     def set_network(self, network: Network) -> None:
         self.node.set_network(network)
@@ -124,41 +249,46 @@ class StationBlock(gr.hier_block2, Part):
             self._loop.plug(self._loop_channel())
 
 
-class Antennas(Outline):
-    """What a station's streams end in. It serves the `StationBlock` that its outputs lead to."""
+def _stations(board: Board) -> dict[str, StationBlock]:
+    return {each.member.name: each for each in board.all(StationBlock)}
 
-    def __init__(self, top: Any, title: str, node: str) -> None:
-        self.board, self._title, self._node = Board.of(top, f"a {title}"), title, node
-        self.board.add(self)
 
-    def station(self) -> StationBlock | None:
-        reached = self.board.downstream(self)
-        return next((each for each in reached if isinstance(each, StationBlock)), None)
+def _sending(sender: blocks.packet_sender, farewell_rounds: int) -> Callable[[], bool]:
+    """Return a function that says whether a sender has nothing more to do."""
+    busy_at = 0
 
-    def node_name(self) -> str:
-        if station := self.station():
-            return station.member.name
-        if not self._node:
-            raise InputError(f"a {self._title} is wired to no Station, so it needs a node's name")
-        return self._node
+    def is_over() -> bool:
+        nonlocal busy_at
+        status = sender.status()
+        busy_at = busy_at if status.is_finished else status.rounds
+        return status.is_finished and status.rounds >= busy_at + farewell_rounds
 
-    def wires(self, member: Node) -> tuple[list[End], list[list[End]]]:
-        """Return what feeds each transmit antenna, and all that each receive antenna feeds."""
-        feeding = {sink[1]: source for source, sink in self.board.streams if sink[0] is self}
-        fed: dict[int, list[End]] = {}
-        for source, sink in self.board.streams:
-            if source[0] is self:
-                fed.setdefault(source[1], []).append(sink)
-        station = self.station()
-        # One wire stands for all antennas, so that a copy serves any node.
-        if list(fed.values()) == [[(station, 0)]]:
-            fed = {each: [(station, each)] for each in range(member.receive_antennas)}
-        if list(feeding.values()) == [(station, 0)]:
-            feeding = {each: (station, each) for each in range(member.transmit_antennas)}
-        if (len(fed), len(feeding)) != (member.receive_antennas, member.transmit_antennas):
-            raise InputError(
-                f"the {self._title} of {member.name} has {len(fed)} receive and {len(feeding)} "
-                f"transmit antennas wired, but the node has {member.receive_antennas} and "
-                f"{member.transmit_antennas}"
-            )
-        return [feeding[each] for each in sorted(feeding)], [fed[each] for each in sorted(fed)]
+    return is_over
+
+
+def _receiving(
+    receiver: blocks.packet_receiver,
+    outlet: Outlet | None,
+    status: Callable[[], blocks.air_receiver_status],
+) -> Callable[[], bool]:
+    """Likewise for a receiver whose sender is elsewhere. Only a byte stream tells of its end."""
+    lingering = Lingering(receiver)
+
+    def is_over() -> bool:
+        is_complete = bool(outlet and outlet.is_complete)  # first: a sender is idle before, too
+        return lingering.is_released(status()) and is_complete
+
+    return is_over
+
+
+def flow_meter(board: Board, network: Network, flow: Flow) -> Meter | None:
+    """Return a new count of a flow's errors, if the flowgraph has a block that can know them."""
+    nodes = {each.node_name: each for each in board.all(LiveNode) if each.network is network}
+    source, end = map(_stations(board).get, (flow.source, flow.destination))
+    if packets := (end and end.receiver) or (source and source.sender):
+        return packet_meter(packets)
+    if flow.source in nodes and flow.destination in nodes:
+        return truth_meter(board.top, network, flow, nodes[flow.source], nodes[flow.destination])
+    if end and end.station and end.traffic == "test bits":
+        return scoreboard_meter(Scoreboard(board.top, end.station, flow, end.seed))
+    return None

@@ -45,128 +45,69 @@ class _Mean:
         self.value += (value - self.value) / self._count
 
 
-class Watch:
-    """Call `look` a few times a second. It reads only the latest round of each node.
+def senders_in(heard: Heard) -> dict[str, float]:
+    """Return the SNR, as a ratio, of each node that sent samples. One that is off has none."""
+    senders = (heard.network.names[number] for number in heard.known if heard.samples.size)
+    active = {name: heard[name].snr[heard[name].active] for name in senders}
+    return {name: float(snrs.mean()) for name, snrs in active.items() if snrs.any()}
+
+
+def equalised(heard: Heard) -> NDArray[np.complex64]:
+    """Return a slot's symbols divided by the channel, if just one antenna sent, and else none."""
+    network, (antennas, lanes, _) = heard.network, heard.native.shape
+    names = list(senders_in(heard))
+    if len(names) != 1 or network.nodes[network.index(names[0])].transmit_antennas > 1:
+        return np.empty(0, np.complex64)
+    channel = heard[names[0]].channel.reshape(antennas, lanes, 1, -1)
+    received: NDArray[Any]
+    if size := network.dft_size:
+        whole = heard.samples.reshape(antennas, lanes, -1, network.prefix + size)
+        received = np.fft.fft(whole[..., network.prefix :], norm="ortho")
+    else:
+        received = heard.samples.reshape(antennas, lanes, 1, -1)
+    power = np.square(np.abs(channel)).sum(axis=0) + 1e-30
+    symbols: NDArray[Any] = (channel.conj() * received).sum(axis=0) / power
+    return symbols[heard[names[0]].active].ravel().astype(np.complex64)
+
+
+class Rates:
+    """Error rates and goodput since the last restart, as of the latest `count`.
 
     Args:
-        nodes: Those in this flowgraph, by name. The constellation is the first one's.
         air_status: Of an air receiver, if the nodes are on the air.
     """
 
     def __init__(
         self,
-        top: Any,
         network: Network,
-        nodes: Mapping[str, Watched],
         meters: Sequence[Meter],
         air_status: Callable[[], blocks.air_receiver_status] | None = None,
     ) -> None:
         self.network, self._meters, self._air_status = network, meters, air_status
-
-        def recent(port: End, count: int) -> blocks._recent_messages:
-            kept = blocks._recent_messages(count)
-            top.msg_connect(*port, kept, "in")
-            return kept
-
-        whole_round = len(network.slots) + 1
-        self._heard = {name: recent(each.heard, whole_round) for name, each in nodes.items()}
-        self._sent = {name: recent((each.node, "tx"), whole_round) for name, each in nodes.items()}
-        self.shown, shown = next(iter(nodes.items()))
-        has_symbols = shown.node.has_msg_port(pmt.intern("symbols"))
-        self._symbols = recent((shown.node, "symbols"), 1) if has_symbols else None
-        self.symbols: NDArray[np.complex64] | None = None
-        """Those that came since the last look, if any did; empty if none has for long."""
-        self._symbols_age = 0
         self.counts = Counts()
         """Since the last restart."""
         self.seconds = 0.0
         # On the air, the first rounds pass while the nodes find each other.
         self._settling, self._has_settled = _SETTLING_LOOKS if air_status else 0, False
         self._zero, self._zero_seconds = Counts(), 0.0
-        self._slots: dict[tuple[str, int], _Mean] = {}
-        self._links: dict[tuple[str, str], _Mean] = {}
 
     def restart(self, network: Network) -> None:
         self.network, self._settling, self.counts = network, _SETTLING_LOOKS, Counts()
 
-    def look(self) -> None:
-        self.symbols = None
-        for name, kept in self._sent.items():
-            for message in kept.take():
-                self._note_burst(name, pmt.car(message))
-        for name, kept in self._heard.items():
-            if messages := kept.take():
-                self._grow_old(name)
-            for message in messages:
-                self._note_reception(Heard(blocks._reception(message), self.network, name))
-        for message in self._symbols.take() if self._symbols else ():
-            self.symbols = blocks._array_of(pmt.cdr(message))[:_POINTS].astype(np.complex64)
-        if self.symbols is not None:
-            self._symbols_age = 0
-        elif self._symbols_age > _STALE_LOOKS:
-            self.symbols = np.empty(0, np.complex64)
-        self._count()
-
-    def _grow_old(self, listener: str) -> None:
-        self._symbols_age += listener == self.shown
-        for ends in [ends for ends in self._links if ends[1] == listener]:
-            self._links[ends].age += 1
-            if self._links[ends].age > _STALE_LOOKS:
-                del self._links[ends]
-
-    def _count(self) -> None:
+    def count(self) -> bool:
+        """Read the meters. Return False while they still count rounds from before a restart."""
         total = Counts(*map(sum, zip(Counts(), *(meter() for meter in self._meters), strict=True)))
         status = self._air_status() if self._air_status else None
         seconds = status.seconds if status else 0.0
         if status and status.settled_round is not None and not self._has_settled:
             self._has_settled = True
             self.restart(self.network)
-        if self._settling:
+        if is_settling := self._settling > 0:
             self._settling -= total != self._zero or not self._meters
             self._zero, self._zero_seconds = total, seconds
-            self._slots.clear()
-            self._links.clear()
         self.counts = Counts(*(now - zero for now, zero in zip(total, self._zero, strict=True)))
         self.seconds = seconds - self._zero_seconds
-
-    def _note_slot(self, name: str, slot: int, active: Any) -> None:
-        self._slots.setdefault((name, slot), _Mean(_SLOT_MEMORY)).add(float(np.mean(active)))
-
-    def _note_burst(self, name: str, metadata: Any) -> None:
-        slot, active = (
-            pmt.dict_ref(metadata, pmt.intern(k), pmt.PMT_F) for k in ("slot", "active")
-        )
-        if pmt.is_integer(slot):
-            flags = blocks._array_of(active) != 0 if pmt.is_u8vector(active) else False
-            self._note_slot(name, pmt.to_long(slot), flags)
-
-    def _note_reception(self, heard: Heard) -> None:
-        names = [self.network.names[number] for number in heard.known]
-        sending = [name for name in names if heard[name].active.any()]
-        for name in (name for name in names if name not in self._sent):
-            self._note_slot(name, heard.slot, heard[name].active)
-        for name in sending if heard.samples.size else ():
-            if snr := float(heard[name].snr[heard[name].active].mean()):  # 0 if switched off
-                self._links.setdefault((name, heard.listener), _Mean(_SNR_MEMORY)).add(snr)
-        if heard.listener == self.shown and not self._symbols and len(sending) == 1:
-            self._equalise(heard, sending[0])
-
-    def _equalise(self, heard: Heard, sender: str) -> None:
-        """For a node without `symbols`: its longest slot with one sender, over the channel."""
-        network, (antennas, lanes, length) = self.network, heard.native.shape
-        if not length or network.nodes[network.index(sender)].transmit_antennas > 1:
-            return
-        channel = heard[sender].channel.reshape(antennas, lanes, 1, -1)
-        received: NDArray[Any]
-        if size := network.dft_size:
-            whole = heard.samples.reshape(antennas, lanes, -1, network.prefix + size)
-            received = np.fft.fft(whole[..., network.prefix :], norm="ortho")
-        else:
-            received = heard.samples.reshape(antennas, lanes, 1, -1)
-        power = np.square(np.abs(channel)).sum(axis=0) + 1e-30
-        symbols = ((channel.conj() * received).sum(axis=0) / power)[heard[sender].active]
-        if self.symbols is None or min(symbols.size, _POINTS) >= len(self.symbols):
-            self.symbols = symbols.ravel()[:_POINTS].astype(np.complex64)
+        return not is_settling
 
     @property
     def has_meters(self) -> bool:
@@ -190,6 +131,90 @@ class Watch:
         per_trial = sum(flow.bits for flow in self.network.flows)
         spent = 1e3 * self.seconds if self._air_status else self.counts.bits / per_trial
         return self.counts.good_bits / spent if spent and self._meters else math.nan
+
+
+class Watch(Rates):
+    """Call `look` a few times a second. It reads only the latest round of each node.
+
+    Args:
+        nodes: Those in this flowgraph, by name. The constellation is the first one's.
+    """
+
+    def __init__(
+        self,
+        top: Any,
+        network: Network,
+        nodes: Mapping[str, Watched],
+        meters: Sequence[Meter],
+        air_status: Callable[[], blocks.air_receiver_status] | None = None,
+    ) -> None:
+        super().__init__(network, meters, air_status)
+
+        def recent(port: End, count: int) -> blocks._recent_messages:
+            kept = blocks._recent_messages(count)
+            top.msg_connect(*port, kept, "in")
+            return kept
+
+        whole_round = len(network.slots) + 1
+        self._heard = {name: recent(each.heard, whole_round) for name, each in nodes.items()}
+        self._sent = {name: recent((each.node, "tx"), whole_round) for name, each in nodes.items()}
+        self.shown, shown = next(iter(nodes.items()))
+        has_symbols = shown.node.has_msg_port(pmt.intern("symbols"))
+        self._symbols = recent((shown.node, "symbols"), 1) if has_symbols else None
+        self.symbols: NDArray[np.complex64] | None = None
+        """Those that came since the last look, if any did; empty if none has for long."""
+        self._symbols_age = 0
+        self._slots: dict[tuple[str, int], _Mean] = {}
+        self._links: dict[tuple[str, str], _Mean] = {}
+
+    def look(self) -> None:
+        self.symbols = None
+        for name, kept in self._sent.items():
+            for message in kept.take():
+                self._note_burst(name, pmt.car(message))
+        for name, kept in self._heard.items():
+            if messages := kept.take():
+                self._grow_old(name)
+            for message in messages:
+                self._note_reception(Heard(blocks._reception(message), self.network, name))
+        for message in self._symbols.take() if self._symbols else ():
+            self.symbols = blocks._array_of(pmt.cdr(message))[:_POINTS].astype(np.complex64)
+        if self.symbols is not None:
+            self._symbols_age = 0
+        elif self._symbols_age > _STALE_LOOKS:
+            self.symbols = np.empty(0, np.complex64)
+        if not self.count():
+            self._slots.clear()
+            self._links.clear()
+
+    def _grow_old(self, listener: str) -> None:
+        self._symbols_age += listener == self.shown
+        for ends in [ends for ends in self._links if ends[1] == listener]:
+            self._links[ends].age += 1
+            if self._links[ends].age > _STALE_LOOKS:
+                del self._links[ends]
+
+    def _note_slot(self, name: str, slot: int, active: Any) -> None:
+        self._slots.setdefault((name, slot), _Mean(_SLOT_MEMORY)).add(float(np.mean(active)))
+
+    def _note_burst(self, name: str, metadata: Any) -> None:
+        slot, active = (
+            pmt.dict_ref(metadata, pmt.intern(k), pmt.PMT_F) for k in ("slot", "active")
+        )
+        if pmt.is_integer(slot):
+            flags = blocks._array_of(active) != 0 if pmt.is_u8vector(active) else False
+            self._note_slot(name, pmt.to_long(slot), flags)
+
+    def _note_reception(self, heard: Heard) -> None:
+        names = [self.network.names[number] for number in heard.known]
+        for name in (name for name in names if name not in self._sent):
+            self._note_slot(name, heard.slot, heard[name].active)
+        for name, snr in senders_in(heard).items():
+            self._links.setdefault((name, heard.listener), _Mean(_SNR_MEMORY)).add(snr)
+        if heard.listener == self.shown and not self._symbols:  # its longest slot stands in
+            symbols = equalised(heard)[:_POINTS]
+            if len(symbols) >= (1 if self.symbols is None else len(self.symbols)):
+                self.symbols = symbols
 
     def snr_db(self) -> dict[tuple[str, str], float]:
         """Return each link that was heard, for a sender of unit power."""

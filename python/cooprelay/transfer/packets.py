@@ -5,9 +5,19 @@ from typing import Any
 
 import pmt
 
-from .._native.blocks import packet_bytes_per_round, packet_receiver, packet_sender
+from .._native.blocks import (
+    air_receiver_status,
+    packet_bytes_per_round,
+    packet_receiver,
+    packet_sender,
+)
 from ..air import Air, Station
 from ..schemes.network import Flow, Network
+
+FAREWELL_ROUNDS = 3
+"""Rounds for which a sender stays after its last acknowledgement, to show that it has it."""
+# Rounds without a packet after which a receiver that has all its data stops acknowledging.
+_LINGER_ROUNDS = 100
 
 
 def packet_format(network: Network, air: Air, flow: Flow) -> dict[str, int]:
@@ -21,9 +31,12 @@ def bytes_per_round(network: Network, air: Air, flow: Flow) -> float:
     return packet_bytes_per_round(**packet_format(network, air, flow))
 
 
+def pdu_of(data: bytes) -> Any:
+    return pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(data), list(data)))
+
+
 def post_pdu(sender: packet_sender, data: bytes) -> None:
-    message = pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(data), list(data)))
-    sender._post(pmt.intern("in"), message)
+    sender._post(pmt.intern("in"), pdu_of(data))
 
 
 def bytes_of(pdu: Any) -> bytes:
@@ -47,3 +60,19 @@ def attach_receiver(top: Any, station: Station, flow: Flow) -> packet_receiver:
     top.msg_connect(station.transmitter, "note_request", receiver, "ack_request")
     top.msg_connect(receiver, "ack", station.transmitter, "note")
     return receiver
+
+
+class Lingering:
+    """The last acknowledgement may be lost, so a receiver stays until its sender needs no more."""
+
+    def __init__(self, receiver: packet_receiver) -> None:
+        self._receiver = receiver
+        self._good_packets = self._heard_at = 0
+
+    def is_released(self, status: air_receiver_status) -> bool:
+        """Return whether the sender waits for nothing, or has gone. Call it now and then."""
+        packets = self._receiver.status()
+        if packets.good_packets > self._good_packets:
+            self._good_packets, self._heard_at = packets.good_packets, status.rounds
+        has_gone = not status.locked or status.rounds > self._heard_at + _LINGER_ROUNDS
+        return packets.sender_is_idle or has_gone
