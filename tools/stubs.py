@@ -7,10 +7,29 @@ import sys
 import tempfile
 from pathlib import Path
 
+from gnuradio.cooprelay._native import blocks
+
 from .tree import ROOT
 
 MODULE = "gnuradio.cooprelay._native"
 HEADER = "# Written by `./run generate` from the bindings.\n"
+FIELD = """_Read = typing.TypeVar("_Read")
+_Assigned = typing.TypeVar("_Assigned")
+class _Field(typing.Generic[_Read, _Assigned]):
+    def __get__(self, holder: object, kind: object = None) -> _Read: ...
+    def __set__(self, holder: object, value: _Assigned) -> None: ...
+"""
+
+
+def _with_names_for_choices(text: str) -> str:
+    """Wherever a choice is taken, so is its name."""
+    names = "|".join(name for name, each in vars(blocks).items() if hasattr(each, "__members__"))
+    text = re.sub(rf"(\w: (?:blocks\.)?(?:{names}))(?=[,)]| =)", r"\1 | str", text)
+    text = text.replace("__init__(self, value: int)", "__init__(self, value: int | str)")
+    text = re.sub(rf"(?m)^(    \w+): ({names})$", r"\1: _Field[\2, \2 | str]", text)
+    listed = r"\1: _Field[list[\2], typing.Sequence[\2 | str]]"
+    text = re.sub(rf"(?m)^(    \w+): list\[({names})\]$", listed, text)
+    return text.replace("\nclass ", f"\n{FIELD}class ", 1) if "_Field[" in text else text
 
 
 def _tidy(text: str) -> str:
@@ -34,7 +53,7 @@ def _tidy(text: str) -> str:
     text = re.sub(r"^(pybind11_internals: str) = .*", r"\1", text, flags=re.MULTILINE)
     if "typing." in text and "import typing\n" not in text:
         text = text.replace("import annotations\n", "import annotations\nimport typing\n")
-    return HEADER + text
+    return HEADER + _with_names_for_choices(text)
 
 
 def stubs() -> dict[Path, str]:

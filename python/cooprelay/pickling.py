@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ._native import blocks, kernels
+from .base.arguments import fields_of
 from .base.polynomials import PolynomialWarning
 
 _ARGUMENTS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
@@ -22,11 +23,6 @@ _ARGUMENTS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
 }
 
 
-def _fields(kind: type) -> list[str]:
-    members = {name: getattr(kind, name) for name in dir(kind) if not name.startswith("_")}
-    return [name for name, each in members.items() if isinstance(each, property) and each.fset]
-
-
 def from_fields(kind: type, fields: dict[str, Any]) -> Any:
     """Pickles name this function."""
     with warnings.catch_warnings():
@@ -38,7 +34,7 @@ def _reduce(thing: Any) -> tuple[Any, ...]:
     kind = type(thing)
     if kind in _ARGUMENTS:
         return kind, _ARGUMENTS[kind](thing)
-    return from_fields, (kind, {name: getattr(thing, name) for name in _fields(kind)})
+    return from_fields, (kind, {name: getattr(thing, name) for name in fields_of(kind)})
 
 
 def register() -> None:

@@ -147,7 +147,7 @@ def test_an_edit_to_a_code_file_renews_only_the_curves_that_use_it(tmp_path, cap
     scenario = {"scheme": "soft-nc", "snr_db": 0, "params": {"relay": "none"}, "curves": curves}
     before = simulate("4 2 5\n0 1 -1 3\n2 -1 4 0\n")
     after = simulate("4 2 7\n0 1 5 3\n2 6 4 0\n")
-    assert f"a change in {path}" in caplog.text
+    assert "a change in code.qc" in caplog.text
     assert after.reused_batches == 1
     assert after.curve("file") != before.curve("file")
     assert after.rows == cooprelay.simulate(scenario, trials=100, workers=1).rows

@@ -5,6 +5,7 @@ import dataclasses
 
 import pytest
 from gnuradio import cooprelay
+from gnuradio.cooprelay.base import document
 from gnuradio.cooprelay.base.parameters import read_table
 from gnuradio.cooprelay.cli import main
 from gnuradio.cooprelay.experiment.loading import load_scenario
@@ -135,8 +136,8 @@ def test_undeclared_parameters_take_the_kind_of_their_annotation_or_default():
         def __init__(self, a: int = 1, b=1, c=False, d="x", e=None, f=(), g: float | None = None):
             self.values = a, b, c, d, e, f, g
 
-    given = {"a": "2", "b": "2.5", "c": "yes", "d": "007", "e": "1e-3", "f": ["1", "1.0", "z"]}
-    values = read_table(Plain, given | {"g": "null"}).values
+    given = document.parse("{a: 2, b: 2.5, c: yes, d: 007, e: 1e-3, f: [1, 1.0, z], g: null}", "")
+    values = read_table(Plain, given).values
     assert repr(values) == repr((2, 2.5, True, "007", 0.001, (1, 1.0, "z"), None))
     with pytest.raises(cooprelay.InputError, match="a is '2.5', but must be a whole number$"):
         read_table(Plain, {"a": "2.5"})

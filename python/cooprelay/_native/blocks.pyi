@@ -9,6 +9,11 @@ import numpy
 import numpy.typing
 import pmt.pmt_python
 import typing
+_Read = typing.TypeVar("_Read")
+_Assigned = typing.TypeVar("_Assigned")
+class _Field(typing.Generic[_Read, _Assigned]):
+    def __get__(self, holder: object, kind: object = None) -> _Read: ...
+    def __set__(self, holder: object, value: _Assigned) -> None: ...
 class _block_runner:
     """
     Runs a block outside any flowgraph.
@@ -399,7 +404,7 @@ class bcjr_decoder(stage):
     out: as `output` says, bits or LLRs [frame][info_bits], or LLRs
         [frame][coded_bits]
     """
-    def __init__(self, code: trellis_code, metric: bcjr_metric = ..., output: bcjr_output = ...) -> None:
+    def __init__(self, code: trellis_code, metric: bcjr_metric | str = ..., output: bcjr_output | str = ...) -> None:
         ...
 class bcjr_metric:
     """
@@ -429,7 +434,7 @@ class bcjr_metric:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -475,7 +480,7 @@ class bcjr_output:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -572,7 +577,7 @@ class ciod_detector(message_block):
     out: bits, or max-log LLRs if `soft`, [lane][position][pair][symbol][bit]; a
         PDU for each pair at a relay, and for each round at the destination
     """
-    def __init__(self, config: ciod_config, listener: ciod_listener, soft: bool = False) -> None:
+    def __init__(self, config: ciod_config, listener: ciod_listener | str, soft: bool = False) -> None:
         ...
 class ciod_half:
     """
@@ -598,7 +603,7 @@ class ciod_half:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -624,7 +629,7 @@ class ciod_interleaver(message_block):
         position
     out: one PDU for each of those pairs, complex [lane][position]
     """
-    def __init__(self, config: ciod_config, half: ciod_half, slots: int = 1) -> None:
+    def __init__(self, config: ciod_config, half: ciod_half | str, slots: int = 1) -> None:
         ...
 class ciod_listener:
     """
@@ -650,7 +655,7 @@ class ciod_listener:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -880,7 +885,7 @@ class dd_ofdm_config:
     source_power: float
     source_relay_gain: float
     subcarriers: int
-    topology: dd_ofdm_topology
+    topology: _Field[dd_ofdm_topology, dd_ofdm_topology | str]
     def __init__(self, **fields: typing.Any) -> None:
         ...
     @property
@@ -947,7 +952,7 @@ class dd_ofdm_topology:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -1054,7 +1059,7 @@ class fading:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -1200,7 +1205,7 @@ class ldpc_decoder(stage):
     out: as `output` says, bits [frame][info_bits], or bits or LLRs
         [frame][coded_bits]
     """
-    def __init__(self, code: ldpc_code, decoding: ldpc_decoding, output: ldpc_output) -> None:
+    def __init__(self, code: ldpc_code, decoding: ldpc_decoding, output: ldpc_output | str) -> None:
         ...
 class ldpc_decoding:
     """
@@ -1214,7 +1219,7 @@ class ldpc_decoding:
     """
     early_stop: bool
     iterations: int
-    rule: ldpc_rule
+    rule: _Field[ldpc_rule, ldpc_rule | str]
     window: int
     def __init__(self, **fields: typing.Any) -> None:
         ...
@@ -1255,7 +1260,7 @@ class ldpc_output:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -1298,7 +1303,7 @@ class ldpc_rule:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -1340,7 +1345,7 @@ class link_config:
     nakagami_m: float
     receiver: int
     reciprocal: bool
-    redraw: fading
+    redraw: _Field[fading, fading | str]
     sender: int
     taps: list[float]
     def __init__(self, **fields: typing.Any) -> None:
@@ -1664,7 +1669,7 @@ class pe_estimator(message_block):
     source's, and others in order. `initial_pe` and `em_steps` matter to the rule
     `em` alone.
     """
-    def __init__(self, coded_bits: int, rule: pe_rule = ..., initial_pe: float = 0.02, em_steps: int = 20) -> None:
+    def __init__(self, coded_bits: int, rule: pe_rule | str = ..., initial_pe: float = 0.02, em_steps: int = 20) -> None:
         ...
 class pe_rule:
     """
@@ -1694,7 +1699,7 @@ class pe_rule:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -1853,13 +1858,13 @@ class soft_nc_config:
     alpha: float
     code: ldpc_code
     decoding: ldpc_decoding
-    llr_model: soft_nc_llr_model
+    llr_model: _Field[soft_nc_llr_model, soft_nc_llr_model | str]
     quantiser_bits: int
-    relaying: soft_nc_relaying
-    rule: soft_nc_rule
+    relaying: _Field[soft_nc_relaying, soft_nc_relaying | str]
+    rule: _Field[soft_nc_rule, soft_nc_rule | str]
     training_frames: int
     training_seed: int
-    uplink_fading: fading
+    uplink_fading: _Field[fading, fading | str]
     uplink_snr_db: list[float]
     def __init__(self, **fields: typing.Any) -> None:
         ...
@@ -1911,7 +1916,7 @@ class soft_nc_llr_model:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -1983,7 +1988,7 @@ class soft_nc_relaying:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -2025,7 +2030,7 @@ class soft_nc_role:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -2067,7 +2072,7 @@ class soft_nc_rule:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -2119,7 +2124,7 @@ class soft_nc_user(node):
     
     The table may be empty unless `config.needs_table`.
     """
-    def __init__(self, config: soft_nc_config, table: soft_nc_table, user: soft_nc_role) -> None:
+    def __init__(self, config: soft_nc_config, table: soft_nc_table, user: soft_nc_role | str) -> None:
         ...
 class soft_network_coder(message_block):
     """
@@ -2263,16 +2268,16 @@ class turbo_combining_config:
     ep_steps: int
     interleaver: list[int]
     iterations: int
-    metric: bcjr_metric
+    metric: _Field[bcjr_metric, bcjr_metric | str]
     per_bin_whitening: bool
     prefix: int
     relay_antennas: int
     relay_iterations: int
-    relays: list[turbo_combining_relaying]
+    relays: _Field[list[turbo_combining_relaying], typing.Sequence[turbo_combining_relaying | str]]
     signalled_taps: int
     source_antennas: int
     source_relay_gains: list[float]
-    strategy: turbo_combining_strategy
+    strategy: _Field[turbo_combining_strategy, turbo_combining_strategy | str]
     def __init__(self, **fields: typing.Any) -> None:
         ...
     @property
@@ -2345,7 +2350,7 @@ class turbo_combining_relaying:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -2400,7 +2405,7 @@ class turbo_combining_strategy:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -2500,14 +2505,14 @@ class virtual_fd_config:
     code: concatenated_code
     early_stop: bool
     em_steps: int
-    forwarding: virtual_fd_forwarding
+    forwarding: _Field[virtual_fd_forwarding, virtual_fd_forwarding | str]
     frames: int
     initial_pe: float
     inner_iterations: int
     knows_silence: bool
     outer_iterations: int
-    pe: pe_rule
-    relay_detector: virtual_fd_detector
+    pe: _Field[pe_rule, pe_rule | str]
+    relay_detector: _Field[virtual_fd_detector, virtual_fd_detector | str]
     relay_iterations: int
     threshold: float
     def __init__(self, **fields: typing.Any) -> None:
@@ -2550,7 +2555,7 @@ class virtual_fd_detector:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -2601,7 +2606,7 @@ class virtual_fd_forwarding:
         ...
     def __index__(self) -> int:
         ...
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int | str) -> None:
         ...
     def __int__(self) -> int:
         ...
@@ -2654,7 +2659,7 @@ def _vector_of(values: numpy.typing.ArrayLike) -> pmt.pmt_python.pmt_base:
     """
     A PMT vector with these values.
     """
-def bcjr_fec_decoder(code: trellis_code, metric: bcjr_metric = ...) -> gnuradio.fec.fec_python.generic_decoder:
+def bcjr_fec_decoder(code: trellis_code, metric: bcjr_metric | str = ...) -> gnuradio.fec.fec_python.generic_decoder:
     """
     The BCJR decoder, for the stock FEC blocks. Their soft values are positive for
     a 1.

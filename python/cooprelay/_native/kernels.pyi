@@ -13,7 +13,7 @@ class BcjrDecoder:
     
     Multiples of 16 frames are fastest. Use one object per thread.
     """
-    def __init__(self, code: blocks.trellis_code, metric: blocks.bcjr_metric) -> None:
+    def __init__(self, code: blocks.trellis_code, metric: blocks.bcjr_metric | str) -> None:
         ...
     def decode(self, llrs: numpy.typing.ArrayLike, prior: numpy.typing.NDArray[numpy.float32] | None = None, *, coded_extrinsic: bool = True, info_extrinsic: bool = True, bits: bool = True) -> SoftOutput:
         """
@@ -288,7 +288,7 @@ class RotatedQam:
         channel: the same shape, h; 0 for a half that was not heard
         Returns: [..., pairs·2·bits_per_symbol]
         """
-    def interleave(self, bits: numpy.typing.ArrayLike, half: blocks.ciod_half) -> numpy.typing.NDArray[numpy.complex64]:
+    def interleave(self, bits: numpy.typing.ArrayLike, half: blocks.ciod_half | str) -> numpy.typing.NDArray[numpy.complex64]:
         """
         One half (4) of each pair of rotated symbols (s1, s2).
         
@@ -438,7 +438,7 @@ def soft_mmse_combine(config: blocks.turbo_combining_config, spectra: numpy.typi
     priors: [coded_bits], ln P(0)/P(1) in the order of the code, or None
     Returns: [coded_bits], the extrinsic LLRs from z, in the same order
     """
-def soft_xor(a: numpy.typing.ArrayLike, b: numpy.typing.ArrayLike, rule: blocks.soft_nc_rule) -> numpy.typing.NDArray[numpy.float32]:
+def soft_xor(a: numpy.typing.ArrayLike, b: numpy.typing.ArrayLike, rule: blocks.soft_nc_rule | str) -> numpy.typing.NDArray[numpy.float32]:
     """
     The soft network-coded symbols. With u = tanh(a/2) and v = tanh(b/2):
     

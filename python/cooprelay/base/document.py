@@ -13,7 +13,7 @@ from typing import Any
 import yaml
 
 from .errors import InputError, unknown
-from .parameters import File, parameters_of, read_value
+from .parameters import File, Unquoted, parameters_of, read_value
 from .text import read_text
 
 MAX_BYTES = 1 << 18
@@ -112,7 +112,7 @@ class _Reader:
             return [self.read(item, depth + 1) for item in node.value]
         if isinstance(node, yaml.MappingNode):
             return self._read_mapping(node, depth)
-        return node.value
+        return node.value if getattr(node, "style", None) else Unquoted(node.value)
 
     def _read_mapping(self, node: yaml.MappingNode, depth: int) -> Section:
         section, inherited = Section(), []

@@ -2,7 +2,9 @@
 """A digest of live Python objects, such as a scheme in a notebook, whose text is not at hand."""
 
 import copyreg
+import dis
 import hashlib
+import importlib.util
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -10,6 +12,7 @@ from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+from .sources import is_a_library
 from .tracebacks import is_library_file
 
 # Bookkeeping of classes, which pickling or the place in a file can change.
@@ -20,14 +23,30 @@ def _is_own(module: ModuleType | None) -> bool:
     if module is None or module.__name__ == "__main__":
         return True
     path = getattr(module, "__file__", None)
-    return path is not None and not is_library_file(path)
+    # A folder without an __init__.py has no file.
+    places = [path] if path else list(vars(module).get("__path__", ()))
+    return bool(places) and not any(map(is_library_file, places))
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+def _with_nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+            yield from _with_nested(constant)
+
+
+def _imported_by(function: FunctionType) -> Iterator[ModuleType]:
+    """Yield the user's modules that a function imports as it runs, by importing them now."""
+    for code in _with_nested(function.__code__):
+        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
+            if step.opname == "IMPORT_NAME":
+                with suppress(Exception):  # the function may never run, and will say so if it does
+                    package = function.__globals__.get("__package__")
+                    name = importlib.util.resolve_name("." * level.argval + step.argval, package)
+                    if not is_a_library(name.partition(".")[0]):
+                        __import__(name, fromlist=names.argval)
+                        yield sys.modules[name]
 
 
 class Fingerprint:
@@ -82,8 +101,9 @@ class Fingerprint:
         self.modules.update([home.__name__] if home else [])
         if isinstance(thing, FunctionType):
             yield from (thing.__code__, thing.__defaults__, thing.__kwdefaults__)
-            used = dict.fromkeys(_names_in(thing.__code__))
+            used = [name for code in _with_nested(thing.__code__) for name in code.co_names]
             yield {name: thing.__globals__[name] for name in used if name in thing.__globals__}
+            yield from _imported_by(thing)
         elif isinstance(thing, type):
             yield thing.__bases__
             yield {name: value for name, value in vars(thing).items() if name not in _IGNORED}

@@ -161,7 +161,7 @@ class Text(Kind):
     def parse(self, value: object) -> str:
         if not isinstance(value, str) or not value.strip():
             raise ValueError(value)
-        return value
+        return str(value)
 
     def describe(self) -> str:
         return "text"
@@ -225,14 +225,32 @@ def optional(kind: Kind) -> Kind:
     return Either(Choice(None), kind)
 
 
+class Unquoted(str):
+    """A value that was typed without quotes, in a file or a command. It may stand for a number."""
+
+    __slots__ = ()
+
+
+class OptionalText(Kind):
+    """Text or None. Only an `Unquoted` word such as null stands for None."""
+
+    def parse(self, value: object) -> Any:
+        return value if type(value) is str else optional(Text()).parse(value)
+
+    def describe(self) -> str:
+        return "text, or null"
+
+
 class Plain(Kind):
-    """Whatever it looks like, for a user's parameter that declares no kind."""
+    """For a user's parameter that declares no kind. What is `Unquoted` is what it looks like."""
 
     _LOOKS = Either(Choice(None), Flag(), Integer(), Number(), Text())
 
     def parse(self, value: object) -> Any:
         if isinstance(value, list | tuple):
             return self.parse_all(value)
+        if isinstance(value, str) and not isinstance(value, Unquoted):
+            return str(value)
         is_real = isinstance(value, float) or (isinstance(value, str) and "." in value)
         return (Either(Number(), Text()) if is_real else self._LOOKS).parse(value)
 
@@ -260,11 +278,16 @@ def parameter(default: Any, kind: Kind, doc: str) -> Any:
 def _undeclared(name: str, default: Any, annotation: Any) -> Parameter:
     """Take the kind from the annotation, or else from the default."""
     kinds: dict[str, Kind] = {"bool": Flag(), "float": Number(), "int": Integer(), "str": Text()}
-    kind = kinds.get(getattr(annotation, "__name__", str(annotation)))
+    spelled = annotation.__name__ if isinstance(annotation, type) else str(annotation)
+    may_be_none = re.fullmatch(r"(typing\.)?Optional\[str\]|str ?\| ?None", spelled)
+    if may_be_none or (spelled == "str" and default is None):
+        return Parameter(name, default, OptionalText(), "")
+    kind = kinds.get(spelled)
     if kind is None and type(default) is int:  # `gain_db=3` may well become 2.5
         kind = Either(Integer(), Number())
     kind = kind or kinds.get(type(default).__name__, Plain())
-    return Parameter(name, default, optional(kind) if default is None else kind, "")
+    needs_null = default is None and not isinstance(kind, Plain)
+    return Parameter(name, default, optional(kind) if needs_null else kind, "")
 
 
 def _of_field(field: dataclasses.Field[Any]) -> Parameter:

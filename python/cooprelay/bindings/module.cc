@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "bindings/binder.h"
+#include "bindings/wrong_arguments.h"
 
 #include <map>
 
@@ -28,6 +29,8 @@ PYBIND11_MODULE(_native, module)
     for (const auto& entry : binders()) {
         entry.second(blocks, kernels);
     }
+    review_refused_calls(blocks);
+    review_refused_calls(kernels);
 }
 
 } // namespace gr::cooprelay::bindings

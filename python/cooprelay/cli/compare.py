@@ -2,7 +2,6 @@
 """Compare schemes at one site, over the energy that all their nodes spend on a bit."""
 
 import argparse
-import hashlib
 from pathlib import Path
 
 from ..base.document import Section
@@ -16,6 +15,7 @@ from ..experiment.comparison import (
     read_site_file,
     run_comparison,
 )
+from ..experiment.folders import folder_for
 from ..experiment.loading import change
 from . import options
 from .simulate import add_reuse_argument, print_with_notes, resumable
@@ -90,8 +90,7 @@ def _plan(args: argparse.Namespace) -> Plan:
 
 def run(args: argparse.Namespace) -> int:
     plan, workers = _plan(args), options.workers(args)
-    mark = hashlib.sha256(repr(sorted(plan.site.entries.items())).encode()).hexdigest()[:6]
-    folder = args.out or Path("results", f"{NAME}-{mark}")
+    folder = args.out or folder_for(Path("results"), NAME, plan.digest)
     with resumable(NAME, folder) as report:
         comparison = run_comparison(args.scenarios, plan, folder, workers, report, args.reuse)
     print_with_notes(comparison.table())

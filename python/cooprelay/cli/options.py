@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 from ..base import document
 from ..base.document import Section
 from ..base.errors import InputError
+from ..base.parameters import Unquoted
 from ..experiment.loading import change, open_document, read_scenario
 from ..experiment.notices import tell_notices
 from ..experiment.pool import Workers
@@ -50,8 +51,8 @@ def apply_assignments(given: Section, assignments: Iterable[str]) -> None:
         path, equals, text = assignment.partition("=")
         if not equals:
             raise InputError(f"--set is {assignment!r}, but must be KEY=VALUE")
-        is_nested = text.lstrip().startswith(("[", "{"))
-        value = document.parse(text, "--set") if is_nested else text.strip()
+        is_yaml = text.lstrip().startswith(("[", "{", "'", '"'))
+        value = document.parse(text, "--set") if is_yaml else Unquoted(text.strip())
         change(given, path.strip() if "." in path else f"params.{path.strip()}", value, "--set")
 
 

@@ -2,17 +2,19 @@
 """Run the papers' experiments, and report each claim beside what was measured."""
 
 import argparse
+from collections.abc import Mapping
 from contextlib import nullcontext
 from pathlib import Path
 
 from .. import schemes
 from ..base.errors import unknown
 from ..base.files import write_whole
+from ..experiment.folders import folder_for, make_folder, only_writer
 from ..experiment.loading import load_scenario
 from ..experiment.pool import Workers
 from ..experiment.simulation import run_scenario
 from ..papers import papers
-from ..papers.claims import Experiment
+from ..papers.claims import Experiment, Paper
 from . import console, options
 from .simulate import add_reuse_argument, print_reused
 
@@ -34,19 +36,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..papers import report  # Matplotlib is slow to import
-
     chosen = papers()
     if args.scheme is not None:
         name = schemes.scheme(args.scheme).name
         if name not in chosen:
             raise unknown("scheme with a paper", name, chosen)
         chosen = {name: chosen[name]}
+    with only_writer(args.out):
+        _reproduce(chosen, args)
+    return 0
+
+
+def _reproduce(chosen: Mapping[str, Paper], args: argparse.Namespace) -> None:
+    from ..papers import report  # Matplotlib is slow to import
 
     def carry_out(name: str, experiment: Experiment, workers: Workers) -> report.Finding:
         scenario = load_scenario(experiment.scenario, args.trials)
         with console.progress(name) as progress:
-            folder = args.out / f"{name}-{scenario.digest()}"
+            folder = folder_for(args.out, name, scenario.digest)
             results = run_scenario(scenario, folder, nullcontext(workers), progress, args.reuse)
         return report.Finding(name, experiment, results)
 
@@ -60,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
             ]
             chapters.append(report.Chapter(scheme, paper, findings))
 
-    (args.out / "figures").mkdir(exist_ok=True)
+    make_folder(args.out / "figures")
     verdicts = []
     for chapter in chapters:
         for finding in chapter.findings:
@@ -75,4 +82,3 @@ def run(args: argparse.Namespace) -> int:
     findings = [finding for chapter in chapters for finding in chapter.findings]
     print_reused(sum(finding.results.reused_batches for finding in findings), args.out)
     print(f"Wrote {args.out / 'report.html'}")
-    return 0

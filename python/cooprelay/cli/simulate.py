@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..experiment import store
+from ..experiment.folders import folder_for
 from ..experiment.recording import SweepRecording
 from ..experiment.results import Results
 from ..experiment.simulation import run_scenario
@@ -70,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
     scenario = options.sweep_scenario(args)
     workers = options.workers(args)
     recording = SweepRecording(scenario, args.record) if args.record else None
-    folder = args.out or Path("results", f"{scenario.name}-{scenario.digest()}")
+    folder = args.out or folder_for(Path("results"), scenario.name, scenario.digest)
     with resumable(scenario.name, folder) as report:
         results = run_scenario(scenario, folder, workers, report, args.reuse)
     print_results(results)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from ..base.errors import InputError
-from ..base.parameters import Kind, to_decimal
+from ..base.parameters import Kind, Unquoted, to_decimal
 
 MAX_POINTS = 1000
 
@@ -62,7 +62,8 @@ def read_axis(name: str, given: object, kind: Kind) -> tuple[float, ...]:
     values: set[float] = set()
     for item in _items(given):
         for value in _expand(name, item):
-            values.add(kind.read(name, value if isinstance(value, list | dict) else str(value)))
+            is_nested = isinstance(value, list | dict)
+            values.add(kind.read(name, value if is_nested else Unquoted(value)))
         if len(values) > MAX_POINTS:
             break
     if not 1 <= len(values) <= MAX_POINTS:

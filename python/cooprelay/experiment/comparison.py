@@ -28,7 +28,9 @@ from ..schemes.site.placing import with_site_links
 from ..schemes.site.settings import Site, read_site
 from .axis import misread_ranges, read_axis
 from .estimates import Row
+from .folders import folder_for, mark_of, only_writer
 from .loading import SCENARIO_KEYS, SEED, ScenarioSource, open_document, read_scenario
+from .paths import from_folder, respelled
 from .pool import Workers
 from .ranking import Comparison, Contender, check_folder
 from .results import Results
@@ -103,6 +105,11 @@ class Plan:
         seed = read("seed", SEED.read, 1)
         target = read("target", Number(1e-30, 0.5).read, DEFAULT_TARGET)
         return cls(site, axis, stop, batches, seed, medium, target)
+
+    def digest(self, folder: Path | None = None) -> str:
+        """Return a short mark of its site for a folder's name, as `Scenario.digest` does."""
+        paths = from_folder(folder, self.site.values("measured")) if folder else {}
+        return mark_of(repr(sorted(respelled(self.site.entries, paths).items())))
 
 
 def read_site_file(path: Path) -> Section:
@@ -257,19 +264,21 @@ def run_comparison(
     if folder:
         check_folder(folder)
     contenders = []
-    with workers as running:
-        for done, (label, entrant) in enumerate(entrants.items(), 1):
-            # More points or trials find the same folder, and any other change a new one.
-            mark = dataclasses.replace(entrant, stop=Stop(trials=1)).digest()
-            place = folder and folder / f"{'-'.join(re.findall('[A-Za-z0-9]+', label))[:60]}-{mark}"
-            sweep = functools.partial(
-                run_scenario, folder=place, workers=nullcontext(running), reuse=reuse
-            )
-            contenders.append(_measured(label, _calibrated(label, entrant, plan), plan, sweep))
-            report(done / len(entrants))
-    comparison = Comparison(contenders, plan.site, plan.target)
-    if folder:
-        comparison.write(folder)
+    with only_writer(folder):
+        with workers as running:
+            for done, (label, entrant) in enumerate(entrants.items(), 1):
+                # More points or trials find the same folder, and any other change a new one.
+                mark = dataclasses.replace(entrant, stop=Stop(trials=1)).digest
+                name = "-".join(re.findall("[A-Za-z0-9]+", label))[:60]
+                place = folder and folder_for(folder, name, mark)
+                sweep = functools.partial(
+                    run_scenario, folder=place, workers=nullcontext(running), reuse=reuse
+                )
+                contenders.append(_measured(label, _calibrated(label, entrant, plan), plan, sweep))
+                report(done / len(entrants))
+        comparison = Comparison(contenders, plan.site, plan.target)
+        if folder:
+            comparison.write(folder)
     return comparison
 
 

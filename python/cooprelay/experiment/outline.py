@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What results need of a scenario with the user's code or channels, to open without them."""
+"""What results need of a scenario with the user's code or files, to open without them."""
 
 import dataclasses
 import json
 import math
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NoReturn
 
@@ -36,12 +37,18 @@ def _theory(scenario: Scenario, curve: str, low: float, high: float) -> dict[str
     return lines
 
 
-def write_outline(scenario: Scenario, stored: Iterable[float]) -> str:
+def write_outline(scenario: Scenario, folder: Path, stored: Iterable[float]) -> str:
     """Return it as JSON. It also covers the `stored` values of earlier runs in the folder."""
     values, is_swept = sorted({*scenario.values, *stored}), scenario.axis != SNR_AXIS
+    absolute, relative = (
+        {key: as_text(value) for key, value in identity.items()}
+        for identity in scenario.identities(folder)
+    )
     outline = {
         "scheme": {key: getattr(scenario.scheme, key) for key in ("name", "title", "snr_label")},
-        "identity": {key: as_text(value) for key, value in scenario.identity().items()},
+        "identity": absolute,
+        "identity_from_folder": relative,
+        "can_be_read_again": not (scenario.has_own_code or scenario.has_measured_links),
         "params": vars(scenario.params),
         "curves": {
             curve: {
@@ -60,7 +67,7 @@ def write_outline(scenario: Scenario, stored: Iterable[float]) -> str:
 
 def _refuse(*_arguments: object) -> NoReturn:
     raise InputError(
-        "these results were opened without the code or channels that made them. "
+        "these results were opened without the code or the files that made them. "
         "Give the folder's scenario.yaml to simulate, which reads those and runs their code"
     )
 
@@ -71,6 +78,9 @@ class Outlined(Scenario):
 
     text: str = ""
     recorded_identity: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    identity_from_folder: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    can_be_read_again: bool = False
+    """Whether `text` names only shipped code, and no file that takes long to read."""
     curve_metrics: Mapping[str, tuple[Metric, ...]] = dataclasses.field(default_factory=dict)
     lines: Mapping[str, Mapping[str, Any]] = dataclasses.field(default_factory=dict)
     """By curve and metric, the theory's SNRs and values."""
@@ -94,7 +104,10 @@ class Outlined(Scenario):
     def identity(self) -> dict[str, Any]:
         return dict(self.recorded_identity)
 
-    def to_yaml(self) -> str:
+    def identities(self, folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+        return self.identity(), dict(self.identity_from_folder)
+
+    def to_yaml(self, folder: Path | None = None) -> str:
         return self.text
 
 
@@ -115,6 +128,8 @@ def read_outline(name: str, text: str, outline: str) -> Outlined:
             medium=MEDIA[medium].from_settings(settings),
             text=text,
             recorded_identity=held["identity"],
+            identity_from_folder=held.get("identity_from_folder", held["identity"]),
+            can_be_read_again=held.get("can_be_read_again", False),
             curve_metrics={
                 curve: tuple(
                     Reading(metric, label, most=most, error_rate=is_error_rate)

@@ -2,7 +2,7 @@
 """Which code made a batch, so that the trials of two versions are never added up unawares."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from ..schemes.own.origins import Origin
 from ..schemes.own.replacements import Replacement
 from ..schemes.site.measured import load_measurement
 from ..schemes.site.settings import Site
+from .paths import Spelling, short_names
 
 Code = tuple[tuple[str, str], ...]
 """Each part that a result depends on, with a digest of it."""
@@ -58,35 +59,51 @@ def notice_edits() -> None:
             _running[part] = _digest(f"{_imported[part]} {digest}".encode())
 
 
-def _files_in(declared: Mapping[str, Parameter], values: Mapping[str, Any]) -> dict[str, str]:
-    digests = {}
-    for name, entry in declared.items():
-        if isinstance(entry.kind, File) and (path := values.get(name)):
-            try:
-                digests[path] = _digest(Path(path).read_bytes())
-            except OSError as error:
-                raise InputError(f"cannot read {path}: {error.strerror}") from None
-    return digests
+def _file_parameters(tables: Iterable[Any], nodes: Iterable[Replacement]) -> Iterator[str]:
+    settings: list[tuple[Mapping[str, Parameter], Mapping[str, Any]]]
+    settings = [(parameters_of(type(table)), vars(table)) for table in tables]
+    settings += [(node.declared(), node.params) for node in nodes]
+    for declared, values in settings:
+        for name, entry in declared.items():
+            if isinstance(entry.kind, File) and values.get(name):
+                yield str(values[name])
+
+
+def _measurements(sites: Iterable[Site]) -> list[str]:
+    return [path for site in sites for path in site.values("measured")]
+
+
+def data_files_of(
+    tables: Iterable[Any], nodes: Iterable[Replacement], sites: Iterable[Site]
+) -> Spelling:
+    """Return the paths that these settings give, each with a name that has no folder."""
+    return short_names([*_file_parameters(tables, nodes), *_measurements(sites)])
 
 
 def code_of(
     scheme: str | Origin,
     tables: Iterable[Any],
-    nodes: Iterable[Replacement] = (),
+    nodes: Collection[Replacement] = (),
     sites: Iterable[Site] = (),
+    names: Spelling | None = None,
 ) -> Code:
-    """Return what this process would run for a scheme, with these parameters, nodes and sites."""
+    """Return what this process would run for a scheme, with these parameters, nodes and sites.
+
+    `names` are those of the whole scenario's data files.
+    """
     parts = {_SHARED: _running[_SHARED], "the C++ sources": _native.kernels.source_digest()}
     if isinstance(scheme, Origin):
         parts[scheme.label] = scheme.digest()
     else:
         parts[_scheme_part(scheme)] = _running[_scheme_part(scheme)]
-    for table in tables:
-        parts |= _files_in(parameters_of(type(table)), vars(table))
-    for node in nodes:
-        parts |= {node.part: node.origin.digest()} | _files_in(node.declared(), node.params)
-    for path in (path for site in sites for path in site.values("measured")):
-        parts[path] = load_measurement(path).digest
+    parts |= {node.part: node.origin.digest() for node in nodes}
+    files = {path: load_measurement(path).digest for path in _measurements(sites)}
+    for path in _file_parameters(tables, nodes):
+        try:
+            files[path] = _digest(Path(path).read_bytes())
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
+    parts |= {(names or short_names(files))[path]: digest for path, digest in files.items()}
     return tuple(sorted(parts.items()))
 
 

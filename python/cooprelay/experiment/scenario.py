@@ -2,6 +2,7 @@
 """What to simulate: a scheme, its curves, the points along them, and when to stop."""
 
 import dataclasses
+import functools
 import hashlib
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,18 +12,20 @@ import yaml
 
 from .. import schemes
 from ..air.recording import Recorder
-from ..base.parameters import as_text
+from ..base.parameters import Plain, Unquoted, as_text
 from ..media import Medium
 from ..schemes.metrics import Metric
 from ..schemes.network import Network
-from ..schemes.own.origins import Origin
+from ..schemes.own.origins import InFile, Origin
 from ..schemes.own.replacements import Nodes, Replacement, put_in
 from ..schemes.scheme import Scheme
 from ..schemes.site import settings as sites
 from ..schemes.site.placing import network_at, theory_at
 from ..schemes.site.settings import Site
 from ..version import __version__
-from .provenance import Code, code_of
+from .folders import mark_of
+from .paths import Spelling, from_folder, respelled
+from .provenance import Code, code_of, data_files_of
 from .stopping import Stop
 
 FORMAT = 2
@@ -46,6 +49,8 @@ class Point:
     """Of a scheme that is not shipped."""
     nodes: tuple[Replacement, ...] = ()
     site: Site = dataclasses.field(default_factory=Site)
+    data_files: Spelling = dataclasses.field(default_factory=dict)
+    """As its scenario names them."""
 
     def network(self) -> Network:
         stock = network_at(
@@ -55,7 +60,8 @@ class Point:
         return put_in(stock, (each for each in self.nodes if each.node in stock.names))
 
     def code(self) -> Code:
-        return code_of(self.origin or self.scheme, [self.params], self.nodes, [self.site])
+        settings = [self.params], self.nodes, [self.site]
+        return code_of(self.origin or self.scheme, *settings, self.data_files)
 
     def origins(self) -> list[Origin]:
         """Return where the user's code in it comes from."""
@@ -131,6 +137,22 @@ class Scenario:
     def has_measured_links(self) -> bool:
         return any(self.site_of(curve).values("measured") for curve in self.curves)
 
+    def _all_nodes(self) -> list[Replacement]:
+        return [node for curve in self.curves for node in self.nodes_of(curve).values()]
+
+    @functools.cached_property
+    def data_files(self) -> Spelling:
+        """The files that its curves read, such as a code's matrix, each with a short name."""
+        return data_files_of(
+            self.curves.values(), self._all_nodes(), map(self.site_of, self.curves)
+        )
+
+    def _paths_from(self, folder: Path) -> Spelling:
+        common = data_files_of([self.params], self.nodes.values(), [self.site])
+        origins = [self.origin, *(x.origin for x in (*self.nodes.values(), *self._all_nodes()))]
+        code = [origin.text for origin in origins if isinstance(origin, InFile)]
+        return from_folder(folder, [*self.data_files, *common, *code])
+
     def snr_at(self, value: float) -> float:
         return value if self.snr_db is None else self.snr_db
 
@@ -146,7 +168,8 @@ class Scenario:
         elif self.snr_db is not None and not node:
             params = dataclasses.replace(params, **{name: value})
         where = self.snr_at(value), self.medium, self.seed
-        return Point(self.scheme.name, params, *where, self.origin, tuple(nodes.values()), site)
+        own = tuple(nodes.values())
+        return Point(self.scheme.name, params, *where, self.origin, own, site, self.data_files)
 
     def metrics(self, curve: str, value: float) -> tuple[Metric, ...]:
         # SQLite gives every value back as a float; the parameter may be a whole number.
@@ -160,21 +183,31 @@ class Scenario:
         return theory_at(self.site_of(curve), self.scheme, self.curves[curve], snr_db)
 
     def code(self) -> Code:
-        nodes = [node for curve in self.curves for node in self.nodes_of(curve).values()]
-        placed = map(self.site_of, self.curves)
-        return code_of(self.origin or self.scheme.name, self.curves.values(), nodes, placed)
+        settings = self.curves.values(), self._all_nodes(), map(self.site_of, self.curves)
+        return code_of(self.origin or self.scheme.name, *settings, self.data_files)
 
-    def _settings_of(self, curve: str) -> dict[str, Any]:
+    def _settings_of(self, curve: str, paths: Spelling) -> dict[str, Any]:
         nodes = self.nodes_of(curve).values()
+        site = Site(respelled(self.site_of(curve).entries, paths))
         return {
             **vars(self.curves[curve]),
             "nodes": ", ".join(f"{each.node}: {each.origin.label}" for each in nodes) or None,
             **{f"{each.node}.{key}": each.params[key] for each in nodes for key in each.params},
-            **{key: self.site_of(curve).described(key) for key in sites.KEYS},
+            **{key: site.described(key) for key in sites.KEYS},
         }
 
     def identity(self) -> dict[str, Any]:
-        """Return what two runs must share for their trials to belong together, by its name."""
+        """Return what two runs must share for their trials to belong together, by its name.
+
+        It names files without their folders, as `code` does, so it is the same on every host.
+        """
+        return self._identity(self.data_files)
+
+    def identities(self, folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Return the identity with absolute paths, and with paths that start at a folder."""
+        return self._identity({}), self._identity(self._paths_from(folder))
+
+    def _identity(self, paths: Spelling) -> dict[str, Any]:
         medium, settings = self.medium.name, vars(self.medium) | self.medium.settings()
         return {
             "scheme": self.origin.label if self.origin else self.scheme.name,
@@ -187,12 +220,15 @@ class Scenario:
             **{
                 f"{key} of the curve {name!r}" if len(self.curves) > 1 else key: value
                 for name in self.curves
-                for key, value in self._settings_of(name).items()
+                for key, value in respelled(self._settings_of(name, paths), paths).items()
             },
         }
 
-    def to_yaml(self) -> str:
-        """Write the scenario with every default spelled out, so that it repeats in any release."""
+    def to_yaml(self, folder: Path | None = None) -> str:
+        """Write the scenario with every default spelled out, so that it repeats in any release.
+
+        Its paths are absolute, or start at the `folder` in which the text is going to be saved.
+        """
         base = dataclasses.asdict(self.params)
         sweep = {} if self.snr_db is None else {"sweep": {self.axis: self.values}}
         has_site = self.site or any(self.site_changes.values()) or self.sweeps_the_site
@@ -216,11 +252,14 @@ class Scenario:
                 for name, params in self.curves.items()
             },
         }
-        return yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+        if folder:
+            document = respelled(document, self._paths_from(folder))
+        dumper = _QuotingDumper if self.has_own_code else _Dumper
+        return yaml.dump(document, Dumper=dumper, sort_keys=False, allow_unicode=True, width=100)
 
-    def digest(self) -> str:
+    def digest(self, folder: Path | None = None) -> str:
         """Return a short mark for a folder's name: the same scenario finds its folder again."""
-        return hashlib.sha256(self.to_yaml().encode()).hexdigest()[:6]
+        return mark_of(self.to_yaml(folder).replace('"none"', "none"))  # as releases wrote it
 
     def label(self, curve: str, value: float) -> str:
         return f"{curve}, {self.axis} {as_text(value)}"
@@ -242,3 +281,13 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_representer(
     tuple, lambda dumper, items: dumper.represent_sequence("tag:yaml.org,2002:seq", items, True)
 )
+
+
+class _QuotingDumper(_Dumper):
+    """Also quotes text such as 1e3, which a parameter without a kind would read as a number."""
+
+    def represent_scalar(self, tag: str, value: Any, style: str | None = None) -> yaml.ScalarNode:
+        is_bare_text = tag == self.resolve(yaml.ScalarNode, value, (True, False))  # type: ignore[no-untyped-call]
+        if tag.endswith(":str") and is_bare_text and Plain().parse(Unquoted(value)) != value:
+            style = '"'
+        return super().represent_scalar(tag, value, style)

@@ -31,7 +31,7 @@ def run_scenario(
     scenario.medium.check_sweep()
     with store.open_for_run(folder, scenario) as saved:
         if folder:
-            write_whole(folder / store.SCENARIO, scenario.to_yaml().encode())
+            write_whole(folder / store.SCENARIO, scenario.to_yaml(folder).encode())
         sweep = Sweep(scenario, saved, reuse)
 
         def conclude() -> Results:

@@ -2,19 +2,19 @@
 """Finished batches in SQLite, so that a sweep can carry on after any interruption."""
 
 import dataclasses
-import fcntl
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from ..base import document
 from ..base.errors import InputError, RunError
 from ..base.notices import tell
 from ..base.parameters import as_text
+from .folders import only_writer
 from .loading import read_scenario
-from .outline import read_outline, write_outline
+from .outline import Outlined, read_outline, write_outline
 from .provenance import UNRECORDED, Code, differences
 from .scenario import Scenario
 from .statistics import Sums, Tally
@@ -83,25 +83,38 @@ class Store:
             )
             self._format = FORMAT
 
-    def scenario(self) -> Scenario | None:
-        """Return the scenario of the latest run, without running any code that it names."""
+    def _latest(self) -> Scenario | None:
         columns = "yaml, outline" if self._format >= 3 else "yaml, NULL"
         rows = self._connection.execute(f"SELECT {columns} FROM scenario") if self._format else ()
         for text, outline in rows:
-            if outline:
-                return read_outline(self.name, text, outline)
-            return read_scenario(self.name, document.parse(text, self.name), may_run=False)
+            return read_outline(self.name, text, outline) if outline else self._read(text)
         return None
+
+    def _read(self, text: str) -> Scenario:
+        return read_scenario(self.name, document.parse(text, self.name), may_run=False)
+
+    def scenario(self) -> Scenario | None:
+        """Return the scenario of the latest run, without running any code that it names."""
+        latest = self._latest()
+        if isinstance(latest, Outlined) and latest.can_be_read_again:
+            with suppress(InputError):  # they have been moved
+                return self._read(latest.text)
+        return latest
 
     def claim(self, scenario: Scenario) -> None:
         """Begin a run, unless the store holds the trials of a different scenario."""
-        if earlier := self.scenario():
-            theirs, ours = earlier.identity(), scenario.identity()
+        folder = Path(self.name)
+        if earlier := self._latest():
+            # A file is the same if it has stayed in its place, or has moved with the folder.
+            pairs = list(zip(earlier.identities(folder), scenario.identities(folder), strict=True))
+            theirs, ours = pairs[0]
             if self._format == 1:  # its batches count as other code's, and the tours were plain
                 ours.pop("link.sampling", None)
             # A key that only one has follows from another that differs, such as the scheme.
             shared = [key for key in ours if key in theirs]
-            if differing := [key for key in shared if as_text(ours[key]) != as_text(theirs[key])]:
+            if differing := [
+                key for key in shared if all(as_text(a[key]) != as_text(b[key]) for a, b in pairs)
+            ]:
                 key, more = differing[0], len(differing) - 1
                 raise InputError(
                     f"{self.name} holds a different scenario: {key} is {as_text(theirs[key])} "
@@ -110,11 +123,11 @@ class Store:
                 )
         self.upgrade()
         outline = None
-        if scenario.has_own_code or scenario.has_measured_links:
+        if scenario.has_own_code or scenario.data_files:
             stored = self._connection.execute(
                 "SELECT value FROM batches UNION SELECT value FROM points"
             )
-            outline = write_outline(scenario, (value for (value,) in stored))
+            outline = write_outline(scenario, folder, (value for (value,) in stored))
         with self._connection:
             self._connection.execute("INSERT OR IGNORE INTO scenario (rowid, yaml) VALUES (1, '')")
             self._connection.execute(
@@ -183,35 +196,16 @@ def _fits(tally: Tally, only: Code | None) -> bool:
 
 
 @contextmanager
-def _only_writer(folder: Path) -> Iterator[None]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        if not (folder / DATABASE).exists():
-            for name in (SCENARIO, TABLE, FIGURE):
-                if (folder / name).exists():
-                    raise InputError(
-                        f"{folder} has a {name} that would be lost. Choose another folder"
-                    )
-        lock = (folder / ".lock").open("w")
-    except OSError as error:
-        raise InputError(f"cannot write to the folder {folder}: {error.strerror}") from None
-    with lock:
-        try:
-            fcntl.flock(
-                lock, fcntl.LOCK_EX | fcntl.LOCK_NB
-            )  # ends with the process, however it ends
-        except BlockingIOError:
-            raise InputError(f"another run is writing to {folder}") from None
-        yield
-
-
-@contextmanager
 def open_for_run(folder: Path | None, scenario: Scenario) -> Iterator[Store | None]:
     """Lock a folder and yield its store; or yield None if there is no folder."""
     if folder is None:
         yield None
         return
-    with _only_writer(folder):
+    with suppress(OSError):  # locking it will say why
+        taken = [name for name in (SCENARIO, TABLE, FIGURE) if (folder / name).exists()]
+        if taken and not (folder / DATABASE).exists():
+            raise InputError(f"{folder} has a {taken[0]} that would be lost. Choose another folder")
+    with only_writer(folder):
         try:
             with closing(sqlite3.connect(folder / DATABASE)) as connection:
                 store = Store(connection, str(folder))

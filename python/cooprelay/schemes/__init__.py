@@ -4,7 +4,8 @@
 import dataclasses
 import importlib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..base.document import Section
 from ..base.errors import InputError, unknown
 from ..base.notices import holding, tell_once
 from ..base.parameters import Number, Text, read_table
+from ..base.program import home_of
 from ..base.tracebacks import explaining
 from .network import Network
 from .own import origins
@@ -72,17 +74,22 @@ def scheme(name: SchemeSource | Origin) -> Scheme[Any]:
         return name if isinstance(name, Scheme) else _shipped(shipped_name(name) or "")
     own = review_scheme(origin.load(), origin.label)
 
+    @contextmanager
+    def calling(function: object, fault: str) -> Iterator[None]:
+        with explaining(fault, InputError), home_of(function):
+            yield
+
     def build(params: Any, snr_db: float) -> Network:
-        with explaining(f"the network of {own.name} could not be built", InputError):
+        with calling(own.network, f"the network of {own.name} could not be built"):
             return review_network(own.network(params, snr_db), f"the network of {own.name}")
 
     def theory(params: Any, snr_db: float) -> dict[str, float]:
-        with explaining(f"the theory of {own.name} must give numbers by metric", InputError):
+        with calling(own.theory, f"the theory of {own.name} must give numbers by metric"):
             values = own.theory(params, snr_db) if own.theory else {}
             return {str(metric): float(value) for metric, value in values.items()}
 
     def tuned(params: Any, placed: Network) -> Any:
-        with explaining(f"{own.name} could not be tuned to its links", InputError):
+        with calling(own.tuned, f"{own.name} could not be tuned to its links"):
             return own.tuned(params, placed) if own.tuned else params
 
     return dataclasses.replace(

@@ -17,6 +17,7 @@ from .._native.blocks import measured_draws, node
 from ..base.errors import InputError, unknown
 from ..base.notices import Notice
 from ..base.parameters import Number
+from ..base.program import home_of
 from .metrics import Metric, Reading, bit_error_rate, frame_error_rate
 from .python.driver import NodeBlock
 from .python.node import PythonNode
@@ -257,7 +258,8 @@ class Network:
 
     def block(self, name: str) -> node:
         """Make a new GNU Radio block for the node of this name."""
-        made = self.nodes[self.index(name)].make()
+        with home_of(make := self.nodes[self.index(name)].make):
+            made = make()
         if isinstance(made, PythonNode):
             return NodeBlock(made, self, name)
         if not _is_block(made):

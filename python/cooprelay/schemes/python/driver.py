@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._native import blocks
 from ...base.errors import InputError, RunError, unknown
+from ...base.program import home_of
 from ...base.tracebacks import described
 from ..metrics import Reading
 from ..wiring import link_network
@@ -50,7 +51,7 @@ class Driver:
         self.ports += [port for port in node.outputs if port not in self.ports]
         self._published: list[tuple[str, NDArray[Any]]] = []
         self._owed: set[str] = set()
-        self._hook = "prepare"
+        self._hook, self._home = "prepare", home_of(node)
         self.on_failure: Callable[[BaseException], bool] = lambda _error: False
         node.network, node.name, node.config, node._driver = network, name, network.config, self
 
@@ -74,17 +75,20 @@ class Driver:
         if self.payload_bits:
             node.payload = payload.reshape(lanes, -1)
         self._owed = {*self._readings, *self._taps}
-        node.open_round()
+        with self._home:
+            node.open_round()
 
     def receive(self, native: blocks._reception, is_missed: bool) -> None:
         node, self._hook = self._node, "receive"
         node.slot = native.slot
-        node.receive(Heard(native, self._network, node.name, is_missed))
+        with self._home:
+            node.receive(Heard(native, self._network, node.name, is_missed))
 
     def transmit(self, slot: int) -> tuple[NDArray[Any], ...] | None:
         node, self._hook = self._node, "transmit"
         node.slot = slot
-        answer = node.transmit(slot)
+        with self._home:
+            answer = node.transmit(slot)
         if isinstance(answer, Frames | Heard):
             answer = Frames(answer.pdu, node.lanes).as_burst(self._antennas)
         if answer is None:
@@ -93,7 +97,8 @@ class Driver:
 
     def close_round(self) -> None:
         node, self._hook = self._node, "close_round"
-        bits = node.close_round()
+        with self._home:
+            bits = node.close_round()
         if isinstance(bits, Frames) and not bits.values.size:  # a stage that has heard nothing
             bits = np.zeros((node.lanes, self._decided_bits), bool)
         if self._decided_bits:
@@ -169,7 +174,8 @@ class NodeBlock(blocks._python_node):
             self._driver.ports,
             self._driver,
         )
-        node.prepare()
+        with home_of(node):
+            node.prepare()
 
     def report_failure_to(self, handle: Callable[[BaseException], bool]) -> None:
         """`SupervisedTopBlock` asks for this."""
