@@ -3,9 +3,11 @@
 
 import json
 import shutil
+import signal
 import socket
 import subprocess
 import sys
+import threading
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -26,7 +28,7 @@ LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.
 
 @pytest.fixture
 def dask_cluster(tmp_path):
-    """Yield the scheduler's address, a client and the worker processes."""
+    """Yield the scheduler's address, a client, and the processes: the scheduler's is first."""
 
     def dask(*words, python=sys.executable):
         line = [python, "-m", "dask", *map(str, words), *LOOPBACK]
@@ -42,7 +44,7 @@ def dask_cluster(tmp_path):
             dask("worker", address, "--nthreads", 1, "--no-nanny", "--local-directory", tmp_path)
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2)
-            yield address, client, processes[1:]
+            yield address, client, processes
     finally:
         for process in processes:
             process.kill()
@@ -59,7 +61,7 @@ def test_workers_need_no_copy_of_the_users_file(tmp_path, dask_cluster):
 
 
 def test_a_killed_worker_changes_nothing(tmp_path, dask_cluster):
-    address, _, workers = dask_cluster
+    address, _, (_, *workers) = dask_cluster
     path, out = write_scenario(tmp_path, stop={"trials": 200_000}), tmp_path / "out"
     sweep = start_command("simulate", path, "--scheduler", address, "--out", out)
     wait_until(lambda: stored_batches(out) >= 4)
@@ -69,6 +71,45 @@ def test_a_killed_worker_changes_nothing(tmp_path, dask_cluster):
     assert sweep.returncode == 0, errors
     assert at_the_kill < stored_batches(out)
     assert (out / "results.csv").read_text() == cooprelay.simulate(path, workers=1).to_csv()
+
+
+def test_a_run_waits_for_workers_and_ends_with_its_scheduler(tmp_path, dask_cluster):
+    address, _, (scheduler, *workers) = dask_cluster
+    path, out = write_scenario(tmp_path, stop={"trials": 10**9}), tmp_path / "out"
+    sweep = start_command("simulate", path, "--scheduler", address, "--out", out)
+    wait_until(lambda: stored_batches(out) >= 2)
+    for worker in workers:
+        worker.kill()
+    assert f"{address} has no workers; waiting" in sweep.stderr.readline()
+    stored = stored_batches(out)
+    scheduler.kill()
+    [line] = sweep.communicate()[1].splitlines()
+    assert (sweep.returncode, f"scheduler at {address} has stopped answering" in line) == (1, True)
+    assert stored_batches(out) >= stored
+
+
+def test_a_run_that_waits_carries_on_when_a_worker_comes(caplog):
+    def add_a_worker():
+        wait_until(lambda: "has no workers" in caplog.text)
+        empty.scale(1)
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with distributed.LocalCluster(n_workers=0, processes=False, **options) as empty:
+        threading.Thread(target=add_a_worker, daemon=True).start()
+        results = cooprelay.simulate(TINY, scheduler=empty.scheduler_address)
+    assert results.rows == cooprelay.simulate(TINY, workers=1).rows
+    assert caplog.text.count("has no workers") == 1
+
+
+def test_a_frozen_scheduler_counts_as_lost(dask_cluster, monkeypatch):
+    address, _, (scheduler, *_) = dask_cluster
+
+    def freeze(_progress):
+        monkeypatch.setattr(cluster, "SILENCE_SECONDS", 0.5)
+        scheduler.send_signal(signal.SIGSTOP)
+
+    with pytest.raises(cooprelay.RunError, match="has stopped answering"):
+        run_scenario(load_scenario(TINY, 10**9), None, open_workers(scheduler=address), freeze)
 
 
 def test_a_worker_of_another_version_is_refused(dask_cluster):

@@ -2,7 +2,7 @@
 import codecs
 
 import pytest
-from gnuradio.cooprelay import InputError
+from gnuradio.cooprelay import InputError, cli
 from gnuradio.cooprelay.base import document
 from gnuradio.cooprelay.experiment.loading import load_scenario, read_scenario, shipped_scenarios
 from hypothesis import given, settings
@@ -37,6 +37,7 @@ SAME = {
     "trailing tabs": CLEAN.replace("\n", "\t\n"),
     "no-break spaces": CLEAN.replace("  ", "\xa0\xa0"),
     "letter case": CLEAN.replace("16qam", "16-QAM").replace("dd-ofdm", "DD-OFDM"),
+    "full-width letters": CLEAN.replace("16qam", "\uff11\uff16\uff31\uff21\uff2d"),
     "exponents": CLEAN.replace("1000000", "1e6").replace("0.5", "5E-1"),
     "underscores": CLEAN.replace("1000000", "1_000_000"),
     "a range": CLEAN.replace("[5, 10, 15]", "5:5:15"),
@@ -94,6 +95,8 @@ BOMB = "a: &a [x,x,x,x,x,x,x,x,x]\n" + "".join(
         (BOMB, r"aliases expanded"),
         ("a: &a [*a]", r"aliases expanded"),
         ("a: " + "[" * 3000 + "]" * 3000, r"levels"),
+        ('a: "\\UFFFFFFFF"', r":1: a number here is too large"),
+        (CLEAN.replace(" [5, 10, 15]", "\n- 2,5\n- 5"), r":2: .*decimal point"),
         ("", r"must hold 'name: value' lines"),
         ("scheme: dd-ofdm", r"must give 'snr_db'"),
     ],
@@ -102,6 +105,33 @@ BOMB = "a: &a [x,x,x,x,x,x,x,x,x]\n" + "".join(
 def test_a_fault_is_named_with_its_line(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("line", "doubted"),
+    [
+        ("geometry: {positions: {relay: [0,5, 0]}}", "s.yaml:3: 0,5 is read as two numbers"),
+        ("geometry: {positions: {source: [0,0], relay: [0,5,0]}}", "x, y, z = [0, 5, 0]"),
+        ("channels: {all: {taps: [1, 0,5]}}", "0,5 is read as two"),
+        ("channels: {all: {taps: [1,0,05]}}", "0,05 is read as two"),
+        ("geometry: {positions: {relay: [0.5,0]}}", None),
+        ("geometry: {positions: {relay: [0, 5, 0]}}", None),
+        ("geometry: {positions: {source: [0,0,1], relay: [1,5,2]}}", None),
+        ("channels: {all: {taps: [4,2,1, 1]}}", None),
+        ("channels: {all: {taps: [2,1, 0.5]}}", None),
+    ],
+)
+def test_a_comma_that_may_be_a_decimal_one_gets_a_notice(tmp_path, caplog, line, doubted):
+    load(tmp_path, f"scheme: classic\nsnr_db: [5,10]\n{line}\n")
+    said = [text for text in caplog.messages if "comma" in text]
+    assert [doubted in text for text in said] == [True] * bool(doubted)
+
+
+def test_so_does_one_in_an_option(caplog):
+    words = ["simulate", "two-hop", "--snr", "2,5, 10", "--set", "channels.all.taps=[1, 0,5]"]
+    assert cli.options.sweep_scenario(cli.parse_arguments(words)).values == (2, 5, 10)
+    assert "--snr: 2,5 is read as two" in caplog.text
+    assert "--set:1: 0,5 is read as two" in caplog.text
 
 
 def test_a_fractional_range_keeps_its_decimals():

@@ -2,6 +2,7 @@
 """Archives, non-conforming datasets, and captures that other tools made."""
 
 import hashlib
+import json
 import re
 import shutil
 import tarfile
@@ -247,9 +248,13 @@ def test_a_capture_says_which_options_it_needs(samples, tmp_path, capsys, words,
         ("dataset", "a/../../x", "no folder"),
         ("dataset", "gone.dat", "cannot read gone.dat"),
         ("datatype", "rf32_le", "must be complex"),
-        ("datatype", "cf32_xe", "not a valid SigMF"),
+        ("datatype", "cf32_xe", "core:datatype is 'cf32_xe', but must be"),
         ("trailing_bytes", 10**9, "holds no samples"),
-        ("trailing_bytes", -1, "core:trailing_bytes: -1"),
+        ("trailing_bytes", -1, "core:trailing_bytes is -1"),
+        ("datatype", None, "must give core:datatype"),
+        ("num_channels", 0, "core:num_channels is 0"),
+        ("sample_rate", "1 MHz", "core:sample_rate is '1 MHz'"),
+        ("sha512", 7, "core:sha512 is 7"),
         ("sample_rate", 5, "core:sample_rate is 5"),
     ],
 )
@@ -258,6 +263,75 @@ def test_a_bad_field_is_named(samples, tmp_path, capsys, key, value, message):
     edit(meta, lambda fields: fields.update({f"core:{key}": value}))
     status, output = replay(capsys, meta, *SIMULATED)
     assert (status, output.count("\n"), message in output) == (2, 1, True), output
+
+
+def rewritten(meta, change):
+    meta.write_text(json.dumps(change(json.loads(meta.read_text()))))
+    return meta
+
+
+UNUSED = {"core:version": 1, "core:author": [], "core:extensions": {"antenna": "1"}, "gain": None}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda meta: meta | {"campaign": {"site": "roof"}, "annotations": None},
+        lambda meta: meta | {"global": meta["global"] | UNUSED | {"core:sha512": ""}},
+        lambda meta: meta | {"captures": [meta["captures"][0] | {"core:datetime": 17, "x": 1}]},
+        lambda meta: meta | {"captures": meta["captures"][0]},
+        lambda meta: {"data_file": "x.sigmf-data", "_metadata": meta},
+    ],
+    ids=["sections", "global", "capture", "one bare capture", "wrapped"],
+)
+def test_metadata_that_a_replay_does_not_use_may_be_anything(samples, tmp_path, capsys, change):
+    meta = rewritten(write_capture(tmp_path / "x", samples), change)
+    assert scored(replay(capsys, meta, *SIMULATED, "--seed", 1)[1]) == (11, 0)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda meta: {"captures": []}, "no section called 'global'"),
+        (lambda meta: meta | {"global": []}, "the section 'global' is [], but must be an object"),
+        (lambda meta: meta | {"captures": [{}]}, "a capture must give core:sample_start"),
+        (
+            lambda meta: meta | {"captures": [{"core:sample_start": n} for n in (9, 0)]},
+            "core:sample_start is 0 after 9",
+        ),
+    ],
+)
+def test_a_bad_section_is_named(tmp_path, capsys, change, message):
+    meta = rewritten(write_capture(tmp_path / "x", bytes(80)), change)
+    status, output = replay(capsys, meta, *SIMULATED)
+    assert (status, output.count("\n"), message in output) == (2, 1, True), output
+
+
+@pytest.mark.parametrize(
+    ("stored", "scale", "true", "given"),
+    [
+        ("<f8", 1, "cf64_le", "cf32_le"),
+        (">f4", 1, "cf32_be", "cf32_le"),
+        ("<i2", 2**14, "ci16_le", "cf32_le"),
+        ("<f4", 1, "cf32_le", "ci16_le"),
+    ],
+)
+def test_a_wrong_sample_type_is_named_with_the_right_one(
+    samples, tmp_path, capsys, stored, scale, true, given
+):
+    data = (samples[:20_000].view("f4") * scale).astype(stored).tobytes()
+    status, output = replay(capsys, write_capture(tmp_path / "x", data, datatype=given), *SIMULATED)
+    assert status == 1
+    assert (
+        f"core:datatype is {given}, but bursts appear if the samples are read as {true}" in output
+    )
+
+
+def test_without_bursts_the_sample_type_is_doubted_only_for_absurd_values(tmp_path, capsys, rng):
+    noise = rng.standard_normal(4000)
+    for data, is_doubted in ((noise.astype("f4"), False), (noise, True)):
+        output = replay(capsys, write_capture(tmp_path / "x", data.tobytes()), *SIMULATED)[1]
+        assert ("core:datatype" in output) == is_doubted, output
 
 
 def test_shared_timing_without_device_time_follows_the_bursts(tmp_path, capsys):

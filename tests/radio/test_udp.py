@@ -3,6 +3,7 @@
 
 import re
 import socket
+import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
 from signal import SIGCONT, SIGINT, SIGSTOP
@@ -11,6 +12,7 @@ import pytest
 from gnuradio.cooprelay.cli import main, node
 
 from ..helpers import wait_until
+from .namespaces import Namespace
 from .network_of_processes import Processes
 
 HOST = "127.0.0.1"
@@ -246,6 +248,38 @@ def test_a_port_in_use_is_refused(refusal, listen):
     port = port_of(listen())
     message = f"--udp-in is '{port}', but must name a port that is not in use"
     assert message in refusal(f"ciod source --udp-in {port}")
+
+
+TO_MANY = """
+import select
+from gnuradio.cooprelay import InputError
+from gnuradio.cooprelay.live.udp import UdpInlet, UdpOutlet
+
+inlet = UdpInlet("--udp-in", "127.255.255.255:5000")
+UdpOutlet("--udp-out", "127.255.255.255:5000").write(b"to all")
+select.select([inlet], [], [])
+print(inlet.read().decode())
+for end, host in [(UdpInlet, "239.1.2.3"), (UdpInlet, "[::ffff:239.1.2.3]"),
+                  (UdpOutlet, "239.1.2.3"), (UdpOutlet, "255.255.255.255")]:
+    try:
+        end("--udp", host + ":5001")
+    except InputError as error:
+        print(error)
+"""
+
+
+def test_broadcast_and_multicast_work_or_are_refused_by_that_word(stack):
+    only_loopback = stack.enter_context(closing(Namespace()))
+    only_loopback.ip("link set lo up")
+    done = only_loopback.run(sys.executable, "-c", TO_MANY)
+    expected = [
+        "to all",
+        *["no multicast group"] * 2,
+        "a multicast group to",
+        "a broadcast address",
+    ]
+    for line, words in zip(done.stdout.splitlines(), expected, strict=True):
+        assert words in line
 
 
 def test_an_unknown_host_is_refused(refusal, monkeypatch):

@@ -10,6 +10,7 @@ import pmt
 
 from .._native.blocks import _array_of
 from ..base.errors import InputError, RunError
+from ..base.files import GrowingFile
 from ..base.listener import Listener
 from ..schemes.site.channel_files import SUFFIX, Header
 from ..schemes.site.roles import numbered_roles
@@ -59,10 +60,10 @@ class ChannelLog:
         self._record = np.zeros((), header.record)
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            self._file = self.path.open("xb")
+            self._file = GrowingFile(self.path)
         except OSError as error:
             raise InputError(f"cannot write {self.path}: {error.strerror}") from None
-        self._file.write(header.to_line())
+        self._file.add(header.to_line())
         self._listener = Listener(self._add)
         self._listener.listen_to(top, station.receiver, "channels")
 
@@ -71,20 +72,16 @@ class ChannelLog:
             self._record[key] = value
         self._record["time"] = time.time()
         self._record["gains"] = _array_of(pmt.cdr(message)).reshape(self._record["gains"].shape)
-        try:
-            self._file.write(self._record.tobytes())
-            self._file.flush()  # a run may be killed
-        except OSError as error:
-            raise RunError(f"cannot write {self.path}: {error.strerror}") from None
-        self.rounds += 1
+        self.rounds += self._file.add(self._record.tobytes())
 
     def close(self) -> None:
         """A file without a round is removed, so that it does not block the next try."""
         try:
-            with self._file:
-                self._listener.drain()
+            self._listener.drain()
+            self._file.close()
         except OSError as error:
-            raise RunError(f"cannot write {self.path}: {error.strerror}") from None
+            kept = f". It holds the first {self.rounds} rounds" * (self.rounds > 0)
+            raise RunError(f"cannot write {self.path}: {error.strerror}{kept}") from None
         finally:
             if not self.rounds:
                 self.path.unlink(missing_ok=True)

@@ -11,6 +11,7 @@ import numpy as np
 import pmt
 
 from ..base.errors import InputError, RunError
+from ..base.files import GrowingFile, require_room
 from ..base.listener import Listener
 from ..version import __version__
 from . import Station
@@ -40,7 +41,7 @@ class _PayloadLog:
     """Keeps what a source sent. A replay scores by it, and a two-way user needs its own."""
 
     def __init__(self, top: Any, station: Station, path: Path) -> None:
-        self._file = path.open("xb")
+        self._file = GrowingFile(path)
         self._listener = Listener(self._write)
         self._listener.listen_to(top, station.node, "accepted")
 
@@ -50,8 +51,7 @@ class _PayloadLog:
         records = np.empty(len(lanes), payload_record(lanes.shape[1]))
         records["round"] = metadata["round"] + np.arange(len(lanes))
         records["bytes"] = np.packbits(lanes, axis=1)
-        self._file.write(records.tobytes())
-        self._file.flush()  # a run may be killed
+        self._file.add(records.tobytes())
 
     def close(self) -> None:
         self._listener.drain()
@@ -87,6 +87,7 @@ class Recorder:
         self._logs: list[_PayloadLog | StreamLog] = []
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
+            require_room(self.folder)
         except OSError as error:
             raise InputError(f"cannot record to {folder}: {error.strerror}") from None
 
@@ -116,6 +117,12 @@ class Recorder:
             "cooprelay:rounds": [rounds.start, rounds.stop] if rounds else None,
         }
 
+    def catch_up(self) -> None:
+        """Wait until the samples received so far are written, before the flowgraph stops."""
+        for log in self._logs:
+            if isinstance(log, StreamLog):
+                log.catch_up()
+
     def close(self) -> None:
         """Finish the files, once the flowgraph has stopped."""
         logs, self._logs = self._logs, []
@@ -124,7 +131,10 @@ class Recorder:
                 for log in logs:
                     closing.callback(log.close)
         except OSError as error:
-            raise RunError(f"cannot record to {self.folder}: {error.strerror}") from None
+            raise RunError(
+                f"cannot record to {self.folder}: {error.strerror}. "
+                "What was recorded until then can be replayed"
+            ) from None
 
 
 def refuse_overwriting(folder: Path, nodes: Sequence[str]) -> None:
@@ -145,6 +155,8 @@ class RecordedFlowgraph:
         self.top.start()
 
     def stop(self) -> None:
+        if self._recorder:
+            self._recorder.catch_up()
         self.top.stop()
         try:
             self.top.wait()

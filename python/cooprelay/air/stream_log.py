@@ -13,6 +13,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import IO, Any
 
@@ -21,7 +22,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..base.files import replacing
+from ..base.files import GrowingFile, replacing
 from ..base.listener import Listener
 from .channels import Port
 from .station import Station
@@ -34,6 +35,7 @@ LONGEST_GAP = 30
 _SLACK = 1 << 19
 # Bursts are reported in order, but for the few slots by which a new lock can reach back.
 _UNSORTED_BURSTS = 256
+_CATCH_UP_SECONDS = 2
 _END = b'\n],\n"annotations": []}\n'
 
 
@@ -52,26 +54,40 @@ def _item(entry: dict[str, Any], is_first: bool) -> bytes:
     return f"{'' if is_first else ','}\n  {json.dumps(entry)}".encode()
 
 
-class _Captures(gr.sync_block):
-    """Calls a function with a capture for the first sample, and for each `rx_time` after it.
+class _Writer(gr.sync_block):
+    """Writes samples, and calls a function with a capture for the first and for each `rx_time`.
 
     Only the first is dated by the host. The others follow by the count of samples, lost ones
     included, because a host's clock is too coarse and a simulated air does not keep to it.
+    The stock file sink is of no use here: on a full disk it ends the whole stream.
     """
 
-    def __init__(self, rate: float, write: Callable[[dict[str, Any]], None]) -> None:
-        super().__init__("cooprelay_captures", [np.complex64], None)
-        self._rate, self._write = rate, write
+    def __init__(
+        self, file: GrowingFile, antennas: int, rate: float, write: Callable[[dict[str, Any]], None]
+    ) -> None:
+        super().__init__("cooprelay_recorder", [np.complex64] * antennas, None)
+        self._file, self._rate, self._write = file, rate, write
+        self.written = 0
+        """Samples of each antenna. They stop when the disk is full."""
+        self.is_running = False
         self._began = 0.0
         self._lost = 0
         self._anchor: tuple[int, int, float] | None = None  # the last tag's sample and time
 
     def start(self) -> bool:
         self._began = self._began or time.time()
+        self.is_running = True
+        return True
+
+    def stop(self) -> bool:
+        self.is_running = False
         return True
 
     def work(self, inputs: list[Any], _outputs: list[Any]) -> int:
-        count = len(inputs[0])
+        count = min(map(len, inputs))
+        if not self._file.add(np.stack([each[:count] for each in inputs], axis=1).tobytes()):
+            return count
+        self.written += count
         tags = self.get_tags_in_window(0, 0, count, pmt.intern("rx_time"))
         times = {tag.offset: pmt.to_python(tag.value) for tag in tags}
         if self.nitems_read(0) == 0:
@@ -121,24 +137,19 @@ class StreamLog:
         self, top: Any, station: Station, ports: Sequence[Port], base: Path, fields: dict[str, Any]
     ) -> None:
         self._station = station
-        self._data, self._meta = base.with_suffix(DATA), base.with_suffix(META)
+        self._data, self._meta = GrowingFile(base.with_suffix(DATA)), base.with_suffix(META)
         self._fields = fields | {"core:num_channels": len(ports)}
-        self._data.touch(exist_ok=False)
         self._meta.write_bytes(_head(self._fields) + _END)
         self._annotations = tempfile.TemporaryFile(dir=base.parent)  # noqa: SIM115 - see close()
         self._unsorted: list[tuple[int, int, dict[str, Any]]] = []
         self._arrivals = itertools.count()
         self._fault: OSError | None = None  # raised in a block, it would end the node's run
 
-        self._sink = stock.file_sink(gr.sizeof_gr_complex * len(ports), str(self._data))
-        merged = stock.streams_to_vector(gr.sizeof_gr_complex, len(ports))
-        for antenna, port in enumerate(ports):
-            top.connect(port, (merged, antenna))
-        top.connect(merged, self._sink)
-        slack = stock.copy(gr.sizeof_gr_complex)
-        slack.set_min_output_buffer(0, _SLACK)  # without the port, it logs to standard output
-        self._captures = _Captures(station.air.sample_rate, self._add_capture)
-        top.connect(ports[0], slack, self._captures)
+        self._writer = _Writer(self._data, len(ports), station.air.sample_rate, self._add_capture)
+        self._slacks = [stock.copy(gr.sizeof_gr_complex) for _ in ports]
+        for antenna, (port, slack) in enumerate(zip(ports, self._slacks, strict=True)):
+            slack.set_min_output_buffer(0, _SLACK)  # without the port, it logs to standard output
+            top.connect(port, slack, (self._writer, antenna))
         self._listener = Listener(self._annotate)
         self._listener.listen_to(top, station.receiver, "bursts")
 
@@ -172,20 +183,31 @@ class StreamLog:
     def _spool(self, keep: int) -> None:
         while len(self._unsorted) > keep:
             *_, entry = heapq.heappop(self._unsorted)
+            end = entry["core:sample_start"] + entry["core:sample_count"]
+            if self._data.fault and end > self._writer.written:
+                continue
             try:
                 self._annotations.write(_item(entry, self._annotations.tell() == 0))
             except OSError as error:
                 self._fault = error
 
+    def catch_up(self) -> None:
+        """A flowgraph that is stopped drops the samples that still wait for the interpreter."""
+        if not self._writer.is_running:
+            return
+        received, deadline = self._slacks[0].nitems_written(0), time.monotonic() + _CATCH_UP_SECONDS
+        while self._writer.written < received and time.monotonic() < deadline:
+            if self._data.fault or not self._writer.is_running:
+                return
+            time.sleep(0.001)
+
     def close(self) -> None:
         self._listener.drain()
-        self._sink.close()
-        self._sink.do_update()  # close() only asks for it
-        with self._annotations:
+        with closing(self._data), self._annotations:
             self._spool(keep=0)
             if self._fault:
                 raise self._fault
-            with self._data.open("rb") as data:
+            with self._data.path.open("rb") as data:
                 checksum = {"core:sha512": sha512_of(data)}
             with self._meta.open("rb") as so_far, replacing(self._meta) as whole:
                 whole.write(_head(self._fields | checksum))

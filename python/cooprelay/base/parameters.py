@@ -9,6 +9,7 @@ import dataclasses
 import inspect
 import math
 import re
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
@@ -19,6 +20,8 @@ from .errors import InputError, unknown
 from .polynomials import Digits, Taps, from_octal, review_parameter
 
 T = TypeVar("T")
+
+DECIMAL_COMMA = r"\s*[-+\N{MINUS SIGN}]?\d+,\d+([eE][-+]?\d+)?\s*"
 
 
 class Kind(ABC):
@@ -42,15 +45,19 @@ class Kind(ABC):
             return self.parse(value)
         except ValueError:
             hint = ""
-            if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+,\d+\s*", value):
+            items = value if isinstance(value, list) else [value]
+            if any(isinstance(one, str) and re.fullmatch(DECIMAL_COMMA, one) for one in items):
                 hint = " (write a decimal point, not a comma)"
             shown = repr(value) if len(repr(value)) <= 80 else repr(value)[:77] + "..."
             raise InputError(f"{name} is {shown}, but must be {self.describe()}{hint}") from None
 
 
 def _folded(value: object) -> str:
-    """Spell a word so that `16-QAM` meets `16qam`, and None meets `null`."""
-    word = re.sub(r"[-_\s]", "", "null" if value is None else str(value)).lower()
+    """Spell a word so that `16-QAM` meets `16qam`, also in full-width letters, and None `null`."""
+    text = "null" if value is None else str(value)
+    # Letter by letter, because normalising a long run of accents takes quadratic time.
+    text = text if text.isascii() else "".join(unicodedata.normalize("NFKC", c) for c in text)
+    word = re.sub(r"[-_\s]", "", text).lower()
     return "null" if word in ("", "~") else word
 
 

@@ -2,18 +2,21 @@
 """The `cooprelay` command. Exit status: 0 done, 1 failed while running, 2 bad input."""
 
 import argparse
+import atexit
 import io
 import os
 import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from ..base.errors import InputError, RunError
+from ..base.files import NO_ROOM
 from ..base.notices import tell
 from ..base.polynomials import PolynomialWarning
+from ..base.supervised import is_any_left_running
 from ..base.tracebacks import explaining
 from ..version import __version__
 from . import (
@@ -96,20 +99,57 @@ def _warnings_as_notes() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def _explaining_a_full_disk() -> Iterator[None]:
+    """Where a file is written, a better message names it. This is for the rest, such as a log."""
+    try:
+        yield
+        print(end="", flush=True)
+    except OSError as error:
+        if error.errno not in NO_ROOM:
+            raise
+        raise RunError(f"cannot write {error.filename or 'the output'}: {error.strerror}") from None
+
+
+def _finish_the_output() -> None:
+    """Drop what standard output cannot take, or Python would complain of it as it exits."""
+    try:
+        print(end="", flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _run(words: Sequence[str]) -> int:
+    try:
+        args = parse_arguments(words)
+        with (
+            _warnings_as_notes(),
+            explaining("an exception ended the command"),
+            _explaining_a_full_disk(),
+        ):
+            return int(args.run(args))
+    except (InputError, RunError) as error:
+        message, status = str(error), 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        message, status = "interrupted", 1
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        return 1
+    with suppress(OSError):
+        print(f"cooprelay: {message}", file=sys.stderr, flush=True)
+    return status
+
+
+def _exit_at_once(status: int) -> None:
+    """Python would crash if it shut down around a node that is still running."""
+    if is_any_left_running():
+        os._exit(status)
+
+
 def main(words: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a plain ASCII terminal must not undo a run
         sys.stdout.reconfigure(errors="replace")
-    try:
-        args = parse_arguments(sys.argv[1:] if words is None else words)
-        with _warnings_as_notes(), explaining("an exception ended the command"):
-            status: int = args.run(args)
-    except (InputError, RunError) as error:
-        print(f"cooprelay: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        print("cooprelay: interrupted", file=sys.stderr)
-        return 1
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+    status = _run(sys.argv[1:] if words is None else words)
+    _finish_the_output()
+    if is_any_left_running():
+        atexit.register(_exit_at_once, status)
     return status

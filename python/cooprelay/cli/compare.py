@@ -4,7 +4,7 @@
 import argparse
 from pathlib import Path
 
-from ..base.document import Section
+from ..base.document import Section, split_list
 from ..base.errors import InputError
 from ..experiment import ranking
 from ..experiment.comparison import (
@@ -71,7 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _plan(args: argparse.Namespace) -> Plan:
     given = read_site_file(args.geometry) if args.geometry else Section()
     if args.relay is not None:
-        change(given, "geometry.positions.relay", args.relay.strip("[]").split(","), "--relay")
+        change(given, "geometry.positions.relay", split_list(args.relay, "--relay"), "--relay")
     for assignment in args.set:
         if not assignment.lstrip().startswith(_SHARED):
             raise InputError(

@@ -60,7 +60,7 @@ def sweep_scenario(args: argparse.Namespace) -> Scenario:
     """Return the scenario of `simulate`, with all its options applied."""
     name, given = scenario_document(args)
     if args.snr is not None:
-        given.put("snr_db", args.snr.strip("[]").split(","), "--snr")
+        given.put("snr_db", document.split_list(args.snr, "--snr"), "--snr")
     if args.trials is not None:
         change(given, "stop.trials", args.trials, "--trials")
     for key in ("medium", "sampling"):

@@ -11,6 +11,7 @@ from .._native.blocks import packet_receiver
 from ..base.errors import InputError, RunError
 from ..media.recorded import has_setup
 from ..media.replay import Decoded, Recording, ReplayFlowgraph
+from ..media.sample_types import doubt_of_the_datatype
 from ..media.sigmf_files import ARCHIVES, Stored
 from ..transfer.files import FileReceiver, Output
 from ..transfer.packets import packet_format
@@ -69,8 +70,11 @@ def _print_bursts(flowgraph: ReplayFlowgraph) -> None:
         print(f"{status.clipped_bursts} bursts reach full scale, where a radio clips them.")
     if status.foreign_bursts:
         print(f"{status.foreign_bursts} bursts are of another schedule than {_schedule(recording)}")
-    elif not status.acquisitions and not status.bursts and not has_setup(recording.dataset):
-        print(replay_setup.without_bursts(recording))
+    elif not (status.acquisitions or status.bursts):
+        if not status.mirrored_bursts and (doubt := doubt_of_the_datatype(recording)):
+            print(doubt)
+        elif not has_setup(recording.dataset):
+            print(replay_setup.without_bursts(recording))
 
 
 def _why_nothing_decoded(flowgraph: ReplayFlowgraph) -> str:
@@ -125,7 +129,8 @@ def _replay(recording: Recording, file: Output | None, bits: Output | None) -> b
             raise RunError(f"no round was decoded: {reason}. {output.path} was not written")
         print(f"No round was decoded: {reason}.")
     if bits and decoded:
-        bits.file.writelines(packed.tobytes() for packed in decoded.bits.values())
+        for packed in decoded.bits.values():
+            bits.write(packed.tobytes())
         bits.publish()
         print(f"Wrote {bits.path}")
     if file and receiver:

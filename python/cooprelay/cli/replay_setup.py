@@ -170,8 +170,8 @@ def open_recordings(args: argparse.Namespace) -> list[Recording]:
     if args.channels is not None:
         channels = _CHANNELS.read("--channels", args.channels.strip("[]").split(","))
     datasets = [Dataset(path) for path in find_recordings(args.recording)]
-    captures = [each for each in datasets if args.scenario is not None and not has_setup(each)]
-    described = _describe(args, captures[0], air) if captures else None
+    captures = dict.fromkeys(d for d in datasets if args.scenario is not None and not has_setup(d))
+    described = _describe(args, next(iter(captures)), air) if captures else None
     nodes = {
         each: args.role if each in captures else each.fields.get("cooprelay:node", args.role)
         for each in datasets

@@ -16,6 +16,7 @@ from ..live.jobs import as_rate
 from ..live.monitor import Monitor
 from ..media.uhd import UhdFlowgraph
 from ..media.waveform import WaveformFlowgraph, WaveformMedium
+from ..schemes.network import Flow
 from ..transfer.files import FileReceiver, FileSender, Output, open_input
 from ..transfer.packets import attach_receiver, attach_sender
 from . import console, on_air, options
@@ -94,6 +95,17 @@ def _carry(
     return "interrupted"
 
 
+def _effort(flowgraph: Any, sender: FileSender, flow: Flow, elapsed: float) -> str:
+    sent, station = sender.packets.status(), flowgraph.stations[flow.source]
+    seconds = sent.busy_rounds * station.air.round_seconds(station.network)
+    by_clock = f"; {elapsed:.2f} s by the clock" if isinstance(flowgraph, UhdFlowgraph) else ""
+    return (
+        f"{sent.busy_rounds} rounds, {seconds:.2f} s on the air, "
+        f"{as_rate(8 * sender.size, seconds)}; "
+        f"{sent.retransmissions} of {sent.packets} packets sent again{by_clock}."
+    )
+
+
 def run(args: argparse.Namespace) -> int:
     give_up = optional(Integer(1, 10**9)).read("--give-up", args.give_up)
     _, point = on_air.one_point(args, _medium(args))
@@ -108,25 +120,23 @@ def run(args: argparse.Namespace) -> int:
             attach_sender(top, stations[idle.source], idle)
         round_bits = flow.bits * stations[flow.source].lanes
         give_up = give_up or _GIVE_UP_ROUNDS * max(1, _SMALLEST_PACKET_BITS // round_bits)
-        started = time.monotonic()
-        with on_air.saving_channels(args, flowgraph), on_air.running(flowgraph) as ticks:
-            reason = _carry(ticks, flowgraph, sender, receiver, give_up)
-            elapsed = time.monotonic() - started
-        if isinstance(flowgraph, UhdFlowgraph):
-            for role in stations:
-                for line in Monitor(flowgraph, role).explanations():
-                    print(line, file=sys.stderr)
+        started, elapsed = time.monotonic(), 0.0
+        try:
+            with on_air.saving_channels(args, flowgraph), on_air.running(flowgraph) as ticks:
+                reason = _carry(ticks, flowgraph, sender, receiver, give_up)
+                elapsed = time.monotonic() - started
+            if isinstance(flowgraph, UhdFlowgraph):
+                for role in stations:
+                    for line in Monitor(flowgraph, role).explanations():
+                        print(line, file=sys.stderr)
+        finally:
+            if receiver.is_verified:  # also if a recording has failed
+                output.publish()
+                print(
+                    f"Wrote {args.output}: {sender.size} bytes, SHA-256 verified. "
+                    + _effort(flowgraph, sender, flow, elapsed),
+                    file=sys.stderr if output.is_device else sys.stdout,
+                )
         if not receiver.is_verified:
             raise receiver.failure(reason, sender.size)
-        output.publish()
-
-    sent = sender.packets.status()
-    seconds = sent.busy_rounds * stations[flow.source].air.round_seconds(network)
-    by_clock = f"; {elapsed:.2f} s by the clock" if isinstance(flowgraph, UhdFlowgraph) else ""
-    print(
-        f"Wrote {args.output}: {sender.size} bytes, SHA-256 verified. {sent.busy_rounds} rounds, "
-        f"{seconds:.2f} s on the air, {as_rate(8 * sender.size, seconds)}; "
-        f"{sent.retransmissions} of {sent.packets} packets sent again{by_clock}.",
-        file=sys.stderr if output.is_device else sys.stdout,
-    )
     return 0

@@ -9,6 +9,7 @@ from ..base.errors import InputError
 from ..base.parameters import Kind, Unquoted, to_decimal
 
 MAX_POINTS = 1000
+_MAX_WITH_REPEATS = 20 * MAX_POINTS
 
 
 def _items(given: object) -> list[object]:
@@ -60,13 +61,15 @@ def read_axis(name: str, given: object, kind: Kind) -> tuple[float, ...]:
         hint = "write a decimal point" if re.search(r"\d,\d", given) else "drop the comma"
         raise InputError(f"{name} is {given!r:.80}: {hint}, or put a list in brackets")
     values: set[float] = set()
+    written = 0  # ranges may overlap, but not without end
     for item in _items(given):
         for value in _expand(name, item):
+            written += 1
             is_nested = isinstance(value, list | dict)
             values.add(kind.read(name, value if is_nested else Unquoted(value)))
-        if len(values) > MAX_POINTS:
+        if written > _MAX_WITH_REPEATS:
             break
-    if not 1 <= len(values) <= MAX_POINTS:
+    if not 1 <= len(values) <= MAX_POINTS or written > _MAX_WITH_REPEATS:
         raise InputError(f"{name} must have 1 to {MAX_POINTS} points")
     if not all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
         raise InputError(f"{name} can be swept over numbers only; use curves for other values")

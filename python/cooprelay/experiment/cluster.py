@@ -1,21 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Batches on Dask."""
 
+import asyncio
 import functools
 import logging
 import os
+import queue
 import signal
 import sys
 import tempfile
 import threading
 import types
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError, RunError
+from ..base.notices import tell
+from ..base.supervised import PATIENCE_SECONDS, stop_flowgraphs_of
 from ..version import __version__
 from .batch import run_batch
 from .pool import Workers
@@ -32,6 +36,9 @@ except ImportError as error:
     ) from None
 
 CONNECT_SECONDS = 10
+SILENCE_SECONDS = 60
+"""A scheduler that leaves a question unanswered for so long counts as lost."""
+_LOOK_SECONDS = 2
 # Dask's housekeeping takes CPU time from the batches, which are few, alike and hold no data.
 _QUIET = {
     "distributed.worker.profile.enabled": False,
@@ -66,37 +73,105 @@ def _packed(point: Point, trials: range) -> bytes:
             ) from None
 
 
+async def _stop_batches(keys: set[str], dask_worker: Any) -> list[str]:
+    """Run on a worker, where Dask itself cannot end a task that has begun."""
+    threads = [thread for thread, key in dask_worker.active_threads.copy().items() if key in keys]
+    return await asyncio.to_thread(stop_flowgraphs_of, threads)
+
+
 class DaskWorkers(Workers):
     """Dask runs a killed worker's batch again elsewhere, with the same result."""
 
     def __init__(self, client: Any) -> None:
-        self._client = client
+        self._client, self._address = client, client.scheduler.address
         self._tickets: dict[Any, int] = {}
-        self._finished = distributed.as_completed(loop=client.loop)
-        self._threads = 0
+        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._threads: int | None = None
         self._collected = 0
 
+    @contextmanager
+    def _needing_the_scheduler(self) -> Iterator[None]:
+        """Dask reports a lost scheduler by several kinds of exception, one of them plain."""
+        try:
+            if self._client.status != "running":
+                raise ConnectionError
+            yield
+        except Exception as error:
+            is_silent = isinstance(error, OSError | asyncio.TimeoutError)
+            if self._client.status == "running" and not is_silent:
+                raise
+            raise RunError(
+                f"the Dask scheduler at {self._address} has stopped answering. A result folder "
+                "keeps the finished batches, so the run carries on when you start it again"
+            ) from None
+
+    def check_versions(self) -> None:
+        with self._needing_the_scheduler():
+            versions = self._client.run(eval, _ASK_VERSION, {}, on_error="return")
+        for address, version in versions.items():
+            if version != __version__:
+                is_known = isinstance(version, str)
+                has = f"gr-cooprelay {version}" if is_known else "no usable gr-cooprelay"
+                raise RunError(f"the worker {address} has {has}, but this is {__version__}")
+
+    def _count_threads(self) -> None:
+        with self._needing_the_scheduler():
+            threads = sum(self._client.nthreads(callback_timeout=SILENCE_SECONDS).values())
+        if threads == 0 and self._threads != 0:
+            _log.warning("The scheduler at %s has no workers; waiting for one.", self._address)
+        self._threads, self._collected = threads, 0
+
     def capacity(self) -> int:
-        if self._collected >= self._threads:  # workers of a batch system come and go
-            self._threads = max(sum(self._client.nthreads().values()), 1)
-            self._collected = 0
-        return 2 * self._threads  # one running and one waiting, so that none idles
+        if self._collected >= (self._threads or 0):  # workers of a batch system come and go
+            self._count_threads()
+        return 2 * (self._threads or 1)  # one running and one waiting, so that none idles
 
     def submit(self, ticket: int, point: Point, trials: range) -> None:
         task = functools.partial(eval, _RUN_BATCH, {"batch": _packed(point, trials)})
-        future = self._client.submit(task, pure=False)
+        with self._needing_the_scheduler():
+            future = self._client.submit(task, pure=False)
         self._tickets[future] = ticket
-        self._finished.add(future)
+        future.add_done_callback(self._finished.put)
+
+    def _next_finished(self) -> Any:
+        while True:
+            with suppress(queue.Empty):
+                return self._finished.get(timeout=_LOOK_SECONDS)
+            self._count_threads()
 
     def collect(self) -> tuple[int, Tally]:
-        future = next(self._finished)
+        future = self._next_finished()
         self._collected += 1
         try:
-            return self._tickets.pop(future), future.result()
+            # A batch's own OSError is no sign of a lost scheduler.
+            with nullcontext() if future.status == "error" else self._needing_the_scheduler():
+                return self._tickets.pop(future), future.result(timeout=SILENCE_SECONDS)
         except (InputError, RunError):
             raise
         except Exception as error:
             raise RunError(f"the cluster lost a batch: {type(error).__name__}: {error}") from error
+
+    def stop_batches(self) -> None:
+        """End those under way. A node that hangs would otherwise keep its worker for ever."""
+        futures = list(self._tickets)
+        with suppress(Exception):  # the run ends anyway, and its cluster may be gone
+            keys = {future.key for future in futures}
+            self._client.cancel(futures)
+            notices = self._client.run(_stop_batches, keys, on_error="ignore")
+            for text in [text for of_worker in notices.values() for text in of_worker][:1]:
+                tell(text)
+
+
+@contextmanager
+def _workers_of(client: Any) -> Iterator[DaskWorkers]:
+    workers = DaskWorkers(client)
+    try:
+        yield workers
+    except KeyboardInterrupt:
+        stopper = threading.Thread(target=workers.stop_batches, daemon=True)
+        stopper.start()
+        stopper.join(3 * PATIENCE_SECONDS)  # a scheduler or a worker may never answer
+        raise
 
 
 @contextmanager
@@ -169,19 +244,18 @@ def local(count: int) -> Iterator[Workers]:
             started.enter_context(cluster)
             client = started.enter_context(distributed.Client(cluster, set_as_default=False))
             _settle_workers(client)
-        yield DaskWorkers(client)
+        yield started.enter_context(_workers_of(client))
 
 
-def _check_versions(client: Any) -> None:
-    versions = client.run(eval, _ASK_VERSION, {}, on_error="return")
-    for address, version in versions.items():
-        if version != __version__:
-            has = (
-                f"gr-cooprelay {version}" if isinstance(version, str) else "no usable gr-cooprelay"
-            )
-            raise RunError(f"the worker {address} has {has}, but this is {__version__}")
-    if not versions:
-        _log.warning("The scheduler has no workers yet; waiting for them.")
+def _close_quietly(client: Any) -> None:
+    """A client that has lost its scheduler logs pages of tracebacks as it closes."""
+    level = logging.root.manager.disable
+    logging.disable()
+    try:
+        with suppress(OSError, asyncio.TimeoutError):
+            client.close()
+    finally:
+        logging.disable(level)
 
 
 @contextmanager
@@ -195,6 +269,9 @@ def remote(address: str) -> Iterator[Workers]:
         ) from None
     except OSError:
         raise RunError(f"no Dask scheduler answers at {address}") from None
-    with client:
-        _check_versions(client)
-        yield DaskWorkers(client)
+    try:
+        with _workers_of(client) as workers:
+            workers.check_versions()
+            yield workers
+    finally:
+        _close_quietly(client)

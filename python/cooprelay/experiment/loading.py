@@ -14,6 +14,7 @@ from ..air import SAMPLES_PER_SYMBOL
 from ..base import document
 from ..base.document import Section, copied
 from ..base.errors import InputError, unknown
+from ..base.names import is_readable
 from ..base.parameters import Choice, Integer, parameters_of, read_value
 from ..media import MEDIA, LinkMedium, Medium, WaveformMedium
 from ..schemes.network import Network
@@ -98,7 +99,7 @@ def _read_curves(
     curves, nodes = {}, {}
     for name in given:
         with given.blame(name):
-            if not 0 < len(str(name).strip()) <= MAX_CURVE_NAME or not str(name).isprintable():
+            if len(str(name).strip()) > MAX_CURVE_NAME or not is_readable(str(name)):
                 raise InputError(
                     f"a curve's name must be 1 to {MAX_CURVE_NAME} printable characters"
                 )

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..base.document import Section
-from ..base.notices import Notice, tell, without_effect
+from ..base.notices import tell, without_effect
 from ..base.parameters import parameters_of
 from ..media import MEDIA
 from .axis import misread_ranges
@@ -14,8 +14,8 @@ from .scenario import SHIPPED, Scenario
 CHANGED = ("--set", "params")
 """The places of what was changed for this run. A file's own values may serve other commands."""
 
-_Found = Mapping[str, Sequence[Sequence[Notice]]]
-"""The notices of each point, by curve."""
+_Idle = Mapping[str, Sequence[set[str]]]
+"""The settings that have no effect at each point, by curve."""
 
 
 def _of_the_axis(scenario: Scenario, given: Section) -> Iterator[str]:
@@ -67,14 +67,11 @@ def _of_overruled_parameters(scenario: Scenario, given: Section) -> Iterator[str
             yield without_effect(f"{scenario.axis} of the curve {curve}", "the sweep sets it").text
 
 
-def _idle_throughout(scenario: Scenario, found: _Found, setting: str) -> list[str]:
+def _idle_throughout(scenario: Scenario, idle: _Idle, setting: str) -> list[str]:
     """Return the curves on which a value was wasted. A common one need only act on some."""
 
     def is_idle(curve: str) -> bool:
-        points = [
-            any(notice.is_idle and notice.setting == setting for notice in notices)
-            for notices in found[curve]
-        ]
+        points = [setting in settings for settings in idle[curve]]
         if setting == scenario.axis and not scenario.sweeps_the_site:
             # The point that has the default gives no notice.
             default = parameters_of(scenario.scheme.parameters)[setting].default
@@ -82,7 +79,7 @@ def _idle_throughout(scenario: Scenario, found: _Found, setting: str) -> list[st
         return all(points)
 
     own = _curves_with_their_own(scenario, setting)
-    sharing = [curve for curve in found if curve not in own]
+    sharing = [curve for curve in idle if curve not in own]
     return [*filter(is_idle, own), *(sharing if all(map(is_idle, sharing)) else ())]
 
 
@@ -93,13 +90,17 @@ def _of_the_points(scenario: Scenario) -> Iterator[str]:
         curve: [scenario.medium.notices(scenario.point(curve, x).network()) for x in values]
         for curve in scenario.curves
     }
+    idle = {
+        curve: [{each.setting for each in notices if each.is_idle} for notices in points]
+        for curve, points in found.items()
+    }
     first: dict[tuple[str, bool], dict[str, str]] = defaultdict(dict)
     for curve, points in found.items():
         for notice in (notice for notices in points for notice in notices):
             first[notice.setting, notice.is_idle].setdefault(curve, notice.text)
 
     for (setting, is_idle), texts in first.items():
-        concerned = _idle_throughout(scenario, found, setting) if is_idle else texts
+        concerned = _idle_throughout(scenario, idle, setting) if is_idle else texts
         curves_by_text: dict[str, list[str]] = defaultdict(list)
         for curve in (curve for curve in texts if curve in concerned):
             curves_by_text[texts[curve]].append(curve)

@@ -23,9 +23,13 @@ class _Lines:
     def __init__(self, path: Path, text: str) -> None:
         self._path = path
         self._lines = self._split(text)
-        self._next = next(self._lines, None)
+        self._advance()
         self.number = 1
         """Of the line last taken."""
+
+    def _advance(self) -> None:
+        self._next = next(self._lines, None)
+        self.is_at_zeros = set(self.peek()) == {"0"}
 
     @staticmethod
     def _split(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -53,7 +57,7 @@ class _Lines:
         if self._next is None:
             raise self.fault(f"the file ends here, before {what}")
         self.number, words = self._next
-        self._next = next(self._lines, None)
+        self._advance()
         for word in words:
             if not _WHOLE_NUMBER.fullmatch(word) or not low <= int(word) <= high:
                 raise self.fault(
@@ -70,7 +74,7 @@ class _Lines:
 
 def _read_ones(lines: _Lines, name: str, weight: int, highest: int) -> list[int]:
     """Read where one row or column has its ones, and count them from 0."""
-    if weight == 0 and set(lines.peek()) != {"0"}:
+    if weight == 0 and not lines.is_at_zeros:
         return []  # without padding, its line is blank
     ones = [place - 1 for place in lines.take(f"the ones of {name}", None, 0, highest) if place]
     if len(ones) != weight:

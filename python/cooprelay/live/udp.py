@@ -2,6 +2,7 @@
 """The UDP sockets at which a node takes and delivers datagrams."""
 
 import errno
+import ipaddress
 import re
 import socket
 import struct
@@ -50,6 +51,8 @@ class _Socket:
         # IPv4 first, so that `localhost` is the same as no host.
         family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
         self._address: Any = address
+        written = ipaddress.ip_address(address[0])
+        self._host = getattr(written, "ipv4_mapped", None) or written
         try:
             self._socket = socket.socket(family, socket.SOCK_DGRAM)
         except OSError as error:
@@ -67,6 +70,9 @@ class _Socket:
 class UdpInlet(_Socket):
     def __init__(self, option: str, text: str) -> None:
         super().__init__(option, text)
+        if self._host.is_multicast:  # it could be bound, but would receive nothing
+            self.close()
+            raise self._refusal("an address of this host: a node joins no multicast group")
         try:
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
             self._socket.bind(self._address)
@@ -96,10 +102,17 @@ class UdpOutlet(_Socket):
         super().__init__(option, text)
         try:
             with socket.socket(self._socket.family, socket.SOCK_DGRAM) as probe:
+                for each in (probe, self._socket):
+                    each.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
                 probe.connect(self._address)  # looks for a route, and sends nothing
         except OSError as error:
             self.close()
-            raise self._refusal("a host to which there is a route", error) from None
+            raise self._refusal(f"{self._what()} to which there is a route", error) from None
+
+    def _what(self) -> str:
+        if self._host.is_multicast:
+            return "a multicast group"
+        return "a broadcast address" if str(self._host) == "255.255.255.255" else "a host"
 
     def write(self, datagram: bytes) -> None:
         self._socket.sendto(datagram, self._address)

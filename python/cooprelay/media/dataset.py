@@ -1,15 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The samples of a SigMF recording and their times, by its core fields alone.
 
-The sigmf package checks the metadata and knows the sample types. It does not read the samples
-here, because it takes the header bytes of all but the first capture for samples.
+The sigmf package knows the sample types. It does not read the samples here, because it takes the
+header bytes of all but the first capture for samples.
 """
 
 import calendar
+import copy
 import itertools
-import json
 import re
-import warnings
 from collections.abc import Iterator
 from datetime import datetime
 from fractions import Fraction
@@ -22,8 +21,8 @@ from numpy.typing import NDArray
 from ..air.recording import import_sigmf
 from ..air.stream_log import DATA, LONGEST_GAP, sha512_of
 from ..base.errors import InputError
-from ..base.parameters import ListOf, Number
 from ..base.text import read_text
+from .sigmf_fields import read_metadata
 from .sigmf_files import Stored
 
 Samples = NDArray[np.complex64]
@@ -31,35 +30,9 @@ Capture = dict[str, Any]
 
 _MAX_META_BYTES = 1 << 28
 _CHUNK_BYTES = 1 << 19
-_TIME = ListOf(Number(0, 2**53), 2, 2)
 _DATETIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:\.(\d{1,30}))?(?:Z|\+00:00)?")
 # Samples of error in a gap's length that the receiver follows: half of the shortest guard.
 _TRACKED_SAMPLES = 4
-
-
-def _number(text: str) -> float:
-    """Some JSON writers spell a count as 1.0."""
-    value = float(text)
-    return int(value) if value.is_integer() else value
-
-
-def _read_metadata(text: str) -> dict[str, Any]:
-    sigmf = import_sigmf()
-    try:
-        written = json.loads(text, parse_float=_number)
-        if not isinstance(written, dict):
-            raise ValueError("it must be an object with global, captures and annotations")
-        # A replay finds the bursts itself, and checking millions of annotations takes minutes.
-        metadata: dict[str, Any] = {"captures": []} | written | {"annotations": []}
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of extensions that another tool did not declare
-            sigmf.SigMFFile(metadata).validate()
-            sigmf.sigmffile.dtype_info(metadata["global"]["core:datatype"])
-    except Exception as error:  # sigmf passes on whatever json, jsonschema or NumPy raise
-        key = f"{place[-1]}: " if (place := getattr(error, "path", None)) else ""
-        reason = str(getattr(error, "message", error))[:200]
-        raise InputError(f"not a valid SigMF recording: {key}{reason}") from None
-    return metadata
 
 
 def _dated(capture: Capture) -> tuple[Fraction, Fraction] | None:
@@ -67,7 +40,7 @@ def _dated(capture: Capture) -> tuple[Fraction, Fraction] | None:
     try:
         whole, digits = _DATETIME.fullmatch(capture["core:datetime"]).groups("")  # type: ignore[union-attr]
         seconds = calendar.timegm(datetime.fromisoformat(whole).timetuple())
-    except (KeyError, AttributeError, ValueError):  # a replay can do without
+    except (KeyError, AttributeError, TypeError, ValueError):  # a replay can do without
         return None
     return seconds + Fraction(f"0.{digits}0"), Fraction(1, 10 ** len(digits))
 
@@ -102,17 +75,15 @@ class Dataset:
         self.path = path
         text = read_text(cast(Path, Stored(path)), _MAX_META_BYTES)  # it only opens and names it
         try:
-            metadata = _read_metadata(text)
-            self.fields: dict[str, Any] = metadata["global"]
-            self._read_layout(metadata["captures"])
+            self.fields, self._listed = read_metadata(text)
+            self._read_layout(self._listed)
             self._open_data()
+            self._check_hash()
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
     def _read_layout(self, captures: list[Capture]) -> None:
         datatype = self.fields["core:datatype"]
-        if not datatype.startswith("c"):
-            raise InputError(f"core:datatype is {datatype}, but must be complex")
         self._part = import_sigmf().sigmffile.dtype_info(datatype)["component_dtype"]
         self.channels: int = self.fields.get("core:num_channels", 1)
         self._sample_bytes: int = 2 * self._part.itemsize * self.channels
@@ -130,7 +101,7 @@ class Dataset:
                 headers += added
                 self._first_bytes[start] = headers + start * self._sample_bytes
         self.device_times = {
-            start: _TIME.read("cooprelay:rx_time", capture["cooprelay:rx_time"])
+            start: capture["cooprelay:rx_time"]
             for start, capture in self._captures.items()
             if "cooprelay:rx_time" in capture
         }
@@ -146,10 +117,15 @@ class Dataset:
             for start, stop, first_byte in self._runs(2**63):
                 if first_byte <= end:  # a file that was cut short ends within any of them
                     self._count = min(start + (end - first_byte) // self._sample_bytes, stop)
-            if self._count == 0:
-                raise InputError(f"{name} holds no samples")
+        except OSError as error:
+            raise InputError(f"cannot read {name}: {error.strerror}") from None
+        if self._count == 0:
+            raise InputError(f"{name} holds no samples")
+
+    def _check_hash(self) -> None:
+        name, expected = self.data.path.name, self.fields.get("core:sha512")
+        try:
             with self.data.open() as file:
-                expected = self.fields.get("core:sha512")
                 is_changed = expected and expected.lower() != sha512_of(file)
         except OSError as error:
             raise InputError(f"cannot read {name}: {error.strerror}") from None
@@ -157,6 +133,15 @@ class Dataset:
             raise InputError(
                 f"the hash of {name} is not core:sha512; remove that if you changed the samples"
             )
+
+    def beginning_as(self, datatype: str, samples: int) -> "Dataset":
+        """Return at most so many first samples, as they would be with another `core:datatype`."""
+        other = copy.copy(self)
+        other.fields = self.fields | {"core:datatype": datatype}
+        other._read_layout(self._listed)
+        other._open_data()
+        other._count = min(other._count, samples)
+        return other
 
     def __len__(self) -> int:
         return self._count
@@ -183,7 +168,8 @@ class Dataset:
                     yield self._converted(data)
 
     def _converted(self, data: bytes) -> Samples:
-        parts = np.frombuffer(data, self._part).astype(np.float32)
+        with np.errstate(all="ignore"):  # the bytes of another type may be any number, or none
+            parts = np.frombuffer(data, self._part).astype(np.float32)
         if self._part.kind != "f":
             parts /= 2.0 ** (8 * self._part.itemsize - 1)
             parts -= self._part.kind == "u"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A recording as one node of a network heard it, with what the network's sources sent."""
 
+import copy
 import dataclasses
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -88,10 +89,12 @@ def read_setup(
             raise InputError(f"'cooprelay:{key}' must be a table of settings")
         return {**own(key), **(changes or {}).get(key, {})}
 
-    for extension in fields.get("core:extensions", ()):
-        version = extension["version"]
-        if extension["name"] == "cooprelay" and version.split(".")[0] != FORMAT.split(".")[0]:
-            raise InputError(f"its format is {version}, but this release reads {FORMAT}")
+    extensions = fields.get("core:extensions")
+    for extension in extensions if isinstance(extensions, list) else ():
+        if isinstance(extension, dict) and extension.get("name") == "cooprelay":
+            version = str(extension.get("version", FORMAT))
+            if version.split(".")[0] != FORMAT.split(".")[0]:
+                raise InputError(f"its format is {version:.40}, but this release reads {FORMAT}")
     name = Text().read("scheme", own("scheme"))
     if not (scheme := schemes.scheme(name) if schemes.shipped_name(name) else own_scheme):
         raise _refuse_code("scheme", name)
@@ -174,6 +177,12 @@ class Recording:
                 f"channels 0 to {count - 1}, one for each antenna of {self.node}"
             )
         return chosen
+
+    def with_dataset(self, dataset: Dataset) -> "Recording":
+        """Return the same node's recording of other samples, which have as many channels."""
+        other = copy.copy(self)
+        other.dataset = dataset
+        return other
 
     def __len__(self) -> int:
         return len(self.dataset)

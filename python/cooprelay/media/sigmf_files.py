@@ -24,6 +24,7 @@ from ..base.errors import InputError
 
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 
+_LONGEST_PATH = 4096  # as on Linux; pathlib takes quadratic time over a path's folders
 # zipfile raises RuntimeError for a password or a method that it lacks.
 _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, EOFError, RuntimeError)
 
@@ -55,7 +56,11 @@ def _index(archive: Path, _version: object) -> dict[Path, Any]:
             found = {each.filename: each for each in opened.infolist() if not each.is_dir()}
         else:
             found = {each.name: each for each in opened if each.isfile()}
-    return {archive / posixpath.normpath(f"/{name}").lstrip("/"): found[name] for name in found}
+    return {
+        archive / posixpath.normpath(f"/{name}").lstrip("/"): member
+        for name, member in found.items()
+        if len(name) <= _LONGEST_PATH
+    }
 
 
 def _members(archive: Path) -> dict[Path, Any]:

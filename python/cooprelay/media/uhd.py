@@ -98,7 +98,7 @@ class UhdFlowgraph(RecordedFlowgraph):
         if not quiet:
             tell_once(UhdMedium().notices(network))
         self._recorder = recorder
-        self.top = SupervisedTopBlock("cooprelay uhd")
+        self.top = SupervisedTopBlock("cooprelay uhd", real_time=True)
         self.usrps = {node.name: Usrp(testbed, node) for node in nodes}
         self.stations = {
             role: Station(self.top, network, role, testbed.air_of(role), signature=signature)

@@ -11,6 +11,7 @@ from ..air import NOTE_BYTES, Air
 from ..base import document
 from ..base.document import Section
 from ..base.errors import InputError
+from ..base.names import is_readable
 from ..base.parameters import (
     Choice,
     Either,
@@ -26,6 +27,7 @@ from ..base.parameters import (
 from ..schemes.network import Node
 
 VIRTUAL_TYPE = "cooprelay"
+MAX_ROLES = 256
 _IDENTIFIERS = ("serial", "addr", "name", "resource", "mgmt_addr")
 _REFERENCE = Choice("internal", "external", "gpsdo", "mimo")
 _GAINS = Either(Number(-100, 100), ListOf(Number(-100, 100), 1, 4))
@@ -207,11 +209,16 @@ def read_testbed(name: str, given: Section) -> Testbed:
         raise InputError(f"{name}: {error}") from None
 
     roles, defaults = given.section("roles"), given.section("defaults")
-    places = {role: _overlaid(defaults, roles.section(role)) for role in roles}
-    radios = {}
-    for role, written in places.items():
+    places: dict[str, Section] = {}
+    radios: dict[str, Radio] = {}
+    for role in roles:
         with roles.blame(role):
-            radios[role] = _read_radio(role, written, air)
+            if len(radios) == MAX_ROLES:
+                raise InputError(f"roles has {len(roles)} entries, but the limit is {MAX_ROLES}")
+            if not is_readable(str(role)):
+                raise InputError(f"a role is called {role!r:.80}, which is not a printable name")
+            places[role] = _overlaid(defaults, roles.section(role))
+            radios[role] = _read_radio(role, places[role], air)
     return Testbed(name, air, radios, places)
 
 

@@ -7,13 +7,13 @@ import shutil
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 from .._native.blocks import packet_receiver, packet_sender
 from ..base.errors import InputError, RunError
-from ..base.files import replacing
+from ..base.files import NO_ROOM, Draft
 from ..base.listener import Listener
 from .packets import bytes_of, post_pdu
 
@@ -23,6 +23,11 @@ _LEAST_PIECE, _MOST_PIECE = 2048, 1 << 17
 # repeatedly, within bounds in bytes.
 _ROUNDS_AHEAD = 32
 _LEAST_AHEAD, _MOST_AHEAD = 1 << 18, 1 << 24
+
+
+def _scratch() -> Draft:
+    """Return a temporary file that only this user can read. It is never published."""
+    return Draft(Path(tempfile.gettempdir(), "scratch"), mode=0o600)
 
 
 @contextmanager
@@ -39,8 +44,14 @@ def open_input(path: Path) -> Iterator[IO[bytes]]:
             return
         if stat.S_ISCHR(details.st_mode) and not file.isatty() and file.peek(1):
             raise InputError(f"{path} is a device that may never end; give a file or a pipe")
-        with tempfile.TemporaryFile() as copy:
-            shutil.copyfileobj(file, copy)
+        with ExitStack() as stack:
+            try:
+                copy = stack.enter_context(closing(_scratch())).file
+                shutil.copyfileobj(file, copy)
+                copy.flush()
+            except OSError as error:
+                place = tempfile.gettempdir()
+                raise RunError(f"cannot copy {path} to {place}: {error.strerror}") from None
             yield copy
 
 
@@ -116,7 +127,6 @@ class Output:
     def __init__(self, path: Path) -> None:
         self.path = path
         try:
-            self._target = Path(os.path.realpath(path))
             if path.is_dir():
                 raise InputError(f"{path} is a folder, but must be the name of a file")
             # /dev/stdout may lead to a plain file, which is the shell's and not ours to replace.
@@ -124,26 +134,54 @@ class Output:
             self.is_device = self._stream is not None or (path.exists() and not path.is_file())
             if path.exists() and not os.access(path, os.W_OK):
                 raise InputError(f"cannot write {path}: Permission denied")
-            folder = None if self.is_device else self._target.parent
-            self.file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115 - see close()
+            self._draft = _scratch() if self.is_device else Draft(Path(os.path.realpath(path)))
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
+        self.file = self._draft.file
 
-    def _open(self) -> AbstractContextManager[IO[bytes]]:
+    @contextmanager
+    def _writing(self, place: object) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise RunError(f"cannot write {place}: {error.strerror}") from None
+
+    @property
+    def _place(self) -> object:
+        return f"a temporary file in {tempfile.gettempdir()}" if self.is_device else self.path
+
+    def begin(self, size: int) -> None:
+        """Start again, and take the whole file's room now, so that it cannot run out halfway."""
+        with self._writing(f"{size} bytes to {self._place}"):
+            self.file.seek(0)
+            self.file.truncate()
+            try:
+                os.posix_fallocate(self.file.fileno(), 0, min(size, 2**63 - 1))
+            except OSError as error:  # not for an empty file, and not on every file system
+                if error.errno in NO_ROOM:
+                    self.file.truncate()
+                    raise
+
+    def write(self, data: bytes) -> None:
+        with self._writing(self._place):
+            self.file.write(data)
+
+    def _open_device(self) -> IO[bytes]:
         if self._stream is not None:
             return os.fdopen(os.dup(self._stream), "wb")
-        return self.path.open("wb") if self.is_device else replacing(self._target)
+        return self.path.open("wb")
 
     def publish(self) -> None:
-        try:
+        with self._writing(self.path):
+            if not self.is_device:
+                self._draft.publish()
+                return
             self.file.seek(0)
-            with self._open() as written:
-                shutil.copyfileobj(self.file, written)
-        except OSError as error:
-            raise RunError(f"cannot write {self.path}: {error.strerror}") from None
+            with self._open_device() as device:
+                shutil.copyfileobj(self.file, device)
 
     def close(self) -> None:
-        self.file.close()
+        self._draft.close()
 
 
 class FileReceiver:
@@ -169,19 +207,18 @@ class FileReceiver:
         data = bytes_of(message)
         try:
             self._take(data[:1], data[1:])
-        except OSError as error:
-            self.fault = f"cannot write {self.output.path}: {error.strerror}"
+        except RunError as error:
+            self.fault = str(error)
 
     def _take(self, kind: bytes, body: bytes) -> None:
         if kind == _SIZE and len(body) == 8:
             self.size, self.received = int.from_bytes(body, "big"), 0
             self._digest = hashlib.sha256()
-            self.output.file.seek(0)
-            self.output.file.truncate()
+            self.output.begin(self.size)
         elif self.size is None:
             return  # the rest of what an earlier receiver began
         elif kind == _PIECE and self.received + len(body) <= self.size:
-            self.output.file.write(body)
+            self.output.write(body)
             self._digest.update(body)
             self.received += len(body)
         elif kind == _DIGEST and self.received == self.size and body == self._digest.digest():

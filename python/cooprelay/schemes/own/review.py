@@ -3,19 +3,17 @@
 
 import dataclasses
 import numbers
-import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ...base.errors import InputError, unknown
+from ...base.names import is_node_name, is_word
 from ...base.notices import ruinous
 from ...base.parameters import REQUIRED, parameters_of
 from ..metrics import Metric, Reading
 from ..network import SUBCARRIERS, Flow, Link, Network, Node, Slot, last_tap
 from ..scheme import Scheme
 
-_NAME = re.compile(r"[A-Za-z0-9][\w.+-]{0,63}")
-_NODE_NAME = re.compile(r"[A-Za-z][\w-]{0,63}")  # it becomes a file's name in a recording
 _FADINGS = ("round", "slot", "symbol", "none")
 _PORTS = ("rx", "tx", "request", "payload", "accepted", "decided", "system")
 _MOST_NODES, _MOST_ANTENNAS, _MOST_VALUES, _MOST_LANES = 64, 4, 1 << 24, 1 << 16
@@ -42,7 +40,7 @@ def _of_the_parts(network: Network) -> Iterator[str]:
 def _of_the_nodes(network: Network) -> Iterator[str]:
     yield from _whole("the number of nodes", len(network.nodes), 2, _MOST_NODES)
     for node in network.nodes:
-        if not _NODE_NAME.fullmatch(str(node.name)):
+        if not is_node_name(str(node.name)):
             yield f"a node is called {node.name!r}, but its name must be like relay_1"
         if not callable(node.make):
             yield (
@@ -95,7 +93,7 @@ def _of_the_traffic(network: Network) -> Iterator[str]:
     for flow in network.flows:
         yield from _whole("a flow's number of bits", flow.bits, 1, _MOST_VALUES)
     for metric in network.metrics:
-        if not _NAME.fullmatch(str(metric.name)) or metric.name in _PORTS:
+        if not is_word(str(metric.name), ".+-") or metric.name in _PORTS:
             yield f"a metric cannot be called {metric.name!r}; choose a word such as outage"
         if not 0 < metric.ceiling < float("inf"):
             yield f"the largest value of {metric.name} must be finite and above 0"
@@ -130,7 +128,7 @@ def review_network(network: object, what: str) -> Network:
 def review_scheme(scheme: object, what: str) -> Scheme[Any]:
     if not isinstance(scheme, Scheme):
         raise InputError(f"{what} gives a {type(scheme).__name__}, but must give a Scheme")
-    if not _NAME.fullmatch(str(scheme.name)):
+    if not is_word(str(scheme.name), ".+-"):
         raise InputError(f"{what}: the scheme is called {scheme.name!r}, but must be like my-df")
     if not (isinstance(scheme.parameters, type) and dataclasses.is_dataclass(scheme.parameters)):
         raise InputError(f"{what}: the scheme's parameters must be a class with @dataclass")

@@ -6,8 +6,10 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-from ...base.document import LocatedError, Section, copied
+from ...base.document import LocatedError, Section, Unspaced, copied
 from ...base.errors import InputError
+from ...base.names import WORD, is_readable
+from ...base.notices import tell
 from ...base.parameters import (
     Choice,
     File,
@@ -25,7 +27,8 @@ KEYS = ("channels", "geometry")
 ALL = "channels.all"
 POSITIONS = "geometry.positions"
 
-_LINK = re.compile(r"\s*([\w-]+)\s*-?>\s*([\w-]+)\s*")
+_LINK = re.compile(rf"\s*({WORD})\s*-?>\s*({WORD})\s*")
+_CHANNEL = rf"channels\.(all|{WORD}>{WORD})"
 _COORDINATE = Number(-1e9, 1e9)
 _POWER = Number(0, 1e9)
 _SHAPES = ("taps", "profile", "measured")
@@ -82,7 +85,8 @@ class Position:
 
 
 def link_ends(name: object, what: str) -> tuple[str, str]:
-    if not (found := _LINK.fullmatch(str(name).replace("->", ">"))):
+    found = _LINK.fullmatch(str(name).replace("->", ">"))
+    if not (found and is_readable(found[1] + found[2])):
         raise InputError(f"{what} is {name!r:.80}, but must be like source>relay")
     return found[1], found[2]
 
@@ -172,12 +176,12 @@ class Site:
 
 def swept_parameter(path: str) -> Parameter:
     """Return what a path into `channels` or `geometry` names."""
-    if re.fullmatch(r"channels\.(all|[\w-]+>[\w-]+)\.taps\.[1-5]?[0-9]", path):
+    if re.fullmatch(rf"{_CHANNEL}\.taps\.[1-5]?[0-9]", path):
         return Parameter(path, 0.0, _POWER, "")
     name, _, key = path.rpartition(".")
     for pattern, table in (
-        (r"channels\.(all|[\w-]+>[\w-]+)", Channel),
-        (r"geometry\.positions\.[\w-]+", Position),
+        (_CHANNEL, Channel),
+        (rf"geometry\.positions\.{WORD}", Position),
         ("geometry", Geometry),
     ):
         found = parameters_of(table).get(key)
@@ -191,10 +195,17 @@ def swept_parameter(path: str) -> Parameter:
 
 def spell_out_positions(positions: Section) -> None:
     """Turn each list into x, y and z, which can be changed one by one."""
+    in_space = [given for given in positions.values() if isinstance(given, list) and given[2:]]
     for name, given in positions.items():
         if not isinstance(given, Mapping):
             with positions.blame(name):
                 point = ListOf(_COORDINATE, 2, 3).read(f"the position of {name}", given)
+            is_in_doubt = isinstance(given, Unspaced) and "." not in "".join(given)
+            if is_in_doubt and len(in_space) < max(len(positions), 2) and len(point) == 3:
+                tell(
+                    f"the position of {name} is read as x, y, z = {as_text(point)}. If one of its "
+                    "commas is a decimal comma, write a point; if not, put a space after each"
+                )
             positions[name] = Section(zip("xyz", (*point, 0.0), strict=False))
 
 
@@ -234,7 +245,7 @@ def _entries(given: Section) -> Iterator[tuple[str, dict[str, Any]]]:
     spell_out_positions(positions)
     for node in positions:
         with positions.blame(node):
-            if not re.fullmatch(r"[\w-]+", str(node)):
+            if not (re.fullmatch(WORD, str(node)) and is_readable(str(node))):
                 raise InputError(f"positions names {node!r:.80}, but a node's name is like relay1")
             yield f"{POSITIONS}.{node}", _read_table(positions.section(node), Position)
 
