@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Who is told of settings that do nothing or ruin the run, and how often."""
 
+import re
+
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay import schemes
@@ -45,7 +47,10 @@ def test_defaults_tours_and_papers_need_no_notice(told, tmp_path):
     for source in (*shipped_scenarios(), *experiments, *defaults):
         (tmp_path / "saved.yaml").write_text(load_scenario(source).to_yaml())
         load_scenario("saved.yaml")
-        assert told() == [], source
+        # Some of the papers' figures are there to show an error floor.
+        is_paper = any(source is each for each in experiments)
+        studied = "^(si_db|cp|rx_taps|relay_snr_db) is .*, which can cause an error floor"
+        assert [text for text in told() if not (is_paper and re.match(studied, text))] == [], source
     load_scenario("saved.yaml", medium="link")
     assert told() == []
 

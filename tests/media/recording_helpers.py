@@ -6,13 +6,14 @@ import json
 from gnuradio.cooprelay import cli
 
 TRIALS = 12
+"""In a recording. The first is the warm-up, which the sweep does not count."""
 
 
 def simulate(folder, scheme="two-hop", snr_db=12, *more):
     (folder / "s.yaml").write_text(
-        f"scheme: {scheme}\nsnr_db: {snr_db}\nwaveform: {{warm_up: 0}}\n"
+        f"scheme: {scheme}\nsnr_db: {snr_db}\nwaveform: {{warm_up: 1}}\n"
     )
-    words = ["simulate", folder / "s.yaml", "--medium", "waveform", "--trials", TRIALS]
+    words = ["simulate", folder / "s.yaml", "--medium", "waveform", "--trials", TRIALS - 1]
     words += ["--workers", 1, "--out", folder / "out", "--record", folder / "rec", *more]
     return cli.main([str(word) for word in words])
 

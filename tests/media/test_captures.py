@@ -139,12 +139,12 @@ def test_a_dataset_may_be_cut_short_anywhere(size, count, tmp_path):
 
 def record(folder, seed=1, **air):
     """Return the samples of a destination that hears the test bits of a seed."""
-    medium = cooprelay.WaveformMedium(warm_up=0, **air)
+    medium = cooprelay.WaveformMedium(warm_up=1, **air)
     params = cooprelay.schemes.scheme("two-hop").parameters()
     recorder = Recorder(folder, "two-hop", params, 60)
     network = cooprelay.network("two-hop", 60)
     cooprelay.WaveformFlowgraph(
-        network, seed, range(12), medium, recorder=recorder, quiet=True
+        network, seed, range(11), medium, recorder=recorder, quiet=True
     ).run()
     return np.fromfile(folder / "destination.sigmf-data", "c8")
 

@@ -12,6 +12,7 @@ import sigmf
 from gnuradio import blocks, cooprelay, gr
 from gnuradio.cooprelay import cli, schemes
 from gnuradio.cooprelay.air.recording import Recorder
+from gnuradio.cooprelay.experiment.loading import load_scenario
 from gnuradio.cooprelay.media.replay import Recording, ReplayFlowgraph
 
 from ..air_helpers import time_tag
@@ -44,9 +45,13 @@ def test_a_replay_makes_the_errors_of_the_run(scheme, snr_db, tmp_path, capsys):
     counts = np.array(re.findall(r" ber \S+ \((\d+) of (\d+)\)", output), int).sum(axis=0)
     rows = (tmp_path / "out/results.csv").read_text().splitlines()
     [errors] = [int(row.split(",")[7]) for row in rows if ",ber," in row]
-    network = Recording(path).network
-    lost = TRIALS * sum(flow.bits for flow in network.flows) - counts[1]  # before the lock
-    assert 0 < counts[0] == errors - lost
+    point = load_scenario(tmp_path / "out/scenario.yaml").point(scheme, snr_db)
+    run = cooprelay.WaveformFlowgraph(point.network(), point.key, range(TRIALS - 1), point.medium)
+    run.run()
+    with_warm_up = run.traffic.outcomes(np.ones(TRIALS), range(TRIALS))["ber"].errors
+    assert with_warm_up[1:].sum() == errors
+    lost = TRIALS * sum(flow.bits for flow in point.network().flows) - counts[1]  # before the lock
+    assert 0 < counts[0] == with_warm_up.sum() - lost
 
 
 def test_annotations_mark_the_bursts(recorded):

@@ -9,6 +9,7 @@ import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.experiment import analysis
 from gnuradio.cooprelay.schemes.classic import SCHEME, Parameters
+from scipy.special import erfc
 
 from ..helpers import assert_agrees, complex_normal
 
@@ -187,3 +188,78 @@ def test_a_code_file_sets_the_frame_and_must_hold_the_crc(tmp_path):
 def test_it_is_fit_for_the_air(params):
     found = cooprelay.check({"scheme": "classic", "snr_db": 10, "params": params})
     assert [each.text for each in found if not each.holds] == []
+
+
+def hop_snrs(rng, snr_db, relays, channel, trials=40_000, symbols=64):
+    """Return γ0, and γ1 and γ2 of each relay, as [trial][symbol]."""
+
+    def draw(*shape):
+        if "taps" not in channel:
+            return np.abs(complex_normal(rng, *shape, symbols)) ** 2
+        taps = complex_normal(rng, *shape, len(channel["taps"])) / math.sqrt(len(channel["taps"]))
+        return np.abs(np.fft.fft(taps, 128)[..., :symbols]) ** 2
+
+    return (10 ** (snr_db / 10) * draw(*shape, trials) for shape in ((), (relays,), (relays,)))
+
+
+def over(channel, snr_db, trials, medium="link", **params):
+    """Return the rows for frames of 64 BPSK symbols, with this channel on every link."""
+    params = {"modulation": "bpsk", "payload_bits": 32} | params
+    scenario = {"scheme": "classic", "snr_db": snr_db, "params": params, "medium": medium}
+    results = cooprelay.simulate(
+        scenario | {"channels": {"all": channel}}, trials=trials, workers=1
+    )
+    return {row.metric: row for row in results.rows}
+
+
+def capacity(snrs):
+    return np.log2(1 + snrs).mean(axis=-1)
+
+
+TAPS, EVERY_SYMBOL = {"taps": [1, 1, 1, 1]}, {"redraw": "symbol"}
+
+
+@pytest.mark.parametrize(("channel", "relays"), [(TAPS, 1), (TAPS, 2), (EVERY_SYMBOL, 1)], ids=str)
+def test_af_is_maximum_ratio_combining_in_each_symbol(rng, channel, relays):
+    direct, first, second = hop_snrs(rng, 12, relays, channel, trials=20_000)
+    copies = first * second / (first + second + 1)
+    best = copies[capacity(copies).argmax(axis=0), np.arange(len(direct))]
+    each = (erfc(np.sqrt(direct + best)) / 2)[:, :32].mean(axis=1)
+    row = over(channel, 12, 20_000, protocol="af", relays=relays)["ber"]
+    assert_agrees(row, each.mean(), each.std() / math.sqrt(len(each)))
+
+
+@pytest.mark.parametrize(
+    ("protocol", "relays"), [("direct", 1), *itertools.product(PROTOCOLS[1:], [1, 2])]
+)
+def test_the_outage_with_taps_follows_the_mean_capacity_of_the_symbols(rng, protocol, relays):
+    rate, trials = 2.5, 10_000
+    direct, first, second = hop_snrs(rng, 6, relays, TAPS, trials)
+    copies = first * second / (first + second + 1) if protocol == "af" else second
+    merits, decodes = capacity(copies), capacity(first) >= rate
+    if protocol == "df":
+        merits = np.minimum(merits, capacity(first))
+    best = (merits * (decodes | (protocol != "selective-df"))).argmax(axis=0), np.arange(trials)
+    alone, combined = capacity(direct) >= rate, capacity(direct + copies[best]) >= rate
+    arrives = {
+        "direct": alone,
+        "af": combined,
+        "df": decodes[best] & combined,
+        "selective-df": np.where(decodes[best], combined, alone),
+    }[protocol]
+    row = over(TAPS, 6, trials, protocol=protocol, relays=relays, outage_rate=rate)["outage"]
+    assert_agrees(row, 1 - arrives.mean(), arrives.std() / math.sqrt(trials))
+
+
+def test_a_choice_from_reports_that_are_out_of_date_gains_the_outage_nothing():
+    row = over({"redraw": "slot"}, 6, 20_000, relays=4, source_relay_db=60, outage_rate=2)["outage"]
+    share = 3 / 10**0.6  # of two Rayleigh branches, as with one relay
+    assert_agrees(row, 1 - math.exp(-share) * (1 + share))
+
+
+def test_with_taps_the_air_combines_as_the_link_medium_does():
+    on_link, on_air = (
+        over(TAPS, 10, 150, medium, protocol="af", payload_bits=480)["ber"].value
+        for medium in ("link", "waveform")
+    )
+    assert on_air == pytest.approx(on_link, rel=0.35)

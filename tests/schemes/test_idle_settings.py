@@ -85,6 +85,7 @@ OTHER_VALUES = {
         "relay_destination_db": -6,
         "direct_db": -6,
         "outage_rate": 4,
+        "reports": "subcarriers",
     },
 }
 ON_LINK = {

@@ -14,31 +14,36 @@ VARIANTS = {
 CIOD = VARIANTS["ciod"][0]
 
 
+# `share` is what the claimed saving leaves of the published scheme's error rate: that scheme's rate
+# on the link medium with so many dB more, over its rate at `snr_db`. docs/papers/report.md has the
+# savings: 0.8 dB for the ranking, 2.2 dB for trust, 4.5 dB for the LDPC code and 2 dB for EP.
 @pytest.mark.parametrize("lanes", [None, 4])
 @pytest.mark.parametrize(
-    ("name", "snr_db", "trials", "shared", "ours"),
+    ("name", "snr_db", "trials", "shared", "ours", "share"),
     [  # ciod's gains show at these error rates only if one kind of link is the weak one
-        ("ciod", 8, 240, CIOD | {"source_relay_db": 20}, {"ranking": "both-hops"}),
+        ("ciod", 8, 240, CIOD | {"source_relay_db": 20}, {"ranking": "both-hops"}, 0.76),
         (
             "ciod",
             12,
             240,
             CIOD | {"inter_relay_db": -10, "relay_destination_db": 20},
             {"trust": "reported"},
+            0.50,
         ),
-        ("dd-ofdm", 16, 200, *VARIANTS["dd-ofdm"]),
-        ("turbo-combining", -1.5, 160, *VARIANTS["turbo-combining"]),
+        ("dd-ofdm", 16, 200, *VARIANTS["dd-ofdm"], 0.21),
+        ("turbo-combining", -1.5, 160, *VARIANTS["turbo-combining"], 0.10),
     ],
 )
 def test_on_the_waveform_medium_it_beats_the_published_scheme(
-    name, snr_db, trials, shared, ours, lanes
+    name, snr_db, trials, shared, ours, share, lanes
 ):
     scenario = {"scheme": name, "snr_db": snr_db, "params": shared, "medium": "waveform"}
     scenario |= {"curves": {"published": {}, "ours": ours}, "waveform": {"lanes": lanes}}
     results = cooprelay.simulate(scenario, trials=trials, workers=1)
     metric = "ser" if name == "ciod" else "fer"
     [published], [improved] = (results.curve(curve, metric) for curve in scenario["curves"])
-    assert 0 < improved.value < 0.75 * published.value
+    assert improved.value - 2 * improved.stderr < share * published.value
+    assert 0 < improved.value < 0.6 * published.value  # a wide error bar must not be enough
 
 
 @pytest.mark.parametrize("name", VARIANTS)

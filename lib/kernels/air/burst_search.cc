@@ -19,7 +19,16 @@ constexpr std::int64_t block_size = 4096;
 constexpr std::int64_t lead = 48;
 //! White noise gives 1/256 on average, and passes this at (1 - 0.05)^255 = 2e-6 of all positions.
 //! A flat channel at the header's limit gives about 0.2, which leaves room for several paths.
-constexpr float least_share = 0.05F;
+constexpr float usual_share = 0.05F;
+//! Headers of more than 8 repeats are for SNRs at which a chirp's share falls below that. Noise
+//! passes this at 4e-4 of all positions, which costs time, but no false lock: the CRC decides.
+constexpr float faint_share = 0.03F;
+
+float least_share(const schedule& plan)
+{
+    return plan.config().header_repeats > 8 ? faint_share : usual_share;
+}
+
 //! In (cycles/sample)², what two chirps leave of the carrier offset near the header's limit:
 //! 1/(128·SNR·(2π·288)²), for chirps 288 samples apart at -6 dB per cell.
 constexpr double coarse_frequency_variance = 1e-8;
@@ -124,10 +133,11 @@ bool burst_search::scan(std::int64_t position)
 {
     correlate();
     bool has_peak = false;
+    const float least = least_share(d_plan);
     const auto step = static_cast<double>(d_plan.symbol_length());
     for (std::int64_t peak = lead; peak < lead + d_hop; ++peak) {
         const float* share = &d_shares[peak];
-        if (*share < least_share || std::max_element(share - lead, share + lead) != share) {
+        if (*share < least || std::max_element(share - lead, share + lead) != share) {
             continue;
         }
         has_peak = true;
@@ -150,10 +160,11 @@ std::int64_t burst_search::partner_distance(std::int64_t peak) const
     const float* down = up + block_size;
     std::int64_t best = 0;
     float most = 0;
+    const float least = least_share(d_plan);
     for (std::int64_t distance = step - 2 * d_max_shift; distance <= step + 2 * d_max_shift;
          ++distance) {
         float score = 0;
-        for (std::int64_t i = -paths; down[distance] > least_share && i <= paths; ++i) {
+        for (std::int64_t i = -paths; down[distance] > least && i <= paths; ++i) {
             score += up[i] * down[distance + i];
         }
         if (score > most) {
@@ -168,13 +179,21 @@ void burst_search::try_header(double chirp_start, double frequency, std::int64_t
 {
     segment_samples segment{ d_samples, d_antennas, { chirp_start, 0, frequency } };
     segment.time.frequency += d_reader.chirp_slope(segment, 0) / (2 * M_PI);
-    // The chirps may be any antenna's, of any sender.
-    for (const size_t antennas : d_sender_antennas) {
-        for (size_t antenna = 0; antenna < antennas; ++antenna) {
-            segment.time.start = chirp_start - 2.0 * antenna * d_plan.symbol_length();
-            d_reader.read_head(segment, { 0, antennas, 0, 0 }, coarse_frequency_variance, d_heard);
-            if (d_heard.head && accept(segment.time, origin)) {
-                return;
+    // Two weak chirps leave a carrier offset that turns a long header too far. So offsets on both
+    // sides are tried too, in steps that turn its end by half a cycle.
+    const double measured = segment.time.frequency;
+    const double step = 0.5 / static_cast<double>(d_plan.header_symbols() * d_plan.symbol_length());
+    for (int attempt = 0; attempt <= static_cast<int>(d_plan.header_symbols() / 4 * 2); ++attempt) {
+        segment.time.frequency = measured + step * (attempt % 2 ? (attempt + 1) / 2 : -attempt / 2);
+        // The chirps may be any antenna's, of any sender.
+        for (const size_t antennas : d_sender_antennas) {
+            for (size_t antenna = 0; antenna < antennas; ++antenna) {
+                segment.time.start = chirp_start - 2.0 * antenna * d_plan.symbol_length();
+                d_reader.read_head(
+                    segment, { 0, antennas, 0, 0 }, coarse_frequency_variance, d_heard);
+                if (d_heard.head && accept(segment.time, origin)) {
+                    return;
+                }
             }
         }
     }

@@ -44,10 +44,19 @@ class FrontEnd:
             **{name: getattr(self, name) if given[name] is None else given[name] for name in names}
         )
 
-    def distortions(self) -> dict[str, float]:
-        """Return what one direction adds to a signal of unit power, by the setting that does."""
+    def distortions(self, amplitude: float | None = None) -> dict[str, float]:
+        """Return the share of a signal's power that one direction adds, by the setting that does.
+
+        For sending, `amplitude` is the signal's RMS, of full scale. A receiver does not compress,
+        and cancels its own image.
+        """
+        phase_noise = {"phase_noise_deg": math.radians(self.phase_noise_deg or 0) ** 2}
+        if amplitude is None:
+            return phase_noise
         image = 0 if self.image_db is None else from_db(self.image_db)
-        return {"image_db": image, "phase_noise_deg": math.radians(self.phase_noise_deg or 0) ** 2}
+        beta = 1 - 10 ** (-(self.compression_db or 0) / 20)
+        compression = 2 * (beta * amplitude**2) ** 2  # of a Gaussian signal
+        return phase_noise | {"image_db": image, "compression_db": compression}
 
     def transmit_chain(self, seed: int) -> list[Any]:
         """Return the blocks for one antenna, in order. One `seed` is one oscillator."""

@@ -3,9 +3,11 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass, replace
+from typing import Self
 
 from .._native import blocks
 from ..base.errors import InputError
+from ..base.notices import Notice, ruinous
 from ..base.parameters import (
     Choice,
     Either,
@@ -17,8 +19,9 @@ from ..base.parameters import (
     parameter,
     read_value,
 )
-from ..schemes.network import Network
+from ..schemes.network import Link, Network
 from ..schemes.wiring import link_network
+from . import headers
 
 LENGTH_TAG = "packet_len"
 """The tag that holds each burst's length, for `uhd.usrp_sink`."""
@@ -37,6 +40,7 @@ LATENCY_ROUNDS = 2
 _LONGEST_LATENCY = 5.0
 _HOST_SAMPLES_PER_SECOND = 8e6
 _SHORT_SLOT_SAMPLES = 1 << 16
+_MOST_LANES = 4096
 
 
 @dataclass(frozen=True)
@@ -61,8 +65,11 @@ class Air:
     advance: float = parameter(
         0.0, Number(-1e4, 1e4), "Samples by which bursts are sent early, for the radios' own delay"
     )
-    header_repeats: int = parameter(
-        4, Integer(2, 32), "More make headers and control values sturdier, and longer"
+    header_repeats: int | str = parameter(
+        "auto",
+        Either(Choice("auto"), Integer(2, 32)),
+        "More make headers and control values sturdier, and longer; auto is 4, or as many as the "
+        "scheme needs at its SNR",
     )
     note_bytes: int = parameter(0, Integer(0, 64), "Size of the end nodes' notes; 0 for none")
     automatic_gain: bool = parameter(
@@ -77,7 +84,7 @@ class Air:
     )
     lanes: int | str | None = parameter(
         None,
-        Either(Choice(None, "auto"), Integer(1, 4096)),
+        Either(Choice(None, "auto"), Integer(1, _MOST_LANES)),
         "Trials side by side in each round; null is one, in the signal without lanes",
     )
     latency: float | None = parameter(
@@ -93,7 +100,8 @@ class Air:
                 f"latency is {as_text(self.latency)}, which needs lanes: auto"
                 + f", not {as_text(self.lanes)}" * (self.lanes is not None)
             )
-        read_value(Air, "lanes", self.lanes)  # GRC and Python give any value
+        for key in ("lanes", "header_repeats"):  # GRC and Python give any value
+            read_value(Air, key, getattr(self, key))
         if self.guard % 4:
             raise InputError(f"guard is {self.guard}, but must be a multiple of 4")
         least = self.guard + abs(self.advance) + _TURNAROUND_MARGIN + 1
@@ -118,7 +126,8 @@ class Air:
             master=network.index(timing_master(network)),
             end_nodes=sorted(network.index(name) for name in ends),
             sample_rate=self.sample_rate,
-            frequency=self.frequency,
+            # The offset of a lower carrier is too small to tell how the sample clock drifts.
+            frequency=self.frequency if self.frequency >= self.sample_rate else 0,
             tolerance=min(self.tolerance_ppm * 1e-6 * self.frequency, self.sample_rate / 8),
             turnaround=round(self.turnaround * self.sample_rate),
             guard=self.guard,
@@ -126,7 +135,7 @@ class Air:
             amplitude=self.amplitude,
             advance=self.advance,
             automatic_advance=self.automatic_advance,
-            header_repeats=self.header_repeats,
+            header_repeats=self._repeats(network),
             note_bytes=self.note_bytes,
             automatic_gain=self.automatic_gain,
             start_delay=round(self.start_delay * self.sample_rate),
@@ -135,6 +144,28 @@ class Air:
         )
         config.lanes = self._choose_lanes(config) if self.lanes == "auto" else int(self.lanes or 0)
         return config
+
+    def links_of(self, network: Network) -> list[Link]:
+        """Return the links between the nodes. One that has no way back gets its like."""
+        given = [link for link in network.links if not link.is_loop]
+        return list({link.name: link for link in (*map(Link.backwards, given), *given)}.values())
+
+    def least_repeats(self, network: Network) -> int:
+        """Return the fewest `header_repeats` that the scheme needs at its SNR."""
+        lanes = _MOST_LANES if isinstance(self.lanes, str) else self.lanes or 1
+        return headers.least_repeats(network, self.links_of(network), lanes, self.note_bytes)
+
+    def _repeats(self, network: Network) -> int:
+        if self.header_repeats != "auto":
+            return int(self.header_repeats)
+        return max(self.least_repeats(network), headers.USUAL_REPEATS)
+
+    def header_notices(self, network: Network, prefix: str = "") -> list[Notice]:
+        """Say whether a given `header_repeats` is too low."""
+        if self._repeats(network) >= (least := self.least_repeats(network)):
+            return []
+        reason = f"at this SNR, headers or control values are lost unless it is {least} or more"
+        return [ruinous(f"{prefix}header_repeats", self.header_repeats, reason)]
 
     def _choose_lanes(self, config: blocks.air_config) -> int:
         longest = int((self.latency or _LONGEST_LATENCY) / LATENCY_ROUNDS * self.sample_rate)
@@ -154,9 +185,12 @@ class Air:
         """Return the trials in each round."""
         return max(self.config(network).lanes, 1)
 
-    def settled(self, network: Network) -> "Air":
-        """Return these settings with the number that `lanes: auto` means for this network."""
-        return replace(self, lanes=self.config(network).lanes or None, latency=None)
+    def settled(self, network: Network) -> Self:
+        """Return these settings with the numbers that `auto` means for this network."""
+        config = self.config(network)
+        return replace(
+            self, lanes=config.lanes or None, latency=None, header_repeats=config.header_repeats
+        )
 
     def check(self, network: Network) -> None:
         """Raise InputError if the network cannot go on the air."""

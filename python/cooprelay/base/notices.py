@@ -46,6 +46,12 @@ def ruinous(setting: str, value: object, because: str, where: Where = "anywhere"
     return Notice(setting, text, False, where)
 
 
+def floor(setting: str, value: object, because: str, where: Where = "anywhere") -> Notice:
+    """Say that a value causes errors that no higher SNR takes away."""
+    text = f"{setting} is {as_text(value)}, which can cause an error floor: {because}"
+    return Notice(setting, text, False, where)
+
+
 def holding(notices: Iterable[Notice], where: Where) -> list[Notice]:
     """Keep those that hold on one kind of medium, and of a setting's reasons only the first."""
     kept: dict[tuple[str, bool], Notice] = {}

@@ -128,8 +128,12 @@ def one_point(args: argparse.Namespace, medium: str) -> tuple[Scenario, Point]:
 
 def open_testbed(source: str, point: Point, private: bool = False) -> Testbed:
     """Virtual radios that are `private` meet no other command's, and run as fast as they can."""
-    own_air: dict[str, Any] = {"air": secrets.token_hex(8), "speed": 1000} if private else {}
+    own_air: dict[str, Any] = {}
+    if private:
+        own_air = {"air": secrets.token_hex(8), "speed": 1000, "header_repeats": "auto"}
     testbed = virtual.open_testbed(source, point.network(), point.seed, **own_air)
+    for notice in testbed.air.header_notices(point.network()):
+        tell(notice.text)
     if source == virtual.NAME:
         for notice in holding(timing_notices(testbed.air, point.network(), {}), "air"):
             tell(notice.text)

@@ -5,7 +5,9 @@ import time
 
 from ..base.errors import RunError
 from ..base.tracebacks import explaining
+from ..media.medium import Played
 from ..version import __version__
+from . import locks
 from .scenario import Point
 from .statistics import Sums, Tally
 
@@ -21,4 +23,6 @@ def run_batch(point: Point, trials: range, version: str = __version__) -> Tally:
     frames = sum(flow.bits // network.frame_bits(flow) for flow in network.flows)
     per_draw = point.medium.trials_per_draw(network)
     sums = {name: Sums.of(outcome, frames, per_draw) for name, outcome in outcomes.items()}
+    if isinstance(outcomes, Played):
+        sums |= locks.as_sums(network, outcomes.unlocked, len(trials))
     return Tally(len(trials), time.perf_counter() - started, sums, frozenset([point.code()]))

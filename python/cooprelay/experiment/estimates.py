@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..base.errors import unknown
 from ..schemes.metrics import Metric
+from . import locks
 from .scenario import Scenario
 from .statistics import Tally
 from .store import PointName
@@ -33,7 +34,8 @@ class Row:
     effective_samples: float | None
     """Under importance sampling, how many equally weighted trials the estimate is worth."""
     is_trusted: bool = True
-    """False if it rests on too few errors. The interval still holds, but `stderr` says little."""
+    """False if it rests on too few errors: the interval still holds, but `stderr` says little. Also
+    false if many of the errors are of trials in which a source or a destination had no lock."""
 
 
 class Estimates:
@@ -47,21 +49,34 @@ class Estimates:
         self.scenario = scenario
         self.metrics: dict[str, Metric] = {}
         self.rows: list[Row] = []
+        self.unlocked: dict[PointName, dict[str, int]] = {}
+        """At each point where nodes had no lock in many trials, those trials by node."""
         order = list(scenario.curves)
         for curve, x in sorted(totals, key=lambda name: (order.index(name[0]), name[1])):
             self._add_point(curve, x, totals[curve, x])
 
     def _add_point(self, curve: str, x: float, tally: Tally) -> None:
         snr_db = self.scenario.snr_at(x)
-        for metric in self.scenario.metrics(curve, x):
+        metrics = self.scenario.metrics(curve, x)
+        is_biased = locks.biases(tally, metrics)
+        if unlocked := locks.missed_trials(tally, is_biased):
+            self.unlocked[curve, x] = unlocked
+        for metric in metrics:
             if sums := tally.metrics.get(metric.name):
                 self.metrics.setdefault(metric.name, metric)
                 # Weights can lift a rate that is near its ceiling above it.
                 estimate = min(sums.value, metric.ceiling), sums.stderr, *sums.interval(metric)
                 counts = sums.errors, sums.trials, sums.effective_samples if sums.heaviest else None
-                self.rows.append(
-                    Row(curve, x, snr_db, metric.name, *estimate, *counts, sums.is_trusted)
-                )
+                is_trusted = sums.is_trusted and not is_biased
+                self.rows.append(Row(curve, x, snr_db, metric.name, *estimate, *counts, is_trusted))
+
+    def lock_reports(self) -> list[str]:
+        """Return a sentence for each point at which a node missed trials for want of a lock."""
+        trials = {(row.curve, row.x): row.trials for row in self.rows}
+        return [
+            f"{self.scenario.label(*point)}: {locks.describe(missed, trials[point])}"
+            for point, missed in self.unlocked.items()
+        ]
 
     def curve(self, name: str | None = None, metric: str | None = None) -> list[Row]:
         """Return one curve's rows for one metric; by default, the first of each."""

@@ -34,9 +34,8 @@ class SweepRecording:
         for place, point in self._points.items():
             network = point.network()
             refuse_overwriting(place, network.names)
-            rounds = (
-                len(self._trials(point)) // self._medium.lanes_of(network) + self._medium.warm_up
-            )
+            rounds = len(self._trials(point)) // self._medium.lanes_of(network)
+            rounds += self._medium.warm_up_rounds(network)
             antennas = sum(node.receive_antennas for node in network.nodes)
             needed += rounds * antennas * self._medium.config(network).round_samples()
         try:

@@ -177,8 +177,8 @@ class Scenario:
         return self.medium.metrics(self.point(curve, value if is_real else int(value)).network())
 
     def theory(self, curve: str, snr_db: float) -> Mapping[str, float]:
-        """Return the closed forms by metric. A scheme's own do not hold for other nodes."""
-        if self.nodes_of(curve):
+        """Return the closed forms by metric. A scheme's own hold for no other nodes or links."""
+        if self.nodes_of(curve) or not self.medium.keeps_links():
             return {}
         return theory_at(self.site_of(curve), self.scheme, self.curves[curve], snr_db)
 

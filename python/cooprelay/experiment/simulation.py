@@ -53,7 +53,10 @@ def run_scenario(
         except KeyboardInterrupt:
             conclude()
             raise
-        return conclude()
+        results = conclude()
+    for report_of_a_point in results.lock_reports():
+        tell(report_of_a_point)
+    return results
 
 
 def refuse_while_loading(function: str) -> None:

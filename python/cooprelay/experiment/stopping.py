@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..base.errors import InputError
 from ..base.parameters import Integer, Number, optional, parameter
+from .locks import UNLOCKED
 from .statistics import Tally
 
 _TRIALS = optional(Integer(1, 10**12))
@@ -41,7 +42,8 @@ class Stop:
             shares.append(
                 min(
                     min(sums.evidence, sums.precision_share(self.rel_error))
-                    for sums in tally.metrics.values()
+                    for name, sums in tally.metrics.items()
+                    if not name.startswith(UNLOCKED)
                 )
             )
         return min(max(shares), 1.0)

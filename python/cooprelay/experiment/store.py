@@ -110,6 +110,11 @@ class Store:
             theirs, ours = pairs[0]
             if self._format == 1:  # its batches count as other code's, and the tours were plain
                 ours.pop("link.sampling", None)
+            is_by_other_code = not any(
+                _fits(one, scenario.code()) for one in self.totals().values()
+            )
+            if is_by_other_code and ours.get("waveform.header_repeats") == "auto":
+                del ours["waveform.header_repeats"]  # earlier releases wrote their default, 4
             # A key that only one has follows from another that differs, such as the scheme.
             shared = [key for key in ours if key in theirs]
             if differing := [

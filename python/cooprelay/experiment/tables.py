@@ -39,10 +39,13 @@ class Table:
             ]
             lines.append([curve, as_text(x), *cells, str(next(iter(rows.values())).trials)])
         notes = ["± is one standard error across trials; < is the 95% interval's upper end."]
-        if any(row.value and not row.is_trusted for row in results.rows):
+        doubted = {(row.curve, row.x) for row in results.rows if row.value and not row.is_trusted}
+        if doubted - set(results.unlocked):
             notes += [
                 "? rests on too few failed trials: trust only its 95% interval. Run more trials."
             ]
+        if doubted & set(results.unlocked):
+            notes += ["? also marks a point at which a node had no lock: its trials count as lost."]
         return cls(["curve", results.scenario.axis, *results.metrics, "trials"], lines, notes)
 
     def to_text(self) -> str:

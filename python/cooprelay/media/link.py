@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from .._native import blocks
@@ -15,6 +16,7 @@ from ..base.supervised import SupervisedTopBlock
 from ..schemes.metrics import Metric, Outcomes
 from ..schemes.network import Network
 from ..schemes.wiring import link_network
+from . import floors
 from .medium import Medium, check_run, require_clean, run_to_end
 from .spending import spending_metrics, spending_outcomes, with_error_rates
 from .traffic import Traffic
@@ -29,6 +31,10 @@ def _without_preemption() -> Iterator[None]:
                 os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
                 stack.callback(os.sched_setscheduler, 0, os.SCHED_OTHER, os.sched_param(0))
         yield
+
+
+_FLOAT_DB = 140
+"""The 24 bits of a sample hold it to about this many dB."""
 
 
 class LinkFlowgraph:
@@ -124,11 +130,13 @@ class LinkMedium(Medium):
         return (*with_error_rates(network).metrics, *spending_metrics(network))
 
     def _own_notices(self, network: Network) -> Iterable[Notice]:
+        rounding = partial(floors.separation, what="the rounding of samples", ceiling_db=_FLOAT_DB)
+        yield from floors.worst(floors.shortfalls(network, network.directed_links, rounding))
+        yield from floors.of_unknown_taps(network, network.links)
         fading = [link for link in network.links if link.fades and link.fading != "symbol"]
-        if any(not link.measured for link in fading):
-            return ()
-        reason = "measured draws are all as likely" if fading else "no fading draw lasts a slot"
-        return idle(self, "sampling", because=reason, prefix="link.")
+        if all(link.measured for link in fading):
+            reason = "measured draws are all as likely" if fading else "no fading draw lasts a slot"
+            yield from idle(self, "sampling", because=reason, prefix="link.")
 
     def play(self, network: Network, seed: int, trials: range) -> dict[str, Outcomes]:
         tilted = self.sampling == "importance"

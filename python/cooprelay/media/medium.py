@@ -14,6 +14,17 @@ from ..schemes.metrics import Metric, Outcomes
 from ..schemes.network import Network
 
 
+class Played(dict[str, Outcomes]):
+    """Each metric's outcomes, from a medium on which nodes must first lock to a master.
+
+    `unlocked` has, for each node, how many of the trials it missed because it had no lock.
+    """
+
+    def __init__(self, outcomes: Mapping[str, Outcomes], unlocked: Mapping[str, int]) -> None:
+        super().__init__(outcomes)
+        self.unlocked = unlocked
+
+
 @dataclasses.dataclass(frozen=True)
 class Medium(ABC):
     """A medium with its settings, which a scenario gives in a section of the medium's name."""
@@ -46,6 +57,10 @@ class Medium(ABC):
 
     def _own_notices(self, network: Network) -> Iterable[Notice]:
         return ()
+
+    def keeps_links(self) -> bool:
+        """Return whether the links are just the network's, so that its theory holds."""
+        return True
 
     def metrics(self, network: Network) -> tuple[Metric, ...]:
         """Return those that `play` gives."""

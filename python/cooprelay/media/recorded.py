@@ -103,7 +103,7 @@ def read_setup(
     given = table("params")
     if isinstance(given.get("polynomials"), list):  # as text, they cannot be misread
         given["polynomials"] = list(map(str, given["polynomials"]))
-    params = read_table(scheme.parameters, given)
+    params = read_table(scheme.parameters, dict(scheme.former_values) | given)
     site = read_site(table("site") if "cooprelay:site" in fields else {})
     if site.values("measured"):
         raise InputError("'cooprelay:site' names measured channels, which never go on the air")

@@ -32,9 +32,9 @@ from ..base.supervised import SupervisedTopBlock
 from ..schemes.metrics import Counts, Outcomes
 from ..schemes.network import Link, Network
 from ..schemes.wiring import link_network
-from .medium import Medium, check_run, require_clean, run_to_end
+from .medium import Medium, Played, check_run, require_clean, run_to_end
 from .traffic import Traffic
-from .waveform_notices import notices
+from .waveform_notices import notices, rounds_to_start
 
 _SAMPLES_PER_BATCH = 5_000_000
 _ROUNDS_PER_BATCH = (50, 1000)
@@ -59,7 +59,7 @@ class WaveformMedium(Medium, FrontEnd, Air):
         "Fade continuously, through the stock fading models; null keeps the scheme's block fading",
     )
     warm_up: int = parameter(
-        8, Integer(0, 10_000), "Rounds before the trials of each run, for the nodes to lock"
+        8, Integer(0, 10_000), "The fewest rounds before each run's trials, for the nodes to lock"
     )
     nodes: tuple[tuple[str, NodeFaults], ...] = parameter(
         (), TablesByName(NodeFaults), "Faults of single nodes"
@@ -118,6 +118,17 @@ class WaveformMedium(Medium, FrontEnd, Air):
             and self.ever_listens(network, path.link.receiver)
         ]
 
+    def links_of(self, network: Network) -> list[Link]:
+        return [path.link for path in self.paths(network, dict(self.links))]
+
+    def keeps_links(self) -> bool:
+        is_changed = any(change.gain_db or change.taps for _, change in self.links)
+        return self.doppler_hz is None and not is_changed
+
+    def warm_up_rounds(self, network: Network) -> int:
+        """Return `warm_up`, or more if the nodes need longer before they can play a trial."""
+        return max(self.warm_up, rounds_to_start(self, network))
+
     def batch(self, network: Network) -> int:
         fewest, most = _ROUNDS_PER_BATCH
         rounds = min(max(_SAMPLES_PER_BATCH // self.config(network).round_samples(), fewest), most)
@@ -143,8 +154,8 @@ class WaveformMedium(Medium, FrontEnd, Air):
 class WaveformFlowgraph(RecordedFlowgraph):
     """A network's stations around channel models, with seeded payload and error counters.
 
-    With K lanes, trial t is a lane of round t // K + `warm_up`, and has the fading of trial t // K
-    on the link medium. With `trials` None it runs from `start` to `stop`.
+    With K lanes, trial t is a lane of round t // K + `warm_up_rounds`, and has the fading of
+    trial t // K on the link medium. With `trials` None it runs from `start` to `stop`.
     Without `traffic`, connect your own blocks to the ports of
     `nodes` and `stations`. `replace` puts blocks or `PythonNode`s in place of the nodes it names.
     `run` and `stop` raise any exception of a Python block. `quiet` leaves out the notices.
@@ -169,11 +180,12 @@ class WaveformFlowgraph(RecordedFlowgraph):
         if not quiet:
             tell_once(medium.notices(network))
         self._network, self._seed, self._trials, self._recorder = network, seed, trials, recorder
-        self._air = medium.air().settled(network)
+        self._air = medium.settled(network).air()
+        self._warm_up = medium.warm_up_rounds(network) if traffic else medium.warm_up
         self._lanes = lanes = self._air.lanes_of(network)
         self._rounds = None
         if trials is not None:
-            self._rounds = range(trials.start // lanes, -(-trials.stop // lanes) + medium.warm_up)
+            self._rounds = range(trials.start // lanes, -(-trials.stop // lanes) + self._warm_up)
         if self._rounds and self._rounds.stop > _LAST_ROUND:
             raise InputError(f"rounds on the air are numbered up to {_LAST_ROUND}")
         first = trials.start // lanes if trials else 0
@@ -192,7 +204,7 @@ class WaveformFlowgraph(RecordedFlowgraph):
         network, loop = self._network, None
         if network.has_loop(name):
             loop = blocks.loop_channel(
-                link_network(network), network.index(name), self._seed, self._medium.warm_up
+                link_network(network), network.index(name), self._seed, self._warm_up
             )
         return Station(
             self.top,
@@ -267,7 +279,7 @@ class WaveformFlowgraph(RecordedFlowgraph):
             ]
             return moving_fading(self.top, paths, sent, antennas, doppler, self._random)
         config = self._air.config(network, self._rounds)
-        fading = blocks.block_fading(config, air_paths(network, paths), self._seed, medium.warm_up)
+        fading = blocks.block_fading(config, air_paths(network, paths), self._seed, self._warm_up)
         for index, port in enumerate(port for ports in sent.values() for port in ports):
             self.top.connect(port, (fading, index))
         outputs = iter(range(sum(antennas.values())))
@@ -315,9 +327,19 @@ class WaveformFlowgraph(RecordedFlowgraph):
         for name, station in self.stations.items():
             if rejected := station.transmitter.status().rejected:
                 raise RunError(f"{name}'s transmitter rejected {rejected} messages; see the log")
-        warm_up = self._medium.warm_up * self._lanes
+        warm_up = self._warm_up * self._lanes
         scored = range(self._trials.start + warm_up, self._trials.stop + warm_up)
-        return self.traffic.outcomes(self._slots_used(scored), scored) if self.traffic else {}
+        if not self.traffic:
+            return {}
+        return Played(self.traffic.outcomes(self._slots_used(scored), scored), self._unlocked())
+
+    def _unlocked(self) -> dict[str, int]:
+        """Return how many of the trials each node has certainly missed."""
+        trials = len(self._trials or ())
+        return {
+            name: max(trials - station.receiver.status().rounds * self._lanes, 0)
+            for name, station in self.stations.items()
+        }
 
     def _slots_used(self, trials: range) -> Counts:
         used = [station.transmitter.used_slots() for station in self.stations.values()]

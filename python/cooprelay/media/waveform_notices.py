@@ -10,6 +10,8 @@ from ..air import NOTE_BYTES, SAMPLES_PER_SYMBOL, Air, timing_master
 from ..air.channels import LinkChanges, NodeFaults, Path, paths_of
 from ..base.notices import Notice, idle, ruinous, without_effect
 from ..schemes.network import Network, last_tap
+from . import floors
+from .waveform_floors import shortfalls
 
 if TYPE_CHECKING:
     from .waveform import WaveformMedium
@@ -18,12 +20,10 @@ _FAINTEST = 0.01
 """The mean SNR below which a link counts as blocked."""
 _LOUDEST = 0.3
 """A burst's peaks are about 10 dB above its RMS, and the transmitter keeps them within 0.95."""
-_MOST_DISTORTION = 0.02
-"""Of one oscillator or mixer. Two of them leave a path 14 dB, too little for 16QAM."""
 _RANGING_ROUNDS = 6
-_PILOT_SPACING = 4000
-_MOST_TURN = 0.1
-"""Cycles of the Doppler shift between pilots, past which a slot's channel estimate is stale."""
+_SURE_REPEATS = 8
+_SEARCH_LAG = 4096
+"""The samples by which the search may find a burst after its header."""
 _SHARED_PULL_IN = 5e-4
 """The carrier offset that a node takes out without a search, in cycles per sample."""
 
@@ -131,55 +131,39 @@ def _of_unused_changes(medium: "WaveformMedium", network: Network) -> Iterator[N
 
 
 def _of_the_doppler(medium: "WaveformMedium", network: Network) -> Iterator[Notice]:
-    if medium.doppler_hz is None:
-        return
     if all(link.fading == "none" for link in network.links):
         yield from idle(medium, "doppler_hz", because="no link fades", prefix="waveform.")
-        return
-    config = medium.config(network)
-    slot = (config.round_samples() - config.air_time().waiting) / len(network.slots)
-    unmeasured = max(min(slot, _PILOT_SPACING), SAMPLES_PER_SYMBOL * network.dft_size)
-    if (turn := medium.doppler_hz * unmeasured / medium.sample_rate) > _MOST_TURN:
-        reason = f"the channel turns by {turn:.2g} cycles between two measurements"
-        yield ruinous("waveform.doppler_hz", medium.doppler_hz, reason)
 
 
-def _of_the_start(medium: "WaveformMedium", network: Network) -> Iterator[Notice]:
-    if _finds_delays(medium) and medium.warm_up < _RANGING_ROUNDS:
-        reason = f"followers hold their payload back for up to {_RANGING_ROUNDS} rounds"
-        yield ruinous(
-            "waveform.warm_up", medium.warm_up, reason + ", until they know their advance"
-        )
-    elif medium.timing == "shared":
-        skipped = math.ceil(medium.start_delay / medium.round_seconds(network))
-        if skipped > medium.warm_up:
-            reason = f"with shared timing it skips {skipped} rounds of a batch, more than warm_up"
-            yield ruinous("waveform.start_delay", medium.start_delay, reason)
-    elif medium.warm_up == 0:
-        master = timing_master(network)
-        paths = _heard_paths(medium, network, dict(medium.links))
-        led = {master, *(path.link.receiver for path in paths if path.link.sender == master)}
-        if any(flow.source != master or flow.destination not in led for flow in network.flows):
-            reason = "a follower locks too late to play its part in each batch's first round"
-            yield ruinous("waveform.warm_up", 0, reason)
-
-
-def _of_the_front_ends(medium: "WaveformMedium") -> Iterator[Notice]:
-    radios = {"waveform.": medium} | {f"waveform.nodes.{name}.": own for name, own in medium.nodes}
-    for prefix, radio in radios.items():
-        for key, power in radio.distortions().items():
-            if power > _MOST_DISTORTION:
-                reason = f"its distortion is only {-10 * math.log10(power):.0f} dB below the signal"
-                yield ruinous(prefix + key, getattr(radio, key), reason)
+def rounds_to_start(medium: "WaveformMedium", network: Network) -> int:
+    """Return the rounds that pass before every node can play its part."""
+    ranging = _RANGING_ROUNDS if _finds_delays(medium) else 0
+    if medium.timing == "shared":
+        return math.ceil(medium.start_delay / medium.round_seconds(network)) + ranging
+    # A follower locks too late to send in the same round, so each hop from the master takes one.
+    paths = _heard_paths(medium, network, dict(medium.links))
+    hops = {timing_master(network): 0}
+    for count in range(len(network.nodes)):
+        for link in [path.link for path in paths if hops.get(path.link.sender) == count]:
+            hops.setdefault(link.receiver, count + 1)
+    ends = [hops.get(flow.source, 0) for flow in network.flows]
+    ends += [hops.get(flow.destination, 0) - 1 for flow in network.flows]
+    if SAMPLES_PER_SYMBOL * network.slots[0].length < _SEARCH_LAG:  # relays are late too
+        ends += [hops.get(name, 0) for slot in network.slots for name in slot.senders]
+    # Where the longest headers are needed, the search finds only one burst in several.
+    repeats = medium.least_repeats(network)
+    searching = max(hops.values()) * repeats // 2 if repeats > _SURE_REPEATS else 0
+    return max(ranging, *ends) + searching
 
 
 def notices(medium: "WaveformMedium", network: Network) -> Iterator[Notice]:
     yield from timing_notices(medium, network, dict(medium.links), "waveform.")
-    yield from _of_the_start(medium, network)
+    yield from medium.header_notices(network, "waveform.")
     yield from _of_the_carriers(medium, network)
     yield from _of_unused_changes(medium, network)
     yield from _of_the_doppler(medium, network)
-    yield from _of_the_front_ends(medium)
+    yield from floors.worst(shortfalls(medium, network))
+    yield from floors.of_unknown_taps(network, medium.links_of(network))
     if medium.amplitude > _LOUDEST:
         reason = "bursts are scaled down so as not to clip, and the SNR is lower than stated"
         yield ruinous("waveform.amplitude", medium.amplitude, reason)

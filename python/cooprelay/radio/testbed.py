@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..air import NOTE_BYTES, Air
+from ..air.headers import USUAL_REPEATS
 from ..base import document
 from ..base.document import Section
 from ..base.errors import InputError
@@ -41,6 +42,7 @@ ON_RADIOS = {
     "automatic_advance": True,
     "start_delay": 0.2,
     "note_bytes": NOTE_BYTES,
+    "header_repeats": USUAL_REPEATS,  # `auto` follows the SNR, for which each node is set alone
 }
 
 
@@ -203,6 +205,12 @@ def read_testbed(name: str, given: Section) -> Testbed:
     settings = Section({key: given[key] for key in shared if key in given})
     settings.places = given.places
     values = ON_RADIOS | {"automatic_advance": "advance" not in given} | settings.read(Air)
+    if values["header_repeats"] == "auto":
+        with given.blame("header_repeats"):
+            raise InputError(
+                "header_repeats is auto, but must be a number from 2 to 32: nodes that are set for "
+                "different SNRs would not agree"
+            )
     try:
         air = Air(**values)
     except InputError as error:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..air import SAMPLES_PER_SYMBOL, Air, timing_master
 from ..air.channels import paths_of
+from ..air.headers import USUAL_REPEATS
 from ..base.errors import InputError
 from ..schemes.network import Link, Network, Node, to_db
 from .testbed import ON_RADIOS, VIRTUAL_TYPE, Radio, Testbed, load_testbed
@@ -83,6 +84,7 @@ def virtual_testbed(
     air: str = "default",
     speed: float = 1,
     lanes: int | str | None = None,
+    header_repeats: int | str = USUAL_REPEATS,
 ) -> Testbed:
     """Return B210s with clocks of their own, and with the network's mean SNR on every link.
 
@@ -92,9 +94,10 @@ def virtual_testbed(
         air: Radios hear those with the same name, in any process.
         speed: The most seconds of the air for one of the wall.
         lanes: As in `Air`.
+        header_repeats: As in `Air`. `auto` suits only nodes that are all set for the same SNR.
     """
     shared = {"air": air, "seed": seed % 10**15, "speed": speed, "step": _STEP, "patience": 30}
-    settings = replace(_AIR, lanes=lanes)
+    settings = replace(_AIR, lanes=lanes, header_repeats=header_repeats)
     if network.is_at_site:
         shared |= _round_grid(network, settings)
     radios = {

@@ -6,7 +6,7 @@ import itertools
 import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -206,6 +206,30 @@ class Flow:
     """Nodes that are shown the payload too. They make the network a bound, for `link` only."""
 
 
+def clean_snr_db(bits_per_symbol: float) -> float:
+    """Return the SNR at which uncoded QAM of so many bits gets one symbol in a million wrong."""
+    return to_db(2 ** min(max(bits_per_symbol, 1), 64) - 1) + 9
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What the receivers need of a medium. The medium says where it cannot give that."""
+
+    snr_db: float | None = None
+    """On a steady link, for almost no errors. None stands for uncoded QAM of the network's rate."""
+    first_slot_db: float = 0.0
+    """By how much more the receivers of the first slot need."""
+    has_diversity: bool = False
+    """Whether the payload takes several paths, so that one link's fade does less harm."""
+    adds_senders: bool = False
+    """Whether a slot's senders add up to one signal, so that a weak one is not missed."""
+    fixed_gain: tuple[str, ...] = ()
+    """The relays that amplify by a gain which is set for their first hop's mean."""
+    described_taps: tuple[tuple[str, int, str, object], ...] = ()
+    """For each link that a relay describes to the destination: its name, the most taps that are
+    described, and the parameter that sets them, with its value."""
+
+
 @dataclass(frozen=True)
 class Network:
     """A scheme with all its parameters set, at one SNR. It is all that a medium sees of it.
@@ -233,6 +257,7 @@ class Network:
     """Which of the parameters do nothing here, or ruin the run."""
     is_at_site: bool = False
     """Whether `channels` or `geometry` gave the links. Only then does the virtual testbed fade."""
+    needs: Needs = field(default_factory=Needs)
 
     def __post_init__(self) -> None:
         _hold_as_tuples(self, "nodes", "links", "slots", "flows", "metrics", "notices")
@@ -345,6 +370,22 @@ class Network:
     def destination_noise(self) -> float:
         """N0: the noise at the first flow's end."""
         return self.nodes[self.index(self.flows[0].destination)].noise
+
+    @property
+    def bits_per_symbol(self) -> float:
+        """The lowest rate at which a source sends its payload, over all its antennas."""
+
+        def symbols(source: str) -> int:
+            own = (slot for slot in self.slots if source in slot.senders and not slot.simultaneous)
+            return max(sum(slot.length for slot in own), 1)
+
+        return min(flow.bits / symbols(flow.source) for flow in self.flows)
+
+    @property
+    def needed_snr_db(self) -> float:
+        """The SNR that a steady link must have for almost no errors."""
+        given = self.needs.snr_db
+        return clean_snr_db(self.bits_per_symbol) if given is None else given
 
     @property
     def is_bound(self) -> bool:

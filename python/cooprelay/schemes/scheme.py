@@ -3,7 +3,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from .network import Network
 
@@ -52,3 +52,5 @@ class Scheme(Generic[P]):
 
     The nodes are made from those, and the theory is drawn if their links are just the site's.
     """
+    former_values: tuple[tuple[str, Any], ...] = ()
+    """The value with which each newer parameter reads a recording that was made without it."""

@@ -11,15 +11,17 @@ from ..network import (
     BITS_PER_SYMBOL,
     Flow,
     Link,
+    Needs,
     Network,
     Node,
     Slot,
+    clean_snr_db,
     from_db,
     numbered,
     relay_names,
     to_db,
 )
-from .notices import notices
+from .notices import nearest_coordinates, notices
 from .parameters import Parameters
 
 # A round is many short hops, so their cost counts for more than the cache does.
@@ -102,4 +104,10 @@ def build_network(params: Parameters, snr_db: float) -> Network:
         lanes=lanes,
         batch=lanes * (180 // params.relays**2),
         notices=tuple(notices(params)),
+        needs=Needs(
+            clean_snr_db(config.bits_per_symbol),
+            # The first relay decides from one coordinate.
+            first_slot_db=0 if genies else -to_db(nearest_coordinates(params) ** 2),
+            has_diversity=True,
+        ),
     )

@@ -12,11 +12,11 @@ from .parameters import Parameters
 _NEAR = 0.01  # of the step between two symbols: to tell them apart then takes 40 dB more
 
 
-def _shares_a_coordinate(params: Parameters) -> bool:
-    """Return whether two rotated symbols have nearly the same real part."""
+def nearest_coordinates(params: Parameters) -> float:
+    """Return the least distance between two rotated symbols' real parts, in steps of the grid."""
     steps = range(2 ** (BITS_PER_SYMBOL[params.modulation] // 2))
     cos, sin = math.cos(params.rotation), math.sin(params.rotation)
-    return any(abs(x * cos - y * sin) < _NEAR for x, y in product(steps, steps) if x or y)
+    return min(abs(x * cos - y * sin) for x, y in product(steps, steps) if x or y)
 
 
 def notices(params: Parameters) -> Iterator[Notice]:
@@ -29,7 +29,7 @@ def notices(params: Parameters) -> Iterator[Notice]:
         is_first_hop_idle = not params.pilots and params.is_published
         unheard = ["inter_relay_db", "trust"] + (["source_relay_db"] if is_first_hop_idle else [])
         yield from idle(params, *unheard, because="perfect relays know the payload")
-    elif _shares_a_coordinate(params):
+    elif nearest_coordinates(params) < _NEAR:
         yield ruinous(
             "rotation_deg",
             params.rotation_deg,

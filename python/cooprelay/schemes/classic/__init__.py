@@ -29,4 +29,5 @@ SCHEME = Scheme(
     theory=theory,
     link_parameters=("source_relay_db", "relay_destination_db", "direct_db"),
     tuned=tuned,
+    former_values=(("reports", "mean"),),
 )

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ... import ldpc
 from ..._native import blocks, kernels
 from ...base.errors import InputError
-from ..network import BITS_PER_SYMBOL
+from ..network import BITS_PER_SYMBOL, SUBCARRIERS
 from ..python.signals import Bits, Reals, Samples
 from .parameters import Parameters
 
@@ -61,6 +61,9 @@ class Frame:
         self.coded_bits: int = self.code.coded_bits if self.code else self.checked_bits
         self.bits_per_symbol = BITS_PER_SYMBOL[params.modulation]
         self.symbols = -(-self.coded_bits // self.bits_per_symbol)
+        periods = {"subcarriers": min(self.symbols, SUBCARRIERS), "symbols": self.symbols}
+        self.period = periods.get(params.reports, 1)
+        """The symbols after which a relay's hops are taken to repeat: 1 if they are flat."""
         self.outage_snr: float = 2 ** (params.outage_rate or self.checked_bits / self.symbols) - 1
         """Below it, log2(1 + SNR) is less than the rate."""
 

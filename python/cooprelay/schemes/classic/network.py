@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..metrics import Counts, Outcomes, Throughput, bit_error_rate, frame_error_rate
-from ..network import Flow, Link, Network, Node, Slot, from_db, to_db
+from ..network import Flow, Link, Needs, Network, Node, Slot, clean_snr_db, from_db, to_db
 from .frame import Frame
 from .nodes import OUTAGE, Destination, Relay, Source
 from .parameters import Parameters, notices
@@ -31,19 +31,48 @@ def fixed_slots(params: Parameters) -> int | None:
     return 1 if params.protocol == "direct" else None if params.incremental else 2
 
 
-def _slots(params: Parameters, symbols: int) -> list[Slot]:
-    relays = params.relay_names
+def _report_slot(frame: Frame) -> Slot:
+    """A receiver learns a channel only for the symbols of a slot, so this one may need them all.
+
+    It then stands for training, which takes no channel uses on the link medium.
+    """
+    values = 1 + (frame.period if frame.params.protocol == "af" else 1)
+    flat = Slot(frame.params.relay_names, ("destination",), length=1, controls=values)
+    return replace(flat, length=frame.symbols, simultaneous=True) if frame.period > 1 else flat
+
+
+def _slots(params: Parameters, frame: Frame) -> list[Slot]:
+    relays, symbols = params.relay_names, frame.symbols
     slots = [Slot(("source",), ("destination", *relays), symbols)]
     if relays:
-        slots += [Slot(relays, ("destination",), length=1, controls=2)]
+        slots += [_report_slot(frame)]
         slots += [Slot(("destination",), relays, length=0, controls=1)] * params.has_orders
         slots += [Slot(relays, ("destination",), symbols)]
     return slots
 
 
+def _reports_for(placed: Network) -> str:
+    hops = [link for link in placed.links if link.name != "source>destination"]
+    if any(link.fading == "symbol" for link in hops):
+        return "symbols"
+    return "subcarriers" if any(len(link.taps) > 1 for link in hops) else "auto"
+
+
+def _needs(frame: Frame) -> Needs:
+    params = frame.params
+    flat = params.relay_names if params.protocol == "af" and frame.period == 1 else ()
+    return Needs(
+        max(clean_snr_db(frame.bits_per_symbol), to_db(frame.outage_snr)),
+        has_diversity=params.protocol in ("af", "selective-df"),
+        adds_senders=True,  # only one relay forwards
+        described_taps=tuple((f"source>{name}", 1, "reports", params.reports) for name in flat),
+    )
+
+
 def tuned(params: Parameters, placed: Network) -> Parameters:
     return replace(
         params,
+        reports=_reports_for(placed) if params.reports == "auto" else params.reports,
         direct_db=to_db(placed.gain("source", "destination")),
         source_relay_db=to_db(placed.gain("source", "relay1")),
         relay_destination_db=to_db(placed.gain("relay1", "destination")),
@@ -76,7 +105,7 @@ def build_network(params: Parameters, snr_db: float) -> Network:
                 for name in relays
             ),
         ),
-        slots=tuple(_slots(params, frame.symbols)),
+        slots=tuple(_slots(params, frame)),
         flows=(Flow("source", "destination", bits),),
         metrics=(
             bit_error_rate(),
@@ -88,4 +117,5 @@ def build_network(params: Parameters, snr_db: float) -> Network:
         lanes=_DECODER_GROUP * groups,
         batch=_DECODER_GROUP * groups * rounds,
         notices=tuple(notices(params)),
+        needs=_needs(frame),
     )

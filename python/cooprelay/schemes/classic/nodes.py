@@ -4,6 +4,9 @@
 Slot 0 is the source's. In slot 1 every relay sends one symbol, from which the destination measures
 γ2, and reports √γ1 and whether it could forward. If there is a choice, the destination then names a
 relay in a signalling slot. The last slot is that relay's.
+
+On a channel that is not flat, each symbol has its own SNRs. Slot 1 is then as long as a frame, so
+that the destination measures γ2 for every symbol, and an AF relay reports √γ1 for each.
 """
 
 from typing import Any
@@ -20,6 +23,20 @@ from .frame import CRC_BITS, Frame, Modem
 SOURCE_SLOT, REPORT_SLOT = 0, 1
 OUTAGE = Reading("outage", "Outage probability", error_rate=True)
 _TINY = np.float32(1e-30)  # a silent lane then gives 0 and not NaN
+
+
+def _snrs(heard: Heard, name: str) -> NDArray[Any]:
+    """Return a sender's SNR as [lane][symbol], or as [lane][1] if its channel is flat."""
+    channel = heard[name].channel
+    if channel.strides[-1] == 0:  # one gain stands for all symbols
+        return heard[name].snr.astype(float)[:, None]
+    snrs: NDArray[Any] = np.square(np.abs(channel), dtype=float) / heard.noise
+    return snrs
+
+
+def _effective(snrs: NDArray[Any]) -> NDArray[Any]:
+    """Return the SNR of a flat channel that has the same mean of log(1 + SNR) as these symbols."""
+    return snrs[..., 0] if snrs.shape[-1] == 1 else np.expm1(np.log1p(snrs).mean(axis=-1))
 
 
 class _Node(PythonNode):
@@ -53,11 +70,14 @@ class Relay(_Node):
             self.forwards = self.forwards & (called == self.params.relay_names.index(self.name) + 1)
             return
         matched, snr = heard.matched("source")
-        self.first_hop, self.forwards = heard["source"].snr, heard["source"].active
+        self.forwards = heard["source"].active
         if self.params.protocol == "af":
+            period = self.config.period
+            self.first_hop = snr[:, :period] if period > 1 else heard["source"].snr
             # Unit power, with the first hop's phase taken out: √(γ1/(1 + γ1))·x, and noise.
             self.symbols = matched * (1 / (np.sqrt(snr) * np.sqrt(1 + snr) + _TINY))
             return
+        self.first_hop = _effective(_snrs(heard, "source"))
         bits = self.modem.decode(matched, snr)
         self.symbols = self.modem.modulate(bits)
         if self.params.protocol == "selective-df":
@@ -66,7 +86,9 @@ class Relay(_Node):
     def transmit(self, slot: int) -> Burst:
         if slot == REPORT_SLOT:
             report = np.column_stack([np.sqrt(self.first_hop), self.forwards])
-            return Burst(np.ones((self.lanes, 1)), controls=report)
+            return Burst(
+                np.eye(1, self.network.slots[slot].length).repeat(self.lanes, 0), None, report
+            )
         return Burst(self.symbols, active=self.forwards)
 
 
@@ -81,25 +103,31 @@ class Destination(_Node):
     def receive(self, heard: Heard) -> None:
         if heard.slot == SOURCE_SLOT:
             self.matched, self.snr = heard.matched("source")
-            self.direct = heard["source"].snr
+            self.direct = _snrs(heard, "source")
         elif heard.slot == REPORT_SLOT:
             self._choose(heard)
         else:
             self._combine(heard)
 
     def _choose(self, heard: Heard) -> None:
-        """The hops' SNRs are [relay][lane]."""
-        relays = [heard[name] for name in self.params.relay_names]
-        roots, is_able = np.transpose([relay.controls for relay in relays], (2, 0, 1))
-        self.first = np.square(roots, dtype=float)
-        self.second = np.array([relay.snr for relay in relays], float)
-        merits = (is_able > 0) * self._merits()
+        """The hops' SNRs are [relay][lane][symbol], with one symbol if they are flat."""
+        names = self.params.relay_names
+        reports = np.array([heard[name].controls for name in names], float)
+        self.first, is_able = np.square(reports[..., :-1]), reports[..., -1] > 0
+        if self.first.shape[-1] > 1:
+            self.first = self.first[..., np.arange(self.config.symbols) % self.config.period]
+        self.second = np.array(np.broadcast_arrays(*(_snrs(heard, name) for name in names)))
+        self.promised = _effective(self._copies())
+        merits = is_able * self.promised
+        if self.params.protocol == "df":
+            merits = np.minimum(merits, self.first[..., 0])
         self.best, self.is_wanted = merits.argmax(axis=0), merits.max(axis=0) > 0
 
-    def _merits(self) -> NDArray[Any]:
-        if self.params.protocol == "af":
-            return _two_hop_snr(self.first, self.second)
-        return np.minimum(self.first, self.second) if self.params.protocol == "df" else self.second
+    def _copies(self) -> NDArray[Any]:
+        """Return the SNR that each relay's copy adds to the direct one."""
+        return (
+            _two_hop_snr(self.first, self.second) if self.params.protocol == "af" else self.second
+        )
 
     def transmit(self, slot: int) -> Burst:
         is_wanted = self.is_wanted
@@ -109,9 +137,10 @@ class Destination(_Node):
 
     def _combine(self, heard: Heard) -> None:
         matched, snr = heard.matched()
+        is_sending = np.array([heard[name].active for name in self.params.relay_names])[..., None]
+        self._correct_second_hops(heard, is_sending)
         if self.params.protocol == "af":
-            is_sending = [heard[name].active for name in self.params.relay_names]
-            first = (self.first * is_sending).sum(axis=0)[:, None]
+            first = (self.first * is_sending).sum(axis=0)
             # The relay's noise has the share 1/(1 + γ1) of its power.
             noise, signal = (np.float32(share) for share in (1 / (1 + first), first / (1 + first)))
             whitening = 1 / (1 + snr * noise)
@@ -119,18 +148,27 @@ class Destination(_Node):
         self.matched += matched
         self.snr += snr
 
+    def _correct_second_hops(self, heard: Heard, is_sending: Flags) -> None:
+        """The relay that has sent may have met another channel than its report did."""
+        met = np.broadcast_arrays(*(_snrs(heard, name) for name in self.params.relay_names))
+        self.second = np.where(is_sending, met, self.second)
+
     def _supported_snr(self) -> NDArray[Any]:
-        """Return the SNR at whose capacity an ideal code would still get through."""
-        direct, protocol = self.direct, self.params.protocol
+        """Return the effective SNR at whose capacity an ideal code would still get through."""
+        alone, protocol = _effective(self.direct), self.params.protocol
         if protocol == "direct":
-            return direct
-        if protocol == "df":
-            best = self.best, np.arange(self.lanes)
-            relayed: NDArray[Any] = np.minimum(self.first[best], direct + self.second[best])
-            return np.maximum(relayed, direct) if self.params.incremental else relayed
-        is_able = protocol == "af" or self.first >= self.config.outage_snr
-        combined: NDArray[Any] = direct + (is_able * self._merits()).max(axis=0)
-        return combined
+            return alone
+        best, lanes = self.best, np.arange(self.lanes)
+        if protocol == "selective-df":  # by what an ideal code would decode, and not by the CRC
+            is_able = self.first[..., 0] >= self.config.outage_snr
+            best = (is_able * self.promised).argmax(axis=0)
+        combined = _effective(self.direct + self._copies()[best, lanes])
+        if protocol == "af":
+            return combined
+        if protocol == "selective-df":
+            return np.where(is_able[best, lanes], combined, alone)
+        relayed: NDArray[Any] = np.minimum(self.first[best, lanes, 0], combined)
+        return np.maximum(relayed, alone) if self.params.incremental else relayed
 
     def close_round(self) -> Bits:
         self.report("outage", self._supported_snr() < self.config.outage_snr)

@@ -39,6 +39,12 @@ class Parameters:
         optional(Number(0.001, 20)),
         "Bits per symbol of a slot that the metric outage asks for; null is the frame's own",
     )
+    reports: str = parameter(
+        "auto",
+        Choice("auto", "mean", "subcarriers", "symbols"),
+        "Relays' hops are measured as a mean, on each subcarrier, or in each symbol; auto follows "
+        "the channels",
+    )
 
     @property
     def relay_names(self) -> tuple[str, ...]:
@@ -52,7 +58,7 @@ class Parameters:
 
 def notices(params: Parameters) -> Iterator[Notice]:
     if params.protocol == "direct":
-        unused = "relays", "incremental", "source_relay_db", "relay_destination_db"
+        unused = "relays", "incremental", "source_relay_db", "relay_destination_db", "reports"
         yield from idle(params, *unused, because="protocol is direct")
     if params.code != "ldpc":
         yield from idle(params, "code_file", because=f"code is {params.code}, not ldpc")

@@ -10,7 +10,18 @@ from ...base.errors import InputError
 from ...base.parameters import as_text, octal
 from ...ldpc.accumulate import MAX_INFO_BITS
 from ..metrics import bit_error_rate, frame_error_rate
-from ..network import BITS_PER_SYMBOL, Flow, Link, Network, Node, Slot, from_db, numbered
+from ..network import (
+    BITS_PER_SYMBOL,
+    Flow,
+    Link,
+    Needs,
+    Network,
+    Node,
+    Slot,
+    clean_snr_db,
+    from_db,
+    numbered,
+)
 from .notices import notices
 from .parameters import Parameters
 from .power import power_allocation
@@ -119,6 +130,17 @@ def tuned(params: Parameters, placed: Network) -> Parameters:
     )
 
 
+def _needs(params: Parameters) -> Needs:
+    first_hop = "source>relay", params.signalled_taps, "signalled_taps", params.signalled_taps
+    return Needs(
+        clean_snr_db(BITS_PER_SYMBOL[params.modulation]),
+        has_diversity=params.topology != "no-direct",
+        adds_senders=True,
+        fixed_gain=() if params.topology == "two-path" else ("relay",),
+        described_taps=(first_hop,),
+    )
+
+
 def build_network(params: Parameters, snr_db: float) -> Network:
     noise, relay_noise = from_db(-snr_db), params.relay_noise(snr_db)
     config = configuration(params, relay_noise)
@@ -143,5 +165,6 @@ def build_network(params: Parameters, snr_db: float) -> Network:
         batch=min(160 * lanes, 4096),
         dft_size=params.subcarriers,
         prefix=params.cp,
-        notices=tuple(notices(params, config, relay_noise)),
+        notices=tuple(notices(params, config, relay_noise, noise)),
+        needs=_needs(params),
     )

@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterator
 
 from ..._native import blocks
-from ...base.notices import Notice, idle, ruinous
-from ..network import last_tap
+from ...base.notices import Notice, floor, idle, ruinous
+from ..network import BITS_PER_SYMBOL, clean_snr_db, from_db, last_tap
 from .parameters import Parameters
 from .power import relay_gain_squared
 
@@ -16,6 +16,8 @@ _OF_THE_RELAY = ("gamma", "relay_snr_db", "signalled_taps", "gain_sd", "gain_sr"
 _RUINOUS_RUNAWAYS = 0.05
 _NEVER = 1e-12
 _POOR_FIT = 0.9
+_RARE = 1e-3
+_FAR_MORE = 10
 
 
 def _chance_above(limit: float, config: blocks.dd_ofdm_config, relay_noise: float) -> float:
@@ -43,6 +45,41 @@ def _of_the_loop(
         yield ruinous("cp", params.cp, f"it is shorter than relay_delay, {params.relay_delay}")
 
 
+def _of_the_floors(
+    params: Parameters, config: blocks.dd_ofdm_config, relay_noise: float, noise: float
+) -> Iterator[Notice]:
+    """Say what causes more errors than the destination's noise does, and more than a rare one."""
+    needed = from_db(clean_snr_db(BITS_PER_SYMBOL[params.modulation]))
+    forwarded = relay_noise / (config.source_power * params.gain_sr)
+    if relay_noise > _FAR_MORE * noise and forwarded * needed > _RARE:
+        reason = "the relay forwards its own noise, however low the destination's is"
+        yield floor("relay_snr_db", params.relay_snr_db, reason)
+    if params.topology == "half-duplex":
+        return
+
+    def chance_above(loop_gain: float) -> float:
+        is_capped = (params.loop_gain_cap or 1) < loop_gain
+        return 0 if is_capped else _chance_above(loop_gain, config, relay_noise)
+
+    # With two paths, the error rate falls as the square of the SNR.
+    by_noise = (_FAR_MORE * needed * noise / (config.source_power * params.gain_sd)) ** 2
+    least = max(by_noise, _RARE / 10)
+    if (runaways := chance_above(1)) > least:
+        reason = f"the relay's loop runs away in {100 * runaways:.2g}% of the trials, unless "
+        yield floor("si_db", params.si_db, reason + "loop_gain_cap is below 1")
+    # The loop's echo number n has |β·Δh|^(2n) of the first one's power.
+    modelled = {"all": math.inf, "auto": math.inf}.get(str(params.rx_taps), params.rx_taps)
+    # An echo that outlasts the prefix disturbs only the first samples of a symbol.
+    disturbed = min(_FAR_MORE * params.relay_delay / params.subcarriers, 1)
+    for setting, echoes, share, reason in (
+        ("cp", params.cp // params.relay_delay, disturbed, "outlast the prefix"),
+        ("rx_taps", float(modelled), 1, "count as noise in the receiver"),
+    ):
+        harmful = (_FAR_MORE * needed * share) ** (-0.5 / max(echoes, 1))
+        if chance_above(harmful) - runaways > max(least, runaways):
+            yield floor(setting, getattr(params, setting), f"the loop's later echoes {reason}")
+
+
 def _of_the_fit(params: Parameters, config: blocks.dd_ofdm_config) -> Iterator[Notice]:
     if params.code_file is None or config.ldpc is None:
         return
@@ -56,7 +93,7 @@ def _of_the_fit(params: Parameters, config: blocks.dd_ofdm_config) -> Iterator[N
 
 
 def notices(
-    params: Parameters, config: blocks.dd_ofdm_config, relay_noise: float
+    params: Parameters, config: blocks.dd_ofdm_config, relay_noise: float, noise: float
 ) -> Iterator[Notice]:
     if params.code == "ldpc":
         yield from idle(params, "polynomials", because="code is ldpc")
@@ -83,6 +120,8 @@ def notices(
         yield from idle(
             params, "cp", because="on the air, the guard takes the prefix's place", where="air"
         )
+    if params.topology != "two-path":
+        yield from _of_the_floors(params, config, relay_noise, noise)
     if params.topology == "no-direct" and params.gamma != "auto":
         yield from idle(params, "gain_sd", because=f"{topology}, and gamma is not auto")
     if params.decisions == "soft" or params.modulation == "qpsk":

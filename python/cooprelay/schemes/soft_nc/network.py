@@ -7,7 +7,7 @@ from typing import Literal
 from ... import ldpc
 from ..._native import blocks
 from ..metrics import Metric, Tap, bit_error_rate, frame_error_rate
-from ..network import Flow, Link, Network, Node, Slot, from_db, numbered, to_db
+from ..network import Flow, Link, Needs, Network, Node, Slot, from_db, numbered, to_db
 from .notices import notices
 from .parameters import Parameters
 from .table import look_up_table
@@ -106,5 +106,6 @@ def build_network(params: Parameters, snr_db: float) -> Network:
         config=config,
         lanes=lanes,
         batch=lanes * max(1, _SAMPLES_PER_BATCH // (lanes * code.coded_bits)),
-        notices=tuple(notices(params)),
+        notices=tuple(notices(params, code.coded_bits, snr_db)),
+        needs=Needs(has_diversity=bool(helpers)),
     )

@@ -1,13 +1,33 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""When a parameter of soft-nc does nothing."""
+"""When a parameter of soft-nc does nothing, or causes an error floor."""
 
 from collections.abc import Iterator
 
-from ...base.notices import Notice, idle
+from ...base.notices import Notice, floor, idle
 from .parameters import Parameters
 
+_FAR_ABOVE_DB, _SAFE_DB = 20, 45
+_LONG_CODE = 2000
 
-def notices(params: Parameters) -> Iterator[Notice]:
+
+def _of_a_fixed_uplink(params: Parameters, coded_bits: int, snr_db: float) -> Iterator[Notice]:
+    """A relay that errs, and is believed, outweighs the direct link however strong both are."""
+    given = params.relay_snr_db
+    weaker = snr_db if given is None else min(given) if isinstance(given, tuple) else given
+    if weaker > min(snr_db - _FAR_ABOVE_DB, _SAFE_DB):
+        return
+    is_gaussian = params.relay == "soft" and params.llr_model != "histogram"
+    if params.relay == "df":
+        yield floor(
+            "relay_snr_db", given, "the relay forwards its errors, and the users believe it"
+        )
+    elif coded_bits < _LONG_CODE and (is_gaussian or params.relay in ("sdf", "adaptive")):
+        reason = "with so short a code, the relay can be sure of a wrong codeword"
+        yield floor("relay_snr_db", given, reason)
+
+
+def notices(params: Parameters, coded_bits: int, snr_db: float) -> Iterator[Notice]:
+    yield from _of_a_fixed_uplink(params, coded_bits, snr_db)
     relay = f"relay is {params.relay}"
     if params.relay != "soft":
         yield from idle(params, "rule", "llr_model", "alpha", because=f"{relay}, not soft")

@@ -11,9 +11,11 @@ from ..network import (
     BITS_PER_SYMBOL,
     Flow,
     Link,
+    Needs,
     Network,
     Node,
     Slot,
+    clean_snr_db,
     from_db,
     numbered,
     relay_names,
@@ -98,6 +100,18 @@ def _slots(params: Parameters, relays: tuple[str, ...], controls: int) -> tuple[
     return tuple(slots)
 
 
+def _needs(params: Parameters, config: blocks.turbo_combining_config) -> Needs:
+    modes = zip(relay_names(len(params.relays)), params.relays, strict=True)
+    amplifying = tuple(name for name, mode in modes if mode != "df")
+    described = config.signalled_taps, "signalled_taps", params.signalled_taps
+    return Needs(
+        clean_snr_db(config.bits_per_symbol),
+        has_diversity=len(params.profile) * params.rx_antennas + len(params.relays) > 1,
+        fixed_gain=amplifying,
+        described_taps=tuple((f"source>{name}", *described) for name in amplifying),
+    )
+
+
 def build_network(params: Parameters, snr_db: float) -> Network:
     config = _config(params)
     rate = params.bits_per_use / len(params.polynomials)
@@ -144,4 +158,5 @@ def build_network(params: Parameters, snr_db: float) -> Network:
         dft_size=params.block_length,
         prefix=params.cp,
         notices=tuple(notices(params)),
+        needs=_needs(params, config),
     )

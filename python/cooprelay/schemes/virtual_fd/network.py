@@ -4,7 +4,18 @@
 from ..._native import blocks
 from ...base.parameters import octal
 from ..metrics import bit_error_rate, frame_error_rate
-from ..network import BITS_PER_SYMBOL, Flow, Link, Network, Node, Slot, from_db, numbered
+from ..network import (
+    BITS_PER_SYMBOL,
+    Flow,
+    Link,
+    Needs,
+    Network,
+    Node,
+    Slot,
+    clean_snr_db,
+    from_db,
+    numbered,
+)
 from .notices import notices
 from .parameters import Parameters
 
@@ -87,4 +98,5 @@ def build_network(params: Parameters, snr_db: float) -> Network:
         lanes=lanes,
         batch=lanes * max(1, 4_000_000 // (lanes * params.frames * params.frame_bits)),
         notices=tuple(notices(params)),
+        needs=Needs(clean_snr_db(config.bits_per_symbol), has_diversity=True),
     )

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The interference on the waveform medium that no SNR takes away. docs/air.md has the figures."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ..air import SAMPLES_PER_SYMBOL
+from ..air.channels import NodeFaults
+from ..base.notices import Notice
+from ..schemes.network import SUBCARRIERS, Network, from_db
+from . import floors
+from .floors import Interference, Reception
+
+if TYPE_CHECKING:
+    from .waveform import WaveformMedium
+
+# In samples: between pilots, of the longest payload under one training, and of a usual turn.
+_PILOT_SPACING, _SEGMENT, _TURN = 4000, 16_384, 2000
+# The distortion ceilings of several senders at once, in dB.
+_FLAT, _ECHOES, _ECHOES_IN_BLOCKS, _SHORTEST_GUARD = 87, 72, 48, 65
+_DC_LEAK = from_db(-110)
+"""What a receiver leaves of its DC offset."""
+
+
+def _of_the_front_ends(medium: "WaveformMedium", heard: Reception) -> Iterator[Interference]:
+    faults = dict(medium.nodes)
+    radios = [(link.sender, link.gain, medium.amplitude) for link in heard.links]
+    for name, power, amplitude in (*radios, (heard.receiver.name, heard.power, None)):
+        own = faults.get(name, NodeFaults())
+        radio = medium.overlaid(own)
+        for key, share in radio.distortions(amplitude).items():
+            prefix = "waveform." if getattr(own, key) is None else f"waveform.nodes.{name}."
+            yield Interference(
+                prefix + key, getattr(radio, key), "its distortion", share * power, True
+            )
+    dc = faults.get(heard.receiver.name, NodeFaults()).dc
+    leak = _DC_LEAK * (dc / medium.amplitude) ** 2
+    yield Interference(f"waveform.nodes.{heard.receiver.name}.dc", dc, "what leaks of it", leak)
+
+
+def _of_the_doppler(
+    medium: "WaveformMedium", network: Network, lanes: int, heard: Reception
+) -> Interference:
+    """Return the error of the channel estimate, for a channel that turns by x radians.
+
+    Within an OFDM symbol, the motion leaks x²/24 of the power into other subcarriers. Pilots follow
+    one gain for each sender, and a line between two of them is off by x⁴/320. They cannot follow
+    several taps or antennas, or senders of blocks, which leave about x²/8 by the slot's end.
+    """
+    symbol = SAMPLES_PER_SYMBOL * (network.dft_size or SUBCARRIERS)
+    payload = SAMPLES_PER_SYMBOL * heard.slot.length
+    slot = max(payload, min(payload * lanes, _SEGMENT)) + _TURN * len(heard.slot.senders)
+    per_sample = 2 * math.pi * (medium.doppler_hz or 0) / medium.sample_rate
+    antennas = [network.nodes[network.index(k.sender)].transmit_antennas for k in heard.links]
+    is_one_gain = not heard.has_echoes and max(*antennas, heard.receiver.receive_antennas) == 1
+    share = (per_sample * symbol) ** 2 / 24
+    if is_one_gain and not network.dft_size:
+        share += (per_sample * min(slot, _PILOT_SPACING + symbol)) ** 4 / 320
+    else:
+        share += (per_sample * slot) ** 2 / 8
+    moving = sum(link.gain for link in heard.links if link.fading != "none")
+    what = "the error of the channel estimate"
+    return Interference("waveform.doppler_hz", medium.doppler_hz, what, min(share, 1) * moving)
+
+
+def shortfalls(medium: "WaveformMedium", network: Network) -> Iterator[tuple[float, Notice]]:
+    """Yield what `floors.shortfalls` does, for this medium."""
+    links, lanes = medium.links_of(network), medium.lanes_of(network)
+
+    def interference(heard: Reception) -> Iterator[Interference]:
+        ceiling_db = (
+            (_ECHOES_IN_BLOCKS if network.dft_size else _ECHOES) if heard.has_echoes else _FLAT
+        )
+        if medium.guard == 8:
+            ceiling_db = min(ceiling_db, _SHORTEST_GUARD)
+        yield from floors.separation(heard, "the error of the channel estimates", ceiling_db)
+        yield from _of_the_front_ends(medium, heard)
+        if medium.doppler_hz:
+            yield _of_the_doppler(medium, network, lanes, heard)
+
+    # A relay whose first hop is weaker than it expects sends a payload that is as much weaker.
+    levels = {
+        link.receiver: min(link.gain / network.gain(link.sender, link.receiver), 1)
+        for link in links
+        if link.receiver in network.needs.fixed_gain and link.sender == network.flows[0].source
+    }
+    return floors.shortfalls(network, links, interference, levels)
