@@ -76,6 +76,16 @@ parameters:
   hide: part
   dtype: raw
   default: None
+- id: reports
+  label: reports
+  hide: part
+  dtype: enum
+  default: auto
+  options:
+  - auto
+  - mean
+  - subcarriers
+  - symbols
 - id: nodes
   label: nodes
   dtype: raw
@@ -103,8 +113,8 @@ parameters:
   hide: part
 value: ${ cooprelay.network('classic', snr_db=snr_db, protocol=protocol, relays=relays, incremental=incremental,
   modulation=modulation, code=code, code_file=code_file, payload_bits=payload_bits, source_relay_db=source_relay_db,
-  relay_destination_db=relay_destination_db, direct_db=direct_db, outage_rate=outage_rate, nodes=nodes,
-  channels=channels, geometry=geometry).changed(gains_db, off) }
+  relay_destination_db=relay_destination_db, direct_db=direct_db, outage_rate=outage_rate, reports=reports,
+  nodes=nodes, channels=channels, geometry=geometry).changed(gains_db, off) }
 asserts:
 - ${ 1 <= relays <= 8 }
 - ${ 1 <= payload_bits <= 8160 }
@@ -115,14 +125,14 @@ templates:
   imports: from gnuradio import cooprelay
   var_make: |-
     cooprelay.canvas.guard_controls(self)
-    self.${id} = ${id} = cooprelay.network('classic', snr_db=${snr_db}, protocol='${protocol}', relays=${relays}, incremental=${incremental}, modulation='${modulation}', code='${code}', code_file=${code_file}, payload_bits=${payload_bits}, source_relay_db=${source_relay_db}, relay_destination_db=${relay_destination_db}, direct_db=${direct_db}, outage_rate=${outage_rate}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
+    self.${id} = ${id} = cooprelay.network('classic', snr_db=${snr_db}, protocol='${protocol}', relays=${relays}, incremental=${incremental}, modulation='${modulation}', code='${code}', code_file=${code_file}, payload_bits=${payload_bits}, source_relay_db=${source_relay_db}, relay_destination_db=${relay_destination_db}, direct_db=${direct_db}, outage_rate=${outage_rate}, reports='${reports}', nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''classic'', **{''snr_db'': ${snr_db}, ''protocol'': ''${protocol}'',
     ''relays'': ${relays}, ''incremental'': ${incremental}, ''modulation'': ''${modulation}'', ''code'':
     ''${code}'', ''code_file'': ${code_file}, ''payload_bits'': ${payload_bits}, ''source_relay_db'':
     ${source_relay_db}, ''relay_destination_db'': ${relay_destination_db}, ''direct_db'': ${direct_db},
-    ''outage_rate'': ${outage_rate}, ''nodes'': ${nodes}, ''channels'': ${channels}, ''geometry'': ${geometry}}).changed(${gains_db},
-    ${off}))'
+    ''outage_rate'': ${outage_rate}, ''reports'': ''${reports}'', ''nodes'': ${nodes}, ''channels'': ${channels},
+    ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Classic relaying with maximum-ratio combining. The node blocks and the medium take this variable.
   Set its ID to network, which is the name that they expect.
@@ -139,6 +149,7 @@ documentation: |
   relay_destination_db: Mean gain from each relay onwards. Must be a number from -60 to 60.
   direct_db: Mean gain from the source to the destination. Must be a number from -60 to 60.
   outage_rate: Bits per symbol of a slot that the metric outage asks for; null is the frame's own. Must be null, or a number from 0.001 to 20.
+  reports: Relays' hops are measured as a mean, on each subcarrier, or in each symbol; auto follows the channels. Must be one of auto, mean, subcarriers, symbols.
   nodes: Your own in their place, as {'relay1': '/path/my_relay.py:Threshold'}.
   channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
   geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.

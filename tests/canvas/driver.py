@@ -49,7 +49,9 @@ def main(module, arguments, steps):
     for controls, frames, *code in json.loads(steps):
         for name, value in controls.items():
             move(top, name, value)
-        while not rounds.has_stopped.is_set() and (watch.counts.frames < frames or not watch.snr_db()):
+        while not rounds.has_stopped.is_set() and (
+            watch.counts.frames < frames or not watch.snr_db()
+        ):
             exec("".join(code), {"top": top, "pmt": pmt})
             rounds.play()
             watch.look()

@@ -3,6 +3,7 @@
 
 import copy
 import functools
+import itertools
 import json
 import os
 import subprocess
@@ -65,7 +66,9 @@ class Example:
         """Add a block, by default with the ID that GRC gives it. Return that."""
         name = name or f"{kind}_{sum(each['id'] == kind for each in self.document['blocks'])}"
         states = {"coordinate": [8, 8], "rotation": 0, "state": "enabled"}
-        self.document["blocks"].append({"name": name, "id": kind, "parameters": {}, "states": states})
+        self.document["blocks"].append(
+            {"name": name, "id": kind, "parameters": {}, "states": states}
+        )
         self.set(name, **fields)
         return name
 
@@ -77,7 +80,7 @@ class Example:
     def wire(self, *ends):
         """Each end is `block` or `block.port`, and feeds the next."""
         ports = [[*end.split("."), "0"][:2] for end in ends]
-        self.document["connections"] += [a + b for a, b in zip(ports, ports[1:], strict=False)]
+        self.document["connections"] += [a + b for a, b in itertools.pairwise(ports)]
 
     def copy(self, *names):
         """Copy and paste these blocks, with the wires among them. The copies' names end in _0."""

@@ -60,5 +60,5 @@ class Rounds:
             time.sleep(0.0005)
 
     def _stands_still(self):
-        is_due = self._is_due.wait(0.1) 
+        is_due = self._is_due.wait(0.1)
         return is_due and all(block.empty_p(port) for block, port in self._readers)

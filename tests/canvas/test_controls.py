@@ -91,7 +91,11 @@ def test_an_air_example_follows_them_too(name, tmp_path):
     # Without its relay, two-hop's destination would hear nothing, and count nothing.
     third = {"gain_db": -10} | ({"relay_on": False} if name in LIVE else {})
     # The last step counts no errors, but its SNR needs the mean of some fading draws.
-    shown = example.drive(({"snr_db": low}, frames), ({"snr_db": high}, frames), (third, frames // 2 if scheme == "virtual-fd" else 60))
+    shown = example.drive(
+        ({"snr_db": low}, frames),
+        ({"snr_db": high}, frames),
+        (third, frames // 2 if scheme == "virtual-fd" else 60),
+    )
     for each, snr_db in zip(shown, (low, high), strict=False):
         assert_follows(each, *on_the_curve(scheme, snr_db, frames, **params), slack=0.1)
     assert shown[1]["goodput"] > 1.2 * shown[0]["goodput"]
@@ -192,7 +196,10 @@ def test_without_a_window_a_python_nodes_mistake_is_exit_status_1(tmp_path, run_
         if block["id"].startswith("variable_qtgui"):
             block.update(id="variable", parameters={"value": block["parameters"]["value"]})
     example.remove("monitor")
-    example.document["options"]["parameters"] |= {"generate_options": "no_gui", "run_options": run_options}
+    example.document["options"]["parameters"] |= {
+        "generate_options": "no_gui",
+        "run_options": run_options,
+    }
     code = "self._cooprelay_board.has_stopped.wait()"  # only then is Enter pressed
     example.drop("snippet", section="main_after_start", code=code)
     done = example.execute()

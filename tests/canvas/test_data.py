@@ -25,7 +25,8 @@ def carry(top, data, source="source", destination="destination"):
 def as_pdus(top, data, sender, receiver, length=500):
     """Wire the stock blocks that make PDUs of a stream, and a stream of PDUs."""
     cutter, joiner = (
-        make(gr.types.byte_t, "length") for make in (pdu.tagged_stream_to_pdu, pdu.pdu_to_tagged_stream)
+        make(gr.types.byte_t, "length")
+        for make in (pdu.tagged_stream_to_pdu, pdu.pdu_to_tagged_stream)
     )
     tagger, sink = blocks.stream_to_tagged_stream(1, 1, length, "length"), blocks.vector_sink_b()
     top.connect(blocks.vector_source_b(list(data)), tagger, cutter)
@@ -46,7 +47,9 @@ def example(tmp_path_factory):
 def test_the_example_copies_a_file_of_any_size_and_ends(example, tmp_path, rng, size):
     sent, received = tmp_path / "sent", tmp_path / "received"
     sent.write_bytes(rng.bytes(size))
-    done = example.run(sys.executable, "file_transfer.py", "--in-file", sent, "--out-file", received)
+    done = example.run(
+        sys.executable, "file_transfer.py", "--in-file", sent, "--out-file", received
+    )
     assert (done.returncode, done.stderr) == (0, "")
     assert received.read_bytes() == sent.read_bytes()
 
@@ -63,7 +66,10 @@ def test_bytes_that_fail_are_sent_again(rng, air):
 
 def test_a_large_file_is_read_only_as_fast_as_it_is_delivered(rng):
     network = cooprelay.network("two-hop", 45, modulation="64qam", symbols=4096)
-    top, data = on_the_air(network, cooprelay.Air(lanes=2), traffic="byte stream"), rng.bytes(600_001)
+    top, data = (
+        on_the_air(network, cooprelay.Air(lanes=2), traffic="byte stream"),
+        rng.bytes(600_001),
+    )
     sink, waiting = carry(top, data), []
     top.start()
     sender = top.stations["source"].sender

@@ -4,7 +4,6 @@
 import subprocess
 import sys
 
-
 from gnuradio.cooprelay import schemes
 
 from ..helpers import ROOT
@@ -105,7 +104,14 @@ for name in sys.argv[1:]:
 
 
 def test_searching_the_block_tree_for_a_scheme_finds_all_its_blocks():
-    done = subprocess.run([*XVFB, sys.executable, "-c", SEARCH, *schemes.NAMES], cwd=ROOT, env=environment(), capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [*XVFB, sys.executable, "-c", SEARCH, *schemes.NAMES],
+        cwd=ROOT,
+        env=environment(),
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     for name in schemes.NAMES:
         its = {kind for kind, block in platform().blocks.items() if block.category[-1:] == [name]}
         assert f"cooprelay_{name.replace('-', '_')}_network" in its

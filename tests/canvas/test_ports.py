@@ -47,7 +47,9 @@ def test_snr_from_chooses_the_sender():
         return np.median(read(on_the_air(network, snr_from=sender), "destination", snr=12)[0])
 
     relay = network.names[-1]
-    expected = [25 + 10 * math.log10(network.gain(name, "destination")) for name in ("source", relay)]
+    expected = [
+        25 + 10 * math.log10(network.gain(name, "destination")) for name in ("source", relay)
+    ]
     assert [snr_db("source"), snr_db("")] == pytest.approx(expected, abs=1.5)
 
 
@@ -72,7 +74,12 @@ def test_the_error_rates_are_those_of_the_bits_that_were_decided():
 @pytest.mark.parametrize(
     ("node", "port", "options", "message"),
     [
-        ("relay", "ber", {}, "Station relay has no port ber: it is a relay, and its traffic is test"),
+        (
+            "relay",
+            "ber",
+            {},
+            "Station relay has no port ber: it is a relay, and its traffic is test",
+        ),
         ("source", "snr", {}, "Station source has no port snr: it is a source"),
         ("destination", "ber", {"traffic": "packets"}, "its traffic is packets"),
         ("destination", "snr", {"snr_from": "source"}, "but it listens only to relay"),

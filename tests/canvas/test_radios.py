@@ -199,7 +199,9 @@ def relay_by_the_manuals_recipe(folder, testbed):
 def test_a_file_crosses_three_flowgraphs_whose_relay_follows_the_manual(start, tmp_path, rng):
     lab = write_testbed(tmp_path / "lab.yaml", cooprelay.network("two-hop", 30), "lab", lanes=16)
     (tmp_path / "in").write_bytes(rng.bytes(10_007))
-    source, end = (on_a_radio(tmp_path, n, lab, traffic="byte stream") for n in ("source", "destination"))
+    source, end = (
+        on_a_radio(tmp_path, n, lab, traffic="byte stream") for n in ("source", "destination")
+    )
     reader = source.drop("blocks_file_source", file="in", type="byte", repeat=False)
     source.wire(reader, "station.bytes_in")
     end.wire("station.bytes_out", end.drop("blocks_file_sink", file="out", type="byte"))

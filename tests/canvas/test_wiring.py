@@ -32,7 +32,11 @@ def test_a_third_relay_is_a_copy_and_a_name(tmp_path):
 @pytest.mark.parametrize(
     ("relays", "name", "message"),
     [
-        (3, "relay2", "relay2 is there 2 times. Choose another node in each copy: the Station relay2"),
+        (
+            3,
+            "relay2",
+            "relay2 is there 2 times. Choose another node in each copy: the Station relay2",
+        ),
         (4, "relay3", "the network has relay4, but the flowgraph has not. Copy a Station"),
     ],
 )
@@ -125,7 +129,10 @@ def with_data_into_a_relay():
             "has 1 receive and 1 transmit antennas wired, but the node has 2",
         ),
         (lambda: on_the_air(TWO_HOP, ppm=7), "relay's clock is 14 ppm from source's"),
-        (lambda: on_the_air(TWO_HOP, cooprelay.Air(note_bytes=8), traffic="packets"), "note_bytes of 16 or more, not 8"),
+        (
+            lambda: on_the_air(TWO_HOP, cooprelay.Air(note_bytes=8), traffic="packets"),
+            "note_bytes of 16 or more, not 8",
+        ),
         (with_data_into_a_relay, "the Station relay has no port in: it is a relay"),
         (lambda: on_the_air(cooprelay.network("ciod", 9, relay_decisions="perfect")), "a bound"),
         (lambda: TWO_HOP.changed({"source>destination": 3}), "Allowed: source>relay, relay>dest"),

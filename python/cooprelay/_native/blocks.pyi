@@ -2655,6 +2655,11 @@ def _array_of(vector: pmt.pmt_python.pmt_base) -> numpy.typing.NDArray[typing.An
     """
     A read-only view of a PMT vector.
     """
+def _has_lost_reader(running: gnuradio.gr.gr_python.block) -> bool:
+    """
+    Whether a reader of a block's stream has ended. GNU Radio itself notices that only once
+    the buffer is full, which takes minutes at one value for each round.
+    """
 def _vector_of(values: numpy.typing.ArrayLike) -> pmt.pmt_python.pmt_base:
     """
     A PMT vector with these values.

@@ -23,13 +23,13 @@ PATIENCE_SECONDS = 3.0
 
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 1.0  # for an interrupted call to end
-_WORK_DONE = -1
+WORK_DONE = -1
 # What the scheduler calls beside message handlers, and the answer that it gets after a failure.
 _STAND_INS: dict[str, Callable[..., Any]] = {
     "start": lambda: True,
     "stop": lambda: True,
     "handle_forecast": lambda _outputs, inputs: [0] * inputs,
-    "handle_general_work": lambda *_buffers: _WORK_DONE,
+    "handle_general_work": lambda *_buffers: WORK_DONE,
 }
 
 _waited_for: dict[int, "SupervisedTopBlock"] = {}  # by the thread that waits

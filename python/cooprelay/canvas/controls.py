@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from gnuradio import eng_notation
+from gnuradio.eng_notation import num_to_str
 
 from ..base.notices import tell
 from .board import Board
@@ -87,7 +87,7 @@ def _move_back(board: Board, name: str) -> None:
             elif isinstance(widget, Qt.QDoubleSpinBox):
                 widget.setValue(value)
             elif isinstance(widget, Qt.QLineEdit) and not isinstance(shown, Qt.QDoubleSpinBox):
-                widget.setText(eng_notation.num_to_str(value))
+                widget.setText(num_to_str(value))
             widget.blockSignals(was_blocked)
 
     Qt.QTimer.singleShot(0, move)  # once the widget has finished its own move

@@ -15,8 +15,8 @@ def only_variable(top: Any, kind: type[T], needed_by: str) -> T | None:
     found, title = Board.of(top).variables(kind), kind.__name__
     if len({id(each) for each in found.values()}) > 1:
         raise InputError(
-            f"the flowgraph has the {title} blocks {' and '.join(sorted(found))}. Enter the ID of one in "
-            f"the {title} field of the {needed_by}"
+            f"the flowgraph has the {title} blocks {' and '.join(sorted(found))}. Enter the ID of "
+            f"one in the {title} field of the {needed_by}"
         )
     return next(iter(found.values()), None)
 

@@ -36,7 +36,8 @@ class Ending(Part):
 
     @classmethod
     def of(cls, board: Board) -> "Ending":
-        return next(iter(board.all(cls)), None) or cls(board)
+        made = board.all(cls)
+        return made[0] if made else cls(board)
 
     def finish(self) -> None:
         """A stream ends with any of its readers, so the Head need not stand in the signal's way."""

@@ -13,6 +13,7 @@ from ..base.notices import tell
 from ..base.parameters import Choice
 from ..live.meters import Meter, packet_meter, scoreboard_meter, truth_meter
 from ..live.scoreboard import Scoreboard, send_test_bits
+from ..live.signature import differing_parts, sign_traffic
 from ..schemes.network import Flow, Network
 from ..schemes.wiring import link_network
 from ..transfer.packets import FAREWELL_ROUNDS, Lingering, attach_receiver, attach_sender
@@ -177,7 +178,12 @@ class StationBlock(gr.hier_block2, Part):
         if is_simulated and network.has_loop(name):
             self._loop = blocks._node_socket(self._loop_channel(), 0)
         inside = {"rounds": self._rounds, "block": self.node, "between": self._loop}
-        self.station = Station(self, network, name, air, continuous=is_simulated, **inside)
+        is_end = self.traffic != "bits" and (self._sent or self._received)
+        can_sign = is_end and air.note_bytes >= NOTE_BYTES
+        signature = sign_traffic(self.seed, self.carries_data) if can_sign else b""
+        self.station = Station(
+            self, network, name, air, continuous=is_simulated, signature=signature, **inside
+        )
         for antenna in range(self.member.receive_antennas):
             self.connect((self, antenna), (self.station.receiver, antenna))
         for antenna in range(self.member.transmit_antennas):
@@ -238,6 +244,12 @@ class StationBlock(gr.hier_block2, Part):
             reader.rates = Rates(self.node.network, [meter], status)
 
     def on_end(self) -> None:
+        if station := self.station:
+            for name, theirs in zip(
+                station.network.names, station.receiver.status().signatures, strict=True
+            ):
+                for part in differing_parts(station.signature, bytes(theirs)):
+                    tell(f"{name} differs from {self} in its {part}")
         if self.sender and (waiting := self.sender.status().waiting_bytes):
             tell(f"{self} has ended with {waiting} bytes that were not acknowledged")
         if self.sender and (dropped := self.sender.rejected()):

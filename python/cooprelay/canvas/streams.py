@@ -12,10 +12,10 @@ from gnuradio import gr
 from numpy.typing import DTypeLike, NDArray
 
 from .._native import blocks
+from ..base.supervised import WORK_DONE
 from ..transfer.packets import pdu_of
 
 _IN, _OUT = pmt.intern("in"), pmt.intern("out")
-_WORK_DONE = -1
 _PDU_BYTES = 4096  # the destination gives out nothing of a PDU until it has all of it
 # How far the inlet reads ahead of the acknowledgements: enough that the sender never runs dry.
 _AHEAD_ROUNDS, _AHEAD_BYTES = 16, 1 << 16
@@ -88,7 +88,7 @@ class Outlet(gr.sync_block):
             made += count
             if count < len(values):
                 self._waiting.appendleft(values[count:])
-        return _WORK_DONE if self.is_complete and not made else made
+        return WORK_DONE if self.is_complete and not made else made
 
 
 def byte_outlet() -> Outlet:

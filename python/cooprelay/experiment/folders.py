@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ..base.errors import InputError, RunError
+from ..base.files import NO_ROOM
 
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
@@ -39,7 +40,7 @@ def _refusal(folder: Path, error: OSError) -> InputError | RunError:
             "spoil each other's results there. Nothing in it has been changed. Choose a folder on "
             "a local disk, and copy it there afterwards"
         )
-    kind = RunError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
+    kind = RunError if error.errno in NO_ROOM else InputError
     return kind(f"cannot write to the folder {folder}: {error.strerror}")
 
 

@@ -58,7 +58,7 @@ class MeasuredPoint:
             raise RunError(f"cannot write {self.folder / store.DATABASE}: {error}") from None
         self._stored = self._totals
         write_whole(self.folder / store.TABLE, self._results.to_csv().encode())
-        write_whole(self.folder / store.SCENARIO, self._scenario.to_yaml().encode())
+        write_whole(self.folder / store.SCENARIO, self._scenario.to_yaml(self.folder).encode())
 
     def finish(self) -> None:
         """Save it, with what takes too long while the radio runs."""

@@ -64,6 +64,10 @@ def _decode(text: str) -> Tally:
     return Tally(fields["trials"], fields["seconds"], metrics, made_by)
 
 
+# What earlier releases wrote for a default, and what it is now. Their batches are left out anyway.
+_CHANGED_DEFAULTS = {"waveform.header_repeats": ("4", "auto")}
+
+
 class Store:
     """One scenario's batches, by whatever code, and the latest total of each point."""
 
@@ -110,11 +114,11 @@ class Store:
             theirs, ours = pairs[0]
             if self._format == 1:  # its batches count as other code's, and the tours were plain
                 ours.pop("link.sampling", None)
-            is_by_other_code = not any(
-                _fits(one, scenario.code()) for one in self.totals().values()
-            )
-            if is_by_other_code and ours.get("waveform.header_repeats") == "auto":
-                del ours["waveform.header_repeats"]  # earlier releases wrote their default, 4
+            for key, change in _CHANGED_DEFAULTS.items():
+                if (as_text(theirs.get(key)), ours.get(key)) == change and not any(
+                    _fits(tally, scenario.code()) for tally in self.totals().values()
+                ):
+                    del ours[key]
             # A key that only one has follows from another that differs, such as the scheme.
             shared = [key for key in ours if key in theirs]
             if differing := [

@@ -6,13 +6,9 @@ from typing import Any
 
 from ..base.errors import RunError
 from ..transfer.files import FileReceiver, FileSender
+from ..transfer.packets import FAREWELL_ROUNDS, Lingering
 from .meters import Meter, packet_meter, scoreboard_meter
 from .scoreboard import Scoreboard
-
-# Rounds for which a sender stays after its last acknowledgement, to show that it has it.
-_FAREWELL_ROUNDS = 3
-# Rounds without a packet after which a receiver that has its file stops acknowledging.
-_LINGER_ROUNDS = 100
 
 
 def as_rate(bits: float, seconds: float) -> str:
@@ -95,7 +91,7 @@ class Sending(Job):
             return False
         if self._acknowledged_at is None:
             self._acknowledged_at = status.rounds
-        return not status.locked or status.rounds > self._acknowledged_at + _FAREWELL_ROUNDS
+        return not status.locked or status.rounds > self._acknowledged_at + FAREWELL_ROUNDS
 
     def live(self) -> str:
         now = self._sender.packets.status()
@@ -122,7 +118,7 @@ class Receiving(Job):
         super().__init__(round_seconds)
         self._receiver, self.meter = receiver, packet_meter(receiver.packets)
         self._is_published = False
-        self._good_packets = self._heard_at = 0
+        self._lingering = Lingering(receiver.packets)
 
     def _publish_once_whole(self) -> None:
         if self._receiver.is_verified and not self._is_published:
@@ -131,12 +127,7 @@ class Receiving(Job):
 
     def is_done(self, status: Any) -> bool:
         self._publish_once_whole()
-        packets = self._receiver.packets.status()
-        if packets.good_packets > self._good_packets:
-            self._good_packets, self._heard_at = packets.good_packets, status.rounds
-        # The last acknowledgement may be lost, so stay until the sender has it or has gone.
-        has_gone = not status.locked or status.rounds > self._heard_at + _LINGER_ROUNDS
-        is_released = self._is_published and (packets.sender_is_idle or has_gone)
+        is_released = self._lingering.is_released(status) and self._is_published
         return is_released or self._receiver.fault is not None
 
     def live(self) -> str:

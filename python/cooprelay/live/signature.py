@@ -24,7 +24,8 @@ def _settings(point: Point) -> dict[str, Any]:
     declared = parameters_of(type(point.params))
     values = {key: x for key, x in vars(point.params).items() if x != declared[key].default}
     values |= {f"{each.node}.{key}": x for each in point.nodes for key, x in each.params.items()}
-    contents = dict(point.code())  # the same file may lie in another folder on each host
+    digests = dict(point.code())  # the same file may lie in another folder on each host
+    contents = {path: digests.get(name) for path, name in point.data_files.items()}
     texts = {key: contents.get(as_text(x), as_text(x)) for key, x in sorted(values.items())}
     return texts | {key: point.site.described(key) for key in ("channels", "geometry")}
 
@@ -41,6 +42,12 @@ def sign(point: Point, role: str, carries_packets: bool) -> bytes:
         (code, [each.node for each in point.nodes]),
         carries_packets if is_end else None,
     )
+    return b"".join(map(_digest, stated, _PARTS.values()))
+
+
+def sign_traffic(seed: int, carries_packets: bool) -> bytes:
+    """Return the signature of an end node that knows its network, but not what it was made from."""
+    stated = None, None, None, None if carries_packets else seed, None, carries_packets
     return b"".join(map(_digest, stated, _PARTS.values()))
 
 

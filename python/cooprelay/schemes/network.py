@@ -7,7 +7,7 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from gnuradio import gr
@@ -211,6 +211,16 @@ def clean_snr_db(bits_per_symbol: float) -> float:
     return to_db(2 ** min(max(bits_per_symbol, 1), 64) - 1) + 9
 
 
+class DescribedTaps(NamedTuple):
+    """How many taps of its first hop an amplifying relay describes to the destination."""
+
+    link: str
+    most: int
+    setting: str
+    """The parameter that sets `most`."""
+    value: object
+
+
 @dataclass(frozen=True)
 class Needs:
     """What the receivers need of a medium. The medium says where it cannot give that."""
@@ -225,9 +235,7 @@ class Needs:
     """Whether a slot's senders add up to one signal, so that a weak one is not missed."""
     fixed_gain: tuple[str, ...] = ()
     """The relays that amplify by a gain which is set for their first hop's mean."""
-    described_taps: tuple[tuple[str, int, str, object], ...] = ()
-    """For each link that a relay describes to the destination: its name, the most taps that are
-    described, and the parameter that sets them, with its value."""
+    described_taps: tuple[DescribedTaps, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..metrics import Counts, Outcomes, Throughput, bit_error_rate, frame_error_rate
-from ..network import Flow, Link, Needs, Network, Node, Slot, clean_snr_db, from_db, to_db
+from ..network import (
+    DescribedTaps,
+    Flow,
+    Link,
+    Needs,
+    Network,
+    Node,
+    Slot,
+    clean_snr_db,
+    from_db,
+    to_db,
+)
 from .frame import Frame
 from .nodes import OUTAGE, Destination, Relay, Source
 from .parameters import Parameters, notices
@@ -65,7 +76,9 @@ def _needs(frame: Frame) -> Needs:
         max(clean_snr_db(frame.bits_per_symbol), to_db(frame.outage_snr)),
         has_diversity=params.protocol in ("af", "selective-df"),
         adds_senders=True,  # only one relay forwards
-        described_taps=tuple((f"source>{name}", 1, "reports", params.reports) for name in flat),
+        described_taps=tuple(
+            DescribedTaps(f"source>{name}", 1, "reports", params.reports) for name in flat
+        ),
     )
 
 

@@ -12,6 +12,7 @@ from ...ldpc.accumulate import MAX_INFO_BITS
 from ..metrics import bit_error_rate, frame_error_rate
 from ..network import (
     BITS_PER_SYMBOL,
+    DescribedTaps,
     Flow,
     Link,
     Needs,
@@ -131,13 +132,13 @@ def tuned(params: Parameters, placed: Network) -> Parameters:
 
 
 def _needs(params: Parameters) -> Needs:
-    first_hop = "source>relay", params.signalled_taps, "signalled_taps", params.signalled_taps
+    taps = params.signalled_taps
     return Needs(
         clean_snr_db(BITS_PER_SYMBOL[params.modulation]),
         has_diversity=params.topology != "no-direct",
         adds_senders=True,
         fixed_gain=() if params.topology == "two-path" else ("relay",),
-        described_taps=(first_hop,),
+        described_taps=(DescribedTaps("source>relay", taps, "signalled_taps", taps),),
     )
 
 

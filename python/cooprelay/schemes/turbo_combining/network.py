@@ -9,6 +9,7 @@ from ...base.parameters import octal
 from ..metrics import Throughput, bit_error_rate, frame_error_rate
 from ..network import (
     BITS_PER_SYMBOL,
+    DescribedTaps,
     Flow,
     Link,
     Needs,
@@ -108,7 +109,7 @@ def _needs(params: Parameters, config: blocks.turbo_combining_config) -> Needs:
         clean_snr_db(config.bits_per_symbol),
         has_diversity=len(params.profile) * params.rx_antennas + len(params.relays) > 1,
         fixed_gain=amplifying,
-        described_taps=tuple((f"source>{name}", *described) for name in amplifying),
+        described_taps=tuple(DescribedTaps(f"source>{name}", *described) for name in amplifying),
     )
 
 
