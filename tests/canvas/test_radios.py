@@ -217,6 +217,18 @@ def test_a_file_crosses_three_flowgraphs_whose_relay_follows_the_manual(start, t
     assert (tmp_path / "out").read_bytes() == (tmp_path / "in").read_bytes()
 
 
+def test_a_station_and_a_node_with_another_seed_each_say_so(start, tmp_path):
+    lab = write_testbed(tmp_path / "lab.yaml", cooprelay.network("two-hop", 30), "lab")
+    words = "two-hop", "--testbed", lab, "--seed", "2", "--role"
+    relay, end = (start(*NODE, *words, role, **HEARD) for role in ("relay", "destination"))
+    for node in (relay, end):
+        next(line for line in node.stdout if "listening for the network" in line)
+    said, _ = launch(start, on_a_radio(tmp_path, "source", lab, rounds=40)).communicate()
+    assert re.search("destination differs from the Station .* in its seed", said), said
+    end.terminate()
+    assert "source has differed from this node in its seed" in end.communicate()[0]
+
+
 @pytest.mark.parametrize("is_as_released", [False, True])
 def test_a_radio_that_is_virtual_unasked_says_so(start, tmp_path, is_as_released):
     lab = ROOT / "examples/testbeds/virtual-blocked.yaml"

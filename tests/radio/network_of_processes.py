@@ -85,6 +85,8 @@ class Processes:
         self.network = cooprelay.network(scheme, snr_db=30)
         self.clock = Timekeeper(air)
         self.running, self._all = {}, []
+        self.wrappers = {}
+        """By role, the words of a command through which the node is started."""
 
     def set_up(self, devices=None, **shared):
         write_testbed(self.folder / "testbed.yaml", self.network, self.air, devices, **shared)
@@ -112,6 +114,7 @@ class Processes:
         for role, words in words_by_role.items():
             line = [sys.executable, "-m", "gnuradio.cooprelay", "node", self.scheme, "--role", role]
             line += ["--testbed", "testbed.yaml", "--out", role, *words]
+            line[:0] = self.wrappers.get(role, [])
             with (self.folder / f"{role}.txt").open("w") as log:
                 process = subprocess.Popen(line, cwd=self.folder, stdout=log, stderr=log)
             self.running[role] = process

@@ -9,7 +9,8 @@ import re
 import signal
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
+from pathlib import Path
 
 import pytest
 from gnuradio import cooprelay
@@ -193,6 +194,32 @@ def test_a_killed_destination_has_saved_what_it_had_counted_and_its_next_run_add
     assert (killed["ended"], whole["ended"]) == (None, "rounds")
     totals = [sum(int(each[key]) for each in fer_rows(folder)) for key in ("errors", "trials")]
     assert totals == [int(row["errors"]), killed["counted_rounds"] + whole["counted_rounds"]]
+
+
+def test_a_node_counts_on_while_its_disk_is_full_and_saves_once_there_is_room(nodes):
+    own_disk = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
+    own_disk += ['mount -t tmpfs -o size=1m none destination && exec "$@"', "-"]
+    (nodes.folder / "destination").mkdir()
+    if subprocess.run([*own_disk, "true"], cwd=nodes.folder, check=False).returncode:
+        pytest.skip("the kernel refuses a namespace")
+    nodes.wrappers["destination"] = own_disk
+    nodes.start(destination=[], relay=[], source=[])
+    disk = Path(f"/proc/{nodes.running['destination'].pid}/cwd/destination")
+    nodes.clock.run_for(20 * nodes.round_seconds)
+    wait_until(lambda: (disk / "results.csv").exists())
+
+    def is_told():
+        """A save that is under way may free some room, so the disk is filled again and again."""
+        with suppress(OSError), (disk / "filler").open("ab") as filler:
+            filler.write(bytes(2**20))
+        return "The node goes on" in nodes.output("destination")
+
+    wait_until(is_told)
+    nodes.clock.run_for(30 * nodes.round_seconds)
+    assert int(fer_rows(disk)[0]["trials"]) <= 20
+    (disk / "filler").unlink()
+    wait_until(lambda: int(fer_rows(disk)[0]["trials"]) >= 50 - 6)
+    assert nodes.output("destination").count("The node goes on") == 1
 
 
 def test_a_closed_terminal_ends_a_node_as_ctrl_c_does_but_not_one_under_nohup(nodes):
