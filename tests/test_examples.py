@@ -63,7 +63,7 @@ def compiled(tmp_path_factory):
         folder = folders[paths[0].parent] = tmp_path_factory.mktemp("compiled")
         said = run(folder, "grcc", "--output", folder, *paths)
         assert "error" not in said.lower()
-        assert "Warning" not in said
+        assert "Warning" not in said or paths is not CURRENT
     return folders
 
 

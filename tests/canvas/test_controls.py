@@ -141,7 +141,7 @@ def test_a_slider_moves_the_relay_and_changes_the_law(name, tmp_path):
 
 def test_packets_arrive_and_are_sent_again_at_a_low_snr(tmp_path):
     example = Example("packets", tmp_path)
-    example.set("clock", period=10**9)
+    example.remove("clock")
     example.set("channel", real_time=False)
     tick = "top.sender._post(pmt.intern('generate'), pmt.PMT_T)"
     good, poor = example.drive(({"snr_db": 35}, 40, tick), ({"snr_db": 12}, 60, tick))

@@ -3,7 +3,10 @@
 
 import json
 
+import numpy as np
+from gnuradio import cooprelay
 from gnuradio.cooprelay import cli
+from gnuradio.cooprelay.experiment.loading import load_scenario
 
 TRIALS = 12
 """In a recording. The first is the warm-up, which the sweep does not count."""
@@ -51,3 +54,17 @@ def write_capture(path, data, captures=({},), **fields):
     data_name = fields.get("dataset", path.with_suffix(".sigmf-data").name)
     path.with_name(data_name).write_bytes(bytes(data))
     return meta
+
+
+def errors_with_the_warm_up(folder, trials):
+    """Play a sweep's point again, and return its wrong bits and all its bits, as it recorded them."""
+    [row] = cooprelay.Results.load(folder).curve(metric="ber")
+    point = load_scenario(folder / "scenario.yaml").point(row.curve, row.snr_db)
+    network = point.network()
+    warm_up = point.medium.warm_up_rounds(network) * point.medium.lanes_of(network)
+    run = cooprelay.WaveformFlowgraph(network, point.key, range(trials), point.medium)
+    run.run()
+    played = range(warm_up + trials)
+    errors = run.traffic.outcomes(np.ones(len(played)), played)["ber"].errors
+    assert errors[warm_up:].sum() == row.errors
+    return errors.sum(), len(played) * sum(flow.bits for flow in network.flows)

@@ -19,6 +19,7 @@ from gnuradio.cooprelay.transfer.packets import attach_receiver, attach_sender, 
 
 from ..air_helpers import Scripted, lane_errors, make_network
 from ..helpers import Probe, pdu, post
+from .recording_helpers import errors_with_the_warm_up
 
 SCHEMES = {
     "dd-ofdm": {},
@@ -208,13 +209,11 @@ def test_a_recording_with_lanes_replays_to_the_same_errors(tmp_path, capsys, sch
     network, medium = network_of(scheme, 6), WaveformMedium(lanes="auto", warm_up=0)
     trials = 6 * medium.lanes_of(network)
     words += [f"--trials={trials}", f"--record={tmp_path / 'r'}", f"--out={tmp_path / 'o'}"]
-    assert main(["simulate", str(tmp_path / "s.yaml"), *words]) == 0
-    [row] = (each for each in cooprelay.Results.load(tmp_path / "o").rows if each.metric == "ber")
+    assert main(["simulate", str(tmp_path / "s.yaml"), "--workers=1", *words]) == 0
     capsys.readouterr()
     assert main(["replay", str(tmp_path / "r")]) == 0
-    found = re.findall(
-        rf"{trials} trials decoded: .*?\bber \S+ \((\d+) of", capsys.readouterr().out
-    )
+    found = re.findall(r"trials decoded: .*?\bber \S+ \((\d+) of (\d+)", capsys.readouterr().out)
     assert len(found) == len(network.flows)
-    assert sum(map(int, found)) == row.errors > 0
+    assert tuple(np.array(found, int).sum(axis=0)) == errors_with_the_warm_up(tmp_path / "o", trials)
+    assert int(found[0][0]) > 0
     assert '"lanes": "auto"' not in next((tmp_path / "r").glob("*-meta")).read_text()

@@ -12,12 +12,11 @@ import sigmf
 from gnuradio import blocks, cooprelay, gr
 from gnuradio.cooprelay import cli, schemes
 from gnuradio.cooprelay.air.recording import Recorder
-from gnuradio.cooprelay.experiment.loading import load_scenario
 from gnuradio.cooprelay.media.replay import Recording, ReplayFlowgraph
 
 from ..air_helpers import time_tag
 from ..helpers import ROOT
-from .recording_helpers import TRIALS, decided, edit, replay, simulate
+from .recording_helpers import TRIALS, errors_with_the_warm_up, decided, edit, replay, simulate
 
 
 @pytest.fixture(scope="module")
@@ -43,15 +42,8 @@ def test_a_replay_makes_the_errors_of_the_run(scheme, snr_db, tmp_path, capsys):
     status, output = replay(capsys, tmp_path / "rec")
     assert status == 0
     counts = np.array(re.findall(r" ber \S+ \((\d+) of (\d+)\)", output), int).sum(axis=0)
-    rows = (tmp_path / "out/results.csv").read_text().splitlines()
-    [errors] = [int(row.split(",")[7]) for row in rows if ",ber," in row]
-    point = load_scenario(tmp_path / "out/scenario.yaml").point(scheme, snr_db)
-    run = cooprelay.WaveformFlowgraph(point.network(), point.key, range(TRIALS - 1), point.medium)
-    run.run()
-    with_warm_up = run.traffic.outcomes(np.ones(TRIALS), range(TRIALS))["ber"].errors
-    assert with_warm_up[1:].sum() == errors
-    lost = TRIALS * sum(flow.bits for flow in point.network().flows) - counts[1]  # before the lock
-    assert 0 < counts[0] == with_warm_up.sum() - lost
+    errors, bits = errors_with_the_warm_up(tmp_path / "out", TRIALS - 1)
+    assert 0 < counts[0] == errors - (bits - counts[1])  # less what was lost before the lock
 
 
 def test_annotations_mark_the_bursts(recorded):

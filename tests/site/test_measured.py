@@ -188,7 +188,7 @@ def test_results_open_without_the_measurement_and_notice_a_new_one(stored, caplo
     path = stored / "relay1.channels"
     path.write_bytes(path.read_bytes()[:-5001])  # as a kill or a full disk leaves it
     second = cooprelay.simulate(scenario, trials=500, workers=1, out="a")
-    assert f"a change in {stored}" in caplog.text
+    assert "a change in lab" in caplog.text
     assert second.rows != first.rows
     shutil.rmtree(stored)
     assert cooprelay.Results.load("a").rows == second.rows
