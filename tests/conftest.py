@@ -21,6 +21,7 @@ def pytest_configure(config):
         config.pluginmanager.register(Quick())
     # Workers and commands inherit this. Idle BLAS threads spin, on cores that other tests need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.pop("PYTHONUNBUFFERED", None)  # commands buffer their output as they do for users
     # Under PYTHONDONTWRITEBYTECODE, each of the commands would compile the package anew.
     if not hasattr(config, "workerinput"):
         for part in Path(cooprelay.__file__).parent.iterdir():

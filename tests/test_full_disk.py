@@ -94,6 +94,12 @@ def test_output_that_cannot_be_written_is_one_message(on_a_disk):
     assert on_a_disk("20k", line) == (1, [f"cooprelay: cannot write the output: {FULL}"])
 
 
+def test_a_log_of_progress_that_cannot_be_written_does_not_end_the_work(on_a_disk):
+    line = f"cp in disk; {COOPRELAY} transfer two-hop in out 2>disk/log"
+    assert on_a_disk("20k", line) == (0, [])
+    assert Path("out").read_bytes() == Path("in").read_bytes()
+
+
 def test_a_write_that_fails_halfway_is_taken_back(tmp_path):
     file, limits = GrowingFile(tmp_path / "log"), resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (2_500_000, limits[1]))

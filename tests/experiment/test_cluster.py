@@ -83,9 +83,23 @@ def test_a_run_waits_for_workers_and_ends_with_its_scheduler(tmp_path, dask_clus
     assert f"{address} has no workers; waiting" in sweep.stderr.readline()
     stored = stored_batches(out)
     scheduler.kill()
-    [line] = sweep.communicate()[1].splitlines()
-    assert (sweep.returncode, f"scheduler at {address} has stopped answering" in line) == (1, True)
+    _, said = sweep.communicate()
+    assert (sweep.returncode, said.count("\n")) == (1, 1), said
+    assert f"scheduler at {address} has stopped answering" in said
     assert stored_batches(out) >= stored
+
+
+def test_a_finished_batch_outlives_the_last_worker(dask_cluster):
+    address, _, (_, *workers) = dask_cluster
+    point = load_scenario(TINY).point("dd-ofdm", 5)
+    with cluster.remote(address) as remote:
+        remote.submit(7, point, range(10))
+        wait_until(lambda: not remote._finished.empty())
+        for worker in workers:
+            worker.kill()
+            worker.wait()
+        ticket, tally = remote.collect()
+    assert (ticket, tally.trials) == (7, 10)
 
 
 def test_a_run_that_waits_carries_on_when_a_worker_comes(caplog):

@@ -12,6 +12,7 @@ from signal import SIGINT
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.cli import main
+from gnuradio.cooprelay.radio.usrp import Usrp
 
 from ..helpers import ROOT, command, start_command
 from .bench import PATIENT
@@ -41,6 +42,13 @@ def test_a_radio_may_go_at_any_step_of_its_setting_up(write, capsys, event):
         assert last.startswith("FIX  source's radio no longer answers")
         assert "unplugged" in last
     assert count > 2
+
+
+def test_a_radio_that_failed_opens_anew_while_its_exception_is_still_held(write):
+    node = cooprelay.network("dd-ofdm", snr_db=20).nodes[0]
+    with pytest.raises(cooprelay.RunError, match="no longer answers") as _held:
+        Usrp(cooprelay.load_testbed(write("product=B210,unplug=streamer/1")), node)
+    assert Usrp(cooprelay.load_testbed(write("product=B210")), node).model == "B210"
 
 
 # Setting up starts and stops the stream once.

@@ -112,11 +112,12 @@ def _explaining_a_full_disk() -> Iterator[None]:
 
 
 def _finish_the_output() -> None:
-    """Drop what standard output cannot take, or Python would complain of it as it exits."""
-    try:
-        print(end="", flush=True)
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    """Drop what the streams cannot take, or Python would complain of it as it exits."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            print(end="", file=stream, flush=True)
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _run(words: Sequence[str]) -> int:
@@ -134,6 +135,7 @@ def _run(words: Sequence[str]) -> int:
         message, status = "interrupted", 1
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         return 1
+    _finish_the_output()  # first, so that the message ends a log of both streams
     with suppress(OSError):
         print(f"cooprelay: {message}", file=sys.stderr, flush=True)
     return status

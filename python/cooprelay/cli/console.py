@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Tables and progress for a terminal or a log. Text is printed as it is, never as markup."""
 
+import errno
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,8 @@ from rich.console import Console
 from rich.progress import Progress, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
+
+from ..base.files import NO_ROOM
 
 
 def print_table(
@@ -24,6 +27,15 @@ def print_table(
     for row in rows:
         table.add_row(*map(Text, row))
     Console(width=None if sys.stdout.isatty() else 400).print(table)
+
+
+def print_progress(line: str) -> None:
+    """A closed terminal or a full disk loses the line, but does not end the work that it tells of."""
+    try:
+        print(line, file=sys.stderr, flush=True)
+    except OSError as error:
+        if error.errno not in (errno.EIO, *NO_ROOM):
+            raise
 
 
 @contextmanager
@@ -42,6 +54,6 @@ def progress(title: str) -> Iterator[Callable[[float], None]]:
         nonlocal shown
         if int(10 * share) > shown:
             shown = int(10 * share)
-            print(f"{title}: {10 * shown}%", file=sys.stderr, flush=True)
+            print_progress(f"{title}: {10 * shown}%")
 
     yield log

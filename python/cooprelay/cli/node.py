@@ -2,7 +2,6 @@
 """Run one node of a testbed on its USRP: measure error rates, or carry a file, UDP or IP."""
 
 import argparse
-import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -22,6 +21,7 @@ from ..live.signature import sign
 from ..media.uhd import UhdFlowgraph
 from ..transfer.files import Output, open_input
 from . import cargo, on_air, options
+from .console import print_progress
 from .simulate import print_results
 from .window import Window, check_display
 
@@ -79,7 +79,7 @@ def _play(
     for job in jobs:
         job.start()
     with on_air.running(flowgraph) as ticks:
-        print(monitor.first_line(), file=sys.stderr, flush=True)
+        print_progress(monitor.first_line())
         for _ in ticks:
             if window and not window.is_open():
                 break
@@ -96,7 +96,7 @@ def _play(
                     if can_save:
                         tell(f"{error}. The node goes on, and saves as soon as it can")
                     can_save = False
-                print(line, file=sys.stderr, flush=True)
+                print_progress(line)
     return "stopped"
 
 

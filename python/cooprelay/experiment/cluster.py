@@ -79,6 +79,11 @@ async def _stop_batches(keys: set[str], dask_worker: Any) -> list[str]:
     return await asyncio.to_thread(stop_flowgraphs_of, threads)
 
 
+async def _fetch(future: Any) -> Any:
+    """A batch is finished only once we hold its result: until then it can die with its worker."""
+    return await future
+
+
 class DaskWorkers(Workers):
     """Dask runs a killed worker's batch again elsewhere, with the same result."""
 
@@ -130,8 +135,9 @@ class DaskWorkers(Workers):
         task = functools.partial(eval, _RUN_BATCH, {"batch": _packed(point, trials)})
         with self._needing_the_scheduler():
             future = self._client.submit(task, pure=False)
+        fetching = asyncio.run_coroutine_threadsafe(_fetch(future), self._client.loop.asyncio_loop)
         self._tickets[future] = ticket
-        future.add_done_callback(self._finished.put)
+        fetching.add_done_callback(lambda fetched: self._finished.put((future, fetched)))
 
     def _next_finished(self) -> Any:
         while True:
@@ -140,12 +146,12 @@ class DaskWorkers(Workers):
             self._count_threads()
 
     def collect(self) -> tuple[int, Tally]:
-        future = self._next_finished()
+        future, fetched = self._next_finished()
         self._collected += 1
         try:
             # A batch's own OSError is no sign of a lost scheduler.
             with nullcontext() if future.status == "error" else self._needing_the_scheduler():
-                return self._tickets.pop(future), future.result(timeout=SILENCE_SECONDS)
+                return self._tickets.pop(future), fetched.result()
         except (InputError, RunError):
             raise
         except Exception as error:
@@ -164,7 +170,11 @@ class DaskWorkers(Workers):
 
 @contextmanager
 def _workers_of(client: Any) -> Iterator[DaskWorkers]:
-    workers = DaskWorkers(client)
+    def is_news(record: logging.LogRecord) -> bool:
+        return not record.getMessage().startswith("Couldn't gather")  # Dask runs that batch again
+
+    workers, of_dask = DaskWorkers(client), logging.getLogger("distributed.client")
+    of_dask.addFilter(is_news)
     try:
         yield workers
     except KeyboardInterrupt:
@@ -172,6 +182,8 @@ def _workers_of(client: Any) -> Iterator[DaskWorkers]:
         stopper.start()
         stopper.join(3 * PATIENCE_SECONDS)  # a scheduler or a worker may never answer
         raise
+    finally:
+        of_dask.removeFilter(is_news)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 
 import re
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -57,19 +58,34 @@ class Usrp:
         self._testbed = testbed
         self._samples = 0
         self._silent_at: set[float] = set()
-        with self.answering():
-            self._open()
-            self.model: str = self.source.get_usrp_info(0)["mboard_id"]
-            self._set_references()
-            self._make_streamers()
-            stopped_at = time.monotonic()
-            for block, prefix in ((self.source, "rx"), (self.sink, "tx")):
-                self._set_direction(block, prefix)
-            # Discard what was under way: its time would be taken for that of the next stream.
-            time.sleep(max(stopped_at + _STRAGGLER_SECONDS - time.monotonic(), 0))
-            self.source.stop()
+        try:
+            with self.answering():
+                self._set_up()
+        except BaseException as error:
+            self._let_go(error)
+            raise
         self.guarded_source = blocks._driver_guard(self.source)
         self.guarded_sink = blocks._driver_guard(self.sink)
+
+    def _set_up(self) -> None:
+        self._open()
+        self.model: str = self.source.get_usrp_info(0)["mboard_id"]
+        self._set_references()
+        self._make_streamers()
+        stopped_at = time.monotonic()
+        for block, prefix in ((self.source, "rx"), (self.sink, "tx")):
+            self._set_direction(block, prefix)
+        # Discard what was under way: its time would be taken for that of the next stream.
+        time.sleep(max(stopped_at + _STRAGGLER_SECONDS - time.monotonic(), 0))
+        self.source.stop()
+
+    def _let_go(self, error: BaseException | None) -> None:
+        """Close the radio, which the exception would otherwise keep open for as long as it lives."""
+        self.source: Any = None
+        self.sink: Any = None
+        while error:
+            traceback.clear_frames(error.__traceback__)
+            error = error.__context__
 
     @property
     def drops_whole_bursts(self) -> bool:
