@@ -44,6 +44,11 @@ class Stubborn(Looping):
 class Blocked(Looping):
     def hang(self):
         threading.Event().wait()
+
+class Unprepared(Looping):
+    def prepare(self):
+        pathlib.Path("hanging").touch()
+        self.hang()
 """
 LOOPING = "--set", "nodes.relay=nodes.py:Looping"
 SAID = r"relay is still in open_round, at \S*nodes.py:\d+, although the run has been stopped"
@@ -105,6 +110,17 @@ def test_a_sweep_keeps_its_results_though_the_call_cannot_be_ended(node, workers
     assert (sweep.returncode, len(re.findall(SAID, errors))) == (1, 1), errors
     assert "Traceback" not in errors
     assert f",{batch}," in Path("out/results.csv").read_text()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_node_that_hangs_before_its_flowgraph_starts_is_found_too(workers):
+    words = "--set", "nodes.relay=nodes.py:Unprepared", "--workers", workers
+    sweep = start_command("simulate", "two-hop", *words)
+    wait_until(Path("hanging").exists)
+    os.killpg(sweep.pid, signal.SIGINT)
+    errors = sweep.communicate()[1]
+    assert sweep.returncode == 1
+    assert re.search(r"in prepare, at \S*nodes.py:\d+", errors), errors
 
 
 def test_a_slow_call_does_not_fail_a_flowgraph_that_was_stopped(caplog):

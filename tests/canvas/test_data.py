@@ -54,6 +54,16 @@ def test_the_example_copies_a_file_of_any_size_and_ends(example, tmp_path, rng, 
     assert received.read_bytes() == sent.read_bytes()
 
 
+@pytest.mark.parametrize(("sent", "said"), [("link", "is the file to send"), ("no", "cannot read")])
+def test_the_example_spoils_no_file_when_it_cannot_copy(example, tmp_path, sent, said):
+    (kept := tmp_path / "kept").write_text("precious")
+    (tmp_path / "link").symlink_to(kept)
+    words = "--in-file", tmp_path / sent, "--out-file", kept
+    done = example.run(sys.executable, "file_transfer.py", *words)
+    assert (done.returncode, said in done.stderr, done.stderr.count("\n")) == (2, True, 1)
+    assert kept.read_text() == "precious"
+
+
 @pytest.mark.parametrize("air", [cooprelay.Air(), FULL], ids=["one lane", "lanes"])
 def test_bytes_that_fail_are_sent_again(rng, air):
     top = on_the_air(cooprelay.network("two-hop", 17), air, ppm=3, traffic="byte stream")

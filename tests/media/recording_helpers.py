@@ -57,7 +57,7 @@ def write_capture(path, data, captures=({},), **fields):
 
 
 def errors_with_the_warm_up(folder, trials):
-    """Play a sweep's point again, and return its wrong bits and all its bits, as it recorded them."""
+    """Play a sweep's point again, and return its wrong bits and all its bits, as recorded."""
     [row] = cooprelay.Results.load(folder).curve(metric="ber")
     point = load_scenario(folder / "scenario.yaml").point(row.curve, row.snr_db)
     network = point.network()

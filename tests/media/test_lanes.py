@@ -214,6 +214,8 @@ def test_a_recording_with_lanes_replays_to_the_same_errors(tmp_path, capsys, sch
     assert main(["replay", str(tmp_path / "r")]) == 0
     found = re.findall(r"trials decoded: .*?\bber \S+ \((\d+) of (\d+)", capsys.readouterr().out)
     assert len(found) == len(network.flows)
-    assert tuple(np.array(found, int).sum(axis=0)) == errors_with_the_warm_up(tmp_path / "o", trials)
+    assert tuple(np.array(found, int).sum(axis=0)) == errors_with_the_warm_up(
+        tmp_path / "o", trials
+    )
     assert int(found[0][0]) > 0
     assert '"lanes": "auto"' not in next((tmp_path / "r").glob("*-meta")).read_text()

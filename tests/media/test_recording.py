@@ -16,7 +16,7 @@ from gnuradio.cooprelay.media.replay import Recording, ReplayFlowgraph
 
 from ..air_helpers import time_tag
 from ..helpers import ROOT
-from .recording_helpers import TRIALS, errors_with_the_warm_up, decided, edit, replay, simulate
+from .recording_helpers import TRIALS, decided, edit, errors_with_the_warm_up, replay, simulate
 
 
 @pytest.fixture(scope="module")

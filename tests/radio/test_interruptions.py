@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -136,6 +137,24 @@ def test_a_run_of_the_source_that_brought_only_wrong_bits_counts_beside_a_good_o
     assert 24 <= sums.trials - sums.errors <= 30
 
 
+def test_a_start_of_the_source_that_ends_before_the_relay_has_joined_is_not_counted(lab):
+    start = partial(lab.start, network=cooprelay.network("dd-ofdm", 30))
+    start("destination", "path_db.source=-20")
+    start("relay")
+    start("source")
+    lab.play(30)
+    for role in ("source", "relay"):
+        lab.stop(role)
+    lab.play(20)
+    before = lab.board.tally()[0]
+    start("source")
+    lab.play(8)
+    assert len(lab.monitor("destination").status.runs) == 2
+    assert lab.board.tally()[0] == before
+    lab.play(20)  # by now the relay is missing, and not just late
+    assert lab.board.tally()[0].trials >= before.trials + 24
+
+
 def test_signatures_cross_a_relay_both_ways(lab):
     signatures = {name: bytes([index + 1] * 15) for index, name in enumerate(NETWORK.names)}
     for role, signature in signatures.items():
@@ -151,7 +170,7 @@ def test_a_node_with_another_schedule_is_named(lab):
     lab.start("source", network=cooprelay.network("two-hop", 30, symbols=1000))
     lab.start("relay")
     lab.play(6)
-    assert "source differs from this node in its schedule" in lab.monitor("relay").line([])
+    assert "source has differed from this node in its schedule" in lab.monitor("relay").line([])
 
 
 def test_a_source_with_another_seed_is_named_through_the_relay_and_its_point_is_not_valid(nodes):
@@ -256,7 +275,18 @@ def test_a_run_that_ends_short_of_its_rounds_says_so(nodes):
     assert nodes.finish("source")["ended"] == "rounds"
     early = r"stopped after \d+ rounds of 500, which is early: the network fell silent"
     assert re.search(early, nodes.output("destination"))
+    assert "The network fell silent and did not come back" in nodes.output("destination")
     assert "early" not in nodes.output("source")
+
+
+def test_a_run_that_is_too_short_to_settle_is_not_valid(nodes):
+    nodes.start(destination=["--rounds", "2"], relay=[], source=[])
+    nodes.clock.run_for(5 * nodes.round_seconds)
+    nodes.running["source"].kill()
+    nodes.clock.leave()
+    nodes.finish("destination")
+    [row] = fer_rows(nodes.folder / "destination")
+    assert row["curve"] == "two-hop (not valid: too short)"
 
 
 @pytest.mark.parametrize(

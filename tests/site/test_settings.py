@@ -238,7 +238,11 @@ def test_theory_is_drawn_only_where_it_holds(scheme, keys, holds):
             {"channels": {"all": {"taps": [1]}}, "params": {"taps": 2}},
             "taps has",
         ),
-        ("dd-ofdm", {"channels": {"source>destination": {"taps": [1] * 20}}}, "cp is 16, which causes errors"),
+        (
+            "dd-ofdm",
+            {"channels": {"source>destination": {"taps": [1] * 20}}},
+            "cp is 16, which causes errors",
+        ),
         (
             "two-hop",
             {"geometry": {"positions": {"relay": [15, 6], "destination": [40, 0]}}},

@@ -108,12 +108,13 @@ HWY_EXPORT(demap_symbols);
 qam::qam(size_t bits_per_symbol) : d_bits(bits_per_symbol)
 {
     require(d_bits == 1 || d_bits == 2 || d_bits == 4 || d_bits == 6,
-            "a symbol must hold 1, 2, 4 or 6 bits");
+            "bits_per_symbol must be 1, 2, 4 or 6");
 }
 
 void qam::map(span<const bit> bits, span<sample> symbols) const
 {
-    require(bits.size() == symbols.size() * d_bits, "the bits must fill whole symbols");
+    require(bits.size() == symbols.size() * d_bits,
+            "the bits must fill whole symbols: their number must be a multiple of bits_per_symbol");
     HWY_DYNAMIC_DISPATCH(map_symbols)(d_bits, bits, symbols);
 }
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from types import FrameType
 from typing import Any, NamedTuple
 
-from .tracebacks import is_library_file
+from .tracebacks import is_library_file, own_place
 
 
 class Interrupted(BaseException):
@@ -23,11 +23,12 @@ class Call(NamedTuple):
     block_name: str
 
     def described(self) -> str:
-        """Name the call, and the line of the user's code that it has reached."""
+        """Say that it hangs, and which line of the user's code it has reached."""
         stack = traceback.extract_stack(sys._current_frames().get(self.thread, self.frame))
-        own = [entry for entry in stack if not is_library_file(entry.filename)] or stack
+        place = own_place(stack) or f"in {self.frame.f_code.co_name}"
         return (
-            f"{self.block_name} is still in {own[0].name}, at {own[-1].filename}:{own[-1].lineno}"
+            f"{self.block_name} is still {place}, although the run has been stopped. "
+            "That call hangs or is very slow, so the run ends without it"
         )
 
     def interrupt(self) -> None:
@@ -35,6 +36,18 @@ class Call(NamedTuple):
         ctypes.pythonapi.PyThreadState_SetAsyncExc(
             ctypes.c_ulong(self.thread), ctypes.py_object(Interrupted)
         )
+
+
+def _stack_of(innermost: FrameType | None) -> list[FrameType]:
+    return [frame for frame, _ in traceback.walk_stack(innermost)] if innermost else []
+
+
+def own_calls(threads: Iterable[int]) -> Iterator[Call]:
+    """Yield the outermost call into users' code of each of these threads that has one."""
+    for thread in threads:
+        stack = _stack_of(sys._current_frames().get(thread))
+        for frame in [each for each in stack if not is_library_file(each.f_code.co_filename)][-1:]:
+            yield Call(thread, frame, "a worker")
 
 
 def _self_of(frame: FrameType) -> object:
@@ -49,7 +62,7 @@ def running_calls(blocks: Iterable[Any]) -> Iterator[Call]:
     """
     owners = {id(getattr(block, "python_node", block)): block for block in blocks}
     for thread, innermost in sys._current_frames().items():
-        stack = [frame for frame, _ in traceback.walk_stack(innermost)]
+        stack = _stack_of(innermost)
         frame = next((each for each in reversed(stack) if id(_self_of(each)) in owners), None)
         if frame is None:
             continue

@@ -76,3 +76,8 @@ def tell_once(notices: Iterable[Notice]) -> None:
 
 def forget_told() -> None:
     _tell_once.cache_clear()
+
+
+def counted_as(count: int, noun: str) -> str:
+    """Return words such as "1 round" or "2 rounds"."""
+    return f"{count} {noun}{'s' * (count != 1)}"

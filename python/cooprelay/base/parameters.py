@@ -171,7 +171,7 @@ class Text(Kind):
         return str(value)
 
     def describe(self) -> str:
-        return "text"
+        return "text that is not empty"
 
 
 class File(Kind):

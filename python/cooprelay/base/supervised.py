@@ -8,14 +8,14 @@ for ever. It looks the block's methods up by name at each call, which is where t
 import threading
 import time
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 from gnuradio import gr
 from gnuradio.gr.gateway import gateway_block
 
 from .errors import InputError, RunError
-from .hangs import Call, Interrupted, running_calls
+from .hangs import Call, Interrupted, own_calls, running_calls
 from .notices import tell
 
 PATIENCE_SECONDS = 3.0
@@ -127,10 +127,7 @@ class SupervisedTopBlock(gr.top_block):
 
     def _give_up(self, waiter: "_Waiter", hanging: list[Call]) -> None:
         waiter.is_abandoned = True
-        text = (
-            f"{hanging[0].described()}, although the run has been stopped. "
-            "That call hangs or is very slow, so the run ends without it"
-        )
+        text = hanging[0].described()
         if self._is_real_time:
             self._fail(RunError(text))
         else:
@@ -219,13 +216,18 @@ def is_any_left_running() -> bool:
     return any(waiter.is_abandoned and not waiter.has_ended.is_set() for waiter in waiters)
 
 
-def stop_flowgraphs_of(threads: Iterable[int]) -> list[str]:
-    """Stop the flowgraphs for which other threads wait, and return any notices of hanging calls."""
+def stop_flowgraphs_of(threads: Collection[int]) -> list[str]:
+    """Stop flowgraphs that other threads make or wait for. Return notices of hanging calls."""
     notices: list[str] = []
     stopped = {thread: top for thread in threads if (top := _waited_for.get(thread))}
     for top in stopped.values():
         top._tell = notices.append
         top.stop()
+    if making := list(own_calls(thread for thread in threads if thread not in stopped)):
+        time.sleep(PATIENCE_SECONDS)
+        for call in (call for call in own_calls(threads) if call in making):
+            notices.append(call.described())
+            call.interrupt()
     while any(_waited_for.get(thread) is top for thread, top in stopped.items()):
         time.sleep(_POLL_SECONDS)
     return notices

@@ -3,7 +3,7 @@
 
 import sysconfig
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -22,6 +22,12 @@ def is_library_file(path: str) -> bool:
     return path.startswith(_NOT_THE_USERS) or not {"site-packages", "dist-packages"}.isdisjoint(
         Path(path).parts
     )
+
+
+def own_place(stack: Iterable[traceback.FrameSummary]) -> str:
+    """Name the outermost call of users' code in a stack, and the line that it has reached."""
+    own = [entry for entry in stack if not is_library_file(entry.filename)]
+    return f"in {own[0].name}, at {own[-1].filename}:{own[-1].lineno}" if own else ""
 
 
 def described(error: BaseException) -> str:

@@ -13,6 +13,7 @@ from .defaults import chosen_air
 from .nodes import LinkMedium, LiveNode
 from .radio import Radio
 from .station import StationBlock
+from .streams import file_to_send
 
 __all__ = [
     "AirChannel",
@@ -24,6 +25,7 @@ __all__ = [
     "air_receiver",
     "air_transmitter",
     "chosen_air",
+    "file_to_send",
     "guard_controls",
     "open_testbed",
     "set_or_keep",

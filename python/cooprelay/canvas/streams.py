@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Between a station's messages and the streams that stock sources and sinks have."""
 
+import os
 import time
 from collections import deque
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from gnuradio import gr
 from numpy.typing import DTypeLike, NDArray
 
 from .._native import blocks
+from ..base.errors import InputError
 from ..base.supervised import WORK_DONE
 from ..transfer.packets import pdu_of
 
@@ -20,6 +23,16 @@ _PDU_BYTES = 4096  # the destination gives out nothing of a PDU until it has all
 # How far the inlet reads ahead of the acknowledgements: enough that the sender never runs dry.
 _AHEAD_ROUNDS, _AHEAD_BYTES = 16, 1 << 16
 _PAUSE_SECONDS = 0.02
+
+
+def file_to_send(path: str, written: str) -> str:
+    """Return the path for a stock File Source, whose bytes a File Sink is to put into `written`."""
+    file = Path(path)
+    if file.is_dir() or not os.access(file, os.R_OK):
+        raise InputError(f"cannot read {path}. Choose another file to send")
+    if file.is_file() and Path(written).exists() and file.samefile(written):
+        raise InputError(f"{written} is the file to send. Choose another one to write")
+    return os.devnull if file.is_file() and not file.stat().st_size else path
 
 
 class Inlet(gr.sync_block):

@@ -10,6 +10,7 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from traceback import extract_tb
 from typing import Any, NoReturn
 
 from ..base.errors import InputError, RunError
@@ -17,7 +18,7 @@ from ..base.files import NO_ROOM
 from ..base.notices import tell
 from ..base.polynomials import PolynomialWarning
 from ..base.supervised import is_any_left_running
-from ..base.tracebacks import explaining
+from ..base.tracebacks import explaining, own_place
 from ..version import __version__
 from . import (
     check,
@@ -131,8 +132,8 @@ def _run(words: Sequence[str]) -> int:
             return int(args.run(args))
     except (InputError, RunError) as error:
         message, status = str(error), 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        message, status = "interrupted", 1
+    except KeyboardInterrupt as error:
+        message, status = f"interrupted {own_place(extract_tb(error.__traceback__))}".strip(), 1
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         return 1
     _finish_the_output()  # first, so that the message ends a log of both streams

@@ -30,7 +30,7 @@ def print_table(
 
 
 def print_progress(line: str) -> None:
-    """A closed terminal or a full disk loses the line, but does not end the work that it tells of."""
+    """A closed terminal or a full disk loses the line, but does not end the work."""
     try:
         print(line, file=sys.stderr, flush=True)
     except OSError as error:

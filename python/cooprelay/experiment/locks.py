@@ -48,6 +48,6 @@ def describe(missed: Mapping[str, int], trials: int) -> str:
         for name, count in missed.items()
     )
     return (
-        f"{', '.join(nodes)}. A node takes no part until it has decoded a header, which needs an "
-        "SNR of about -10 dB"
+        f"{', '.join(nodes)}. A node takes no part until it has decoded a header. That begins "
+        "to succeed above an SNR of about -10 dB"
     )

@@ -14,6 +14,10 @@ from .scenario import Scenario
 from .statistics import Tally
 
 
+def seldom_heard_mark(relays: Collection[str]) -> str:
+    return f"{' and '.join(relays)} seldom heard" if relays else ""
+
+
 class MeasuredPoint:
     """One run's point among those that its folder holds. Runs at several SNRs draw a curve."""
 
@@ -23,24 +27,13 @@ class MeasuredPoint:
         self._earlier = self._stored = self._totals = saved.totals()
         self._results = Results(scenario, {})
 
-    def update(
-        self,
-        snr_db: float,
-        tally: Tally,
-        seldom_heard: Collection[str] = (),
-        differing: Collection[str] = (),
-    ) -> Results:
+    def update(self, snr_db: float, tally: Tally, mark: str = "") -> Results:
         """Take all of the run so far, and return the folder's results with it. Nothing is saved.
 
-        If a relay was missing or a node ran something else, it was another network that was
-        measured, so the point goes into a curve of its own.
+        A point with a `mark`, which says why it is not the scheme's, goes into a curve of its own.
         """
         [curve] = self._scenario.curves
-        if differing:
-            curve += f" (not valid: {' and '.join(differing)} differed)"
-        elif seldom_heard:
-            curve += f" ({' and '.join(seldom_heard)} seldom heard)"
-        name = curve, snr_db
+        name = f"{curve} ({mark})" if mark else curve, snr_db
         tally = dataclasses.replace(tally, made_by=self._made_by)
         self._totals = self._earlier | {name: self._earlier.get(name, Tally()) + tally}
         values = tuple(sorted({x for _, x in self._totals}))
@@ -78,6 +71,6 @@ def add_point(
 ) -> Results:
     """Add a finished measurement to what the folder holds."""
     point = MeasuredPoint(folder, saved, scenario)
-    results = point.update(snr_db, tally, seldom_heard)
+    results = point.update(snr_db, tally, seldom_heard_mark(seldom_heard))
     point.finish()
     return results

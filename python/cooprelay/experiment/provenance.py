@@ -113,5 +113,5 @@ def differences(codes: Iterable[Code]) -> str:
     if UNRECORDED in distinct and len(distinct) > 1:
         return "an earlier release"
     parts = [part for part, _ in sorted({entry for code in distinct for entry in code})]
-    changed = dict.fromkeys(part for part in parts if parts.count(part) > 1)
-    return f"a change in {' and '.join(changed)}" if changed else ""
+    changed = " and ".join(dict.fromkeys(part for part in parts if parts.count(part) > 1))
+    return changed and f"a change in {changed}" + ", or in a file that it uses" * (".py" in changed)

@@ -287,7 +287,7 @@ class _QuotingDumper(_Dumper):
     """Also quotes text such as 1e3, which a parameter without a kind would read as a number."""
 
     def represent_scalar(self, tag: str, value: Any, style: str | None = None) -> yaml.ScalarNode:
-        is_bare_text = tag == self.resolve(yaml.ScalarNode, value, (True, False))  # type: ignore[no-untyped-call]
+        is_bare_text = tag == self.resolve(yaml.ScalarNode, value, (True, False))  # type: ignore[no-untyped-call, unused-ignore]
         if tag.endswith(":str") and is_bare_text and Plain().parse(Unquoted(value)) != value:
             style = '"'
         return super().represent_scalar(tag, value, style)

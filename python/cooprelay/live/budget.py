@@ -3,6 +3,7 @@
 
 from ..air import Air
 from ..air.settings import LATENCY_ROUNDS
+from ..base.notices import counted_as
 from ..schemes.network import Network
 from ..transfer.packets import bytes_per_round
 from .jobs import as_rate
@@ -13,7 +14,7 @@ _SPENT_ON = ("payload", "training", "controls", "notes", "waiting")
 def describe_round(network: Network, air: Air) -> str:
     """Give a round's time, the latency and goodput without losses, and where the time goes."""
     config, seconds = air.config(network), air.round_seconds(network)
-    lanes = f"of {config.lanes} lane{'s' * (config.lanes > 1)}" if config.lanes else "without lanes"
+    lanes = f"of {counted_as(config.lanes, 'lane')}" if config.lanes else "without lanes"
     goodput = as_rate(8 * bytes_per_round(network, air, network.flows[0]), seconds)
     spent, whole = config.air_time(), config.round_samples()
     shares = ", ".join(f"{part} {getattr(spent, part) / whole:.0%}" for part in _SPENT_ON)

@@ -4,6 +4,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from ..base.notices import counted_as
 from .monitor import Monitor
 
 Ending = Literal["done", "rounds", "duration", "silence", "gave up", "stopped", "failed"]
@@ -36,7 +37,7 @@ class Limits:
 
     def describe_end(self, monitor: Monitor, ending: Ending) -> str:
         finished = max(monitor.status.rounds - 1, 0)  # the last was only begun
-        text = f"stopped after {finished} rounds"
+        text = f"stopped after {counted_as(finished, 'round')}"
         if self.rounds and finished < self.rounds and ending in _SHORT_BECAUSE:
             return f"{text} of {self.rounds}, which is early: {_SHORT_BECAUSE[ending]}."
         return f"{text}."

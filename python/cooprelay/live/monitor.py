@@ -6,6 +6,7 @@ from typing import Any
 from ..media.uhd import UhdFlowgraph
 from ..schemes.network import to_db
 from .budget import describe_round
+from .scoreboard import YOUNG_ROUNDS
 from .signature import differing_parts
 
 _ADVICE = {
@@ -95,15 +96,12 @@ class Monitor:
         del names[self._station.network.index(self._station.name)]
         foreign = [names.get(node, f"node number {node}") for node in self.status.foreign_nodes]
         return [
-            *(f"{name} differs from this node in its schedule" for name in foreign),
-            *(
-                f"{name} has differed from this node in its {' and '.join(parts)}"
-                for name, parts in self.differences.items()
-            ),
+            f"{name} has differed from this node in its {' and '.join(parts)}"
+            for name, parts in ({name: ["schedule"] for name in foreign} | self.differences).items()
         ]
 
     def _hints(self) -> list[str]:
-        young = self.status.settled_round is None and self.status.rounds < 2 * _RANGING_ROUNDS
+        young = self.status.settled_round is None and self.status.rounds < YOUNG_ROUNDS
         hints = [
             f"{name} was seldom heard, in {int(100 * share)}% of its turns"
             for name, share in self.seldom_heard().items()

@@ -7,7 +7,8 @@ from typing import Any
 
 from ..base.errors import InputError, RunError
 from ..base.files import write_whole
-from ..experiment.measured import MeasuredPoint
+from ..base.notices import counted_as
+from ..experiment.measured import MeasuredPoint, seldom_heard_mark
 from ..experiment.results import Results
 from .monitor import Monitor
 from .scoreboard import Scoreboard
@@ -53,12 +54,22 @@ class Measurement:
         self.results: Results | None = None
         """The folder's, with this run so far. It is None until a round has been heard."""
 
+    def _mark(self) -> tuple[str, str]:
+        """Return what sets the run apart from the scheme's curve, and the reason as a clause."""
+        if differing := " and ".join(self._monitor.differences):
+            return f"not valid: {differing} differed", "the nodes differed"
+        if self._board.is_too_short:
+            return "not valid: too short", "it ended before the network had settled"
+        return seldom_heard_mark(
+            self._monitor.seldom_heard()
+        ), "it did not measure the whole scheme"
+
     def save(self, is_final: bool) -> None:
         counted, levels = self._board.series(), self._monitor.mean_snr_db()
         if counted.rounds and levels:
             snr_db = levels.get(self._board.flow.source, max(levels.values()))
-            marks = self._monitor.seldom_heard(), self._monitor.differences
-            self.results = self._point.update(snr_db, counted.allowing_for_fading(), *marks)
+            mark, _ = self._mark()
+            self.results = self._point.update(snr_db, counted.allowing_for_fading(), mark)
             if is_final:
                 self._point.finish()
             else:
@@ -69,22 +80,27 @@ class Measurement:
         board, counted, lines = self._board, self._board.series(), []
         if board.lanes > 1:
             lines.append(
-                f"This run's {counted.tally.trials} trials came in {counted.rounds} rounds, "
-                "each of them one draw."
+                f"This run's {counted.tally.trials} trials came in "
+                f"{counted_as(counted.rounds, 'round')}, and a round counts as one draw."
             )
         if (length := counted.rounds_per_draw()) >= 2:
             lines.append(
                 f"The errors came in bursts, so the error bars take this run's {counted.rounds} "
                 f"rounds as {round(counted.rounds / length)} independent draws."
             )
-        if self._monitor.differences:
-            lines.append("The nodes differed, so this run is marked as not valid and kept apart.")
-        elif self._monitor.seldom_heard():
-            lines.append(
-                "This run did not measure the whole scheme, so it is marked and kept apart."
-            )
+        mark, reason = self._mark()
+        if mark:
+            lines.append(f"This run is marked and kept apart, because {reason}.")
         if lost := board.lost_rounds:
-            lines.append(f"{lost} rounds in the middle carried nothing, and count as errors.")
+            lines.append(f"Counted as errors: {counted_as(lost, 'round')} that carried nothing.")
         if left_out := board.tally()[1]:
-            lines.append(f"{left_out} rounds at the source's starts and stops are not counted.")
+            lines.append(
+                f"Not counted: {counted_as(left_out, 'round')} in which the network was settling, "
+                "or the source was no longer heard."
+            )
+        if not self._monitor.status.locked:
+            lines.append(
+                "The network fell silent and did not come back. If the source was still sending, "
+                "a relay or a link has failed for good, which the error rates do not show."
+            )
         return lines

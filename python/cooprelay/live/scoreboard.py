@@ -13,6 +13,9 @@ from ..schemes.metrics import Counts
 from ..schemes.network import Flow
 from .series import Series
 
+YOUNG_ROUNDS = 16
+"""A younger network that has not settled may only have lacked the time to."""
+
 # With more wrong bits than this share, the decisions are guesses.
 _GUESSWORK = 0.35
 _TRIALS_AT_ONCE = 10_000
@@ -61,9 +64,20 @@ class Scoreboard:
         self._is_settled = False
 
     @property
+    def _trusted(self) -> Series:
+        """A run of the master that ends before it could settle adds nothing."""
+        is_young = self._counted.rounds - self._earlier_runs.rounds < YOUNG_ROUNDS
+        return self._earlier_runs if is_young and not self._is_settled else self._counted
+
+    @property
     def lost_rounds(self) -> int:
         """Those in the tally that were skipped or guessed."""
-        return self._counted.lost_rounds
+        return self._trusted.lost_rounds
+
+    @property
+    def is_too_short(self) -> bool:
+        """Whether the nodes may have been seeking each other in all rounds so far."""
+        return not self._trusted.rounds and self._all.rounds < 2 * YOUNG_ROUNDS
 
     def _add(self, wrong: Mapping[int, Counts], rounds: int, are_lost: bool) -> None:
         """Add rounds that each have these wrong units in their lanes, by the unit's size."""
@@ -99,7 +113,7 @@ class Scoreboard:
             <= runs[self._run].last_round
         ):
             self._run += 1
-            self._earlier_runs = self._counted
+            self._counted = self._earlier_runs = self._trusted
             self._next_round, self._pending, self._is_settled = None, None, False
         return runs[self._run]
 
@@ -150,7 +164,7 @@ class Scoreboard:
         may be incomplete. If that leaves none, all count.
         """
         self._catch_up()
-        return self._counted if self._counted.rounds else self._all
+        return self._trusted if self._trusted.rounds else self._all
 
     def tally(self) -> tuple[Tally, int]:
         """Return the sums of the rounds that count, and how many were left out."""

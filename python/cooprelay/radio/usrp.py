@@ -80,7 +80,7 @@ class Usrp:
         self.source.stop()
 
     def _let_go(self, error: BaseException | None) -> None:
-        """Close the radio, which the exception would otherwise keep open for as long as it lives."""
+        """Close the radio, which the exception would otherwise keep open as long as it lives."""
         self.source: Any = None
         self.sink: Any = None
         while error:
