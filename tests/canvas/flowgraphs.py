@@ -6,6 +6,7 @@ import functools
 import itertools
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -149,7 +150,8 @@ class Example:
 
 
 def all_shown(text):
-    return [json.loads(line[6:]) for line in text.splitlines() if line.startswith("shown ")]
+    """A stock block's buffered output may end in the middle of a line, just before one of these."""
+    return [json.loads(each) for each in re.findall(r"shown (\{.*)", text)]
 
 
 def on_the_air(network, air=None, ppm=0, faults=None, **options):

@@ -159,7 +159,7 @@ def test_no_command_writes_to_a_folder_in_use(first, monkeypatch, capsys):
 
     monkeypatch.setattr(workers, "run_batch", meanwhile)
     assert main([*WRITERS[first], *BRIEFLY, "--out", "out"]) == 1
-    assert capsys.readouterr().err.endswith("interrupted\n")
+    assert "cooprelay: interrupted in meanwhile, at " in capsys.readouterr().err
     with Path("out/.lock").open() as lock:
         fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)  # raises unless it has been let go
 
