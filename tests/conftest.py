@@ -26,9 +26,11 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput"):
         for part in Path(cooprelay.__file__).parent.iterdir():
             (compileall.compile_dir if part.is_dir() else compileall.compile_file)(part, quiet=2)
-    # A background job ignores Ctrl-C, and so would the commands that tests interrupt.
-    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+    # A background job or nohup ignores these, and so would the commands that tests send them to.
+    handlers = {signal.SIGINT: signal.default_int_handler, signal.SIGHUP: lambda *_: None}
+    for number, handler in handlers.items():
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, handler)
 
 
 def pytest_collection_modifyitems(config, items):

@@ -287,6 +287,7 @@ private:
         auto status = d_status.synchronize();
         status->round = d_grid.round();
         ++status->rounds;
+        status->locked = true; // at once, or a reader would take the network for lost
         status->stale_rounds += d_is_round_stale;
     }
 
