@@ -22,9 +22,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from gnuradio.cooprelay import schemes
 from gnuradio.cooprelay.air import SAMPLES_PER_SYMBOL
 from gnuradio.cooprelay.media import LinkMedium, Medium, WaveformMedium
+from gnuradio.cooprelay.user_code import catalog
 from numpy.typing import NDArray
 
 SEED = 1
@@ -61,7 +61,7 @@ class Case:
 
     def rates(self, medium: Medium, snr_db: float, trials: int) -> NDArray[np.float64]:
         """Return the error rate under each of so many draws of the fading."""
-        network = schemes.network(self.scheme, snr_db, **self.params)
+        network = catalog.network(self.scheme, snr_db, **self.params)
         size, lanes = medium.batch(network), medium.trials_per_draw(network)
         trials *= lanes
         batches = (range(first, min(first + size, trials)) for first in range(0, trials, size))
@@ -94,13 +94,13 @@ class Case:
 
     def overhead(self) -> float:
         """Return the share of a round, without turnarounds, that holds no symbol of a node."""
-        network = schemes.network(self.scheme, 20, **self.params)
+        network = catalog.network(self.scheme, 20, **self.params)
         config = WaveformMedium().config(network)
         samples = config.round_samples() - len(network.slots) * config.turnaround
         return 1 - SAMPLES_PER_SYMBOL * sum(slot.length for slot in network.slots) / samples
 
     def row(self, losses: list[Loss | None], last: str) -> str:
-        params = schemes.scheme(self.scheme).parameters(**self.params)
+        params = catalog.scheme(self.scheme).parameters(**self.params)
         name = f"{self.scheme} {getattr(params, 'modulation', '')}".strip()
         cells = [name, self.metric.upper()]
         for loss in losses:

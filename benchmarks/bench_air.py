@@ -11,11 +11,11 @@ from typing import Any
 import gnuradio.blocks as stock
 import numpy as np
 from gnuradio import cooprelay, gr
-from gnuradio.cooprelay import schemes
 from gnuradio.cooprelay.air import Air, Station
-from gnuradio.cooprelay.air.recording import DATA, Recorder
 from gnuradio.cooprelay.media.waveform import WaveformFlowgraph, WaveformMedium
-from gnuradio.cooprelay.schemes.network import Network
+from gnuradio.cooprelay.model.network import Network
+from gnuradio.cooprelay.recording.recorder import DATA, Recorder
+from gnuradio.cooprelay.user_code import catalog
 
 from .air_loss import CASES
 from .harness import Figure, one_core
@@ -72,9 +72,9 @@ def _node(network: Network, index: int, path: Path, top: Any) -> None:
 
 
 def _scheme_figures(name: str, params: dict[str, Any], folder: Path) -> Iterator[Figure]:
-    network = schemes.network(name, SNR_DB, **params)
+    network = catalog.network(name, SNR_DB, **params)
     rounds = range(SAMPLES // AIR.config(network).round_samples() + 1)
-    recorder = Recorder(folder, name, schemes.scheme(name).parameters(**params), SNR_DB)
+    recorder = Recorder(folder, name, catalog.scheme(name).parameters(**params), SNR_DB)
     medium = WaveformMedium(warm_up=0)
     WaveformFlowgraph(network, 1, rounds, medium, recorder=recorder).run()
     for part, build, at_least in (("air receiver", _receiver, 20), ("node", _node, 2)):
@@ -92,7 +92,7 @@ def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         noise = Path(folder, "noise")
         np.random.default_rng(1).standard_normal(2 * SAMPLES, np.float32).tofile(noise)
-        speed = _speed(partial(_receiver, schemes.network("dd-ofdm", SNR_DB), 1, noise))
+        speed = _speed(partial(_receiver, catalog.network("dd-ofdm", SNR_DB), 1, noise))
         yield Figure("air receiver, searching", speed, "Msample/s", at_least=20)
         for case in CASES:
             yield from _scheme_figures(case.scheme, case.params, Path(folder, case.scheme))

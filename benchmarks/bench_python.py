@@ -4,7 +4,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from gnuradio.cooprelay import schemes
+from gnuradio.cooprelay.user_code import catalog
 
 from .harness import Figure, flowgraph, link_batch, ratio
 
@@ -13,7 +13,7 @@ RELAY = f"{Path(__file__).parents[1]}/examples/own_relay.py:Relay"
 
 def figures() -> Iterator[Figure]:
     stock, copied = (
-        link_batch(schemes.network("two-hop", 15, nodes=nodes)) for nodes in ({}, {"relay": RELAY})
+        link_batch(catalog.network("two-hop", 15, nodes=nodes)) for nodes in ({}, {"relay": RELAY})
     )
     yield ratio("two-hop flowgraph with a Python relay", copied, stock, "C++ relay", at_least=0.5)
     yield flowgraph("classic", snr_db=15)

@@ -4,8 +4,9 @@
 import dataclasses
 from collections.abc import Iterator
 
-from gnuradio.cooprelay import kernels, schemes
+from gnuradio.cooprelay import kernels
 from gnuradio.cooprelay.media import LinkMedium
+from gnuradio.cooprelay.user_code import catalog
 
 from .harness import Figure, flowgraph, rate
 
@@ -14,7 +15,7 @@ ROUNDS = 200
 
 def _one_lane() -> Figure:
     """All three nodes and the medium share the core, so each node alone is faster still."""
-    network = schemes.network("soft-nc", 20, relay_snr_db=20, fading="symbol")
+    network = catalog.network("soft-nc", 20, relay_snr_db=20, fading="symbol")
     single = dataclasses.replace(network, lanes=1)
     samples = ROUNDS * sum(slot.length for slot in network.slots)
     speed = rate(lambda: LinkMedium().play(single, 1, range(ROUNDS)), samples)
@@ -22,7 +23,7 @@ def _one_lane() -> Figure:
 
 
 def figures() -> Iterator[Figure]:
-    config = schemes.network("soft-nc", 10).config
+    config = catalog.network("soft-nc", 10).config
     seconds = 1 / rate(lambda: kernels.train_soft_nc_table(config), 1)
     yield Figure("soft-nc, training the default table", seconds, "s", at_most=1)
     yield flowgraph("soft-nc", snr_db=10, at_least=0.06)

@@ -13,6 +13,7 @@ from gnuradio.cooprelay.experiment import store
 from gnuradio.cooprelay.experiment.loading import load_scenario
 from gnuradio.cooprelay.experiment.sweep import Sweep
 from gnuradio.cooprelay.experiment.workers import open_workers
+from gnuradio.cooprelay.user_code import catalog
 
 from .harness import Figure, in_new_process, one_core, peak_memory
 
@@ -22,7 +23,7 @@ TURNS = 2
 
 def _sweep(scheme: str, batches: int, workers: int = 1) -> tuple[float, float]:
     """Return the wall seconds once the workers are up, and this process's peak memory in MB."""
-    trials = batches * schemes.network(scheme, snr_db=15).batch
+    trials = batches * catalog.network(scheme, snr_db=15).batch
     scenario = load_scenario({"scheme": scheme, "snr_db": 15, "stop": {"trials": trials}})
     with (
         # A lone worker gets one core, as each of several does: its blocks are threads.

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 
 import pmt
 from gnuradio import blocks, gr
-from gnuradio.cooprelay import schemes
 from gnuradio.cooprelay.media.link import LinkFlowgraph
+from gnuradio.cooprelay.user_code import catalog
 
 from .harness import Figure, flowgraph, one_core
 
 
 def _node_on_one_lane(name: str, rounds: int = 200) -> Figure:
     """Replay what a node heard, against the samples that a round takes on the air."""
-    network = dataclasses.replace(schemes.network("turbo-combining", 20), lanes=1)
+    network = dataclasses.replace(catalog.network("turbo-combining", 20), lanes=1)
     recorded, log = LinkFlowgraph(network, 1, range(rounds)), blocks.message_debug()
     recorded.top.msg_connect(recorded.medium, f"rx{network.index(name)}", log, "store")
     recorded.run()

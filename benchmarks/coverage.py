@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 from gnuradio import cooprelay
 from gnuradio.cooprelay.experiment.statistics import Tally
-from gnuradio.cooprelay.live.scoreboard import Scoreboard, send_test_bits
-from gnuradio.cooprelay.live.series import Series
+from gnuradio.cooprelay.testbed.node.scoreboard import Scoreboard, send_test_bits
+from gnuradio.cooprelay.testbed.node.series import Series
 
 LEAST_COVERAGE = 0.9
 NETWORK = cooprelay.network("classic", 30, protocol="direct")

@@ -17,9 +17,9 @@ from typing import Any
 import pmt
 from gnuradio import cooprelay
 from gnuradio.cooprelay.base.listener import Listener
-from gnuradio.cooprelay.live.monitor import Monitor
-from gnuradio.cooprelay.live.scoreboard import Scoreboard, send_test_bits
-from gnuradio.cooprelay.radio.virtual import virtual_testbed
+from gnuradio.cooprelay.testbed.node.monitor import Monitor
+from gnuradio.cooprelay.testbed.node.scoreboard import Scoreboard, send_test_bits
+from gnuradio.cooprelay.testbed.virtual import virtual_testbed
 
 SEED = 1
 MOST_GROWTH_MB = 5

@@ -17,11 +17,12 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from gnuradio.cooprelay import load_testbed, schemes
+from gnuradio.cooprelay import load_testbed
 from gnuradio.cooprelay.air.settings import LATENCY_ROUNDS
-from gnuradio.cooprelay.radio.virtual import virtual_testbed
-from gnuradio.cooprelay.schemes.network import Network
+from gnuradio.cooprelay.model.network import Network
+from gnuradio.cooprelay.testbed.virtual import virtual_testbed
 from gnuradio.cooprelay.transfer.packets import bytes_per_round
+from gnuradio.cooprelay.user_code import catalog
 
 SNR_DB = 30
 TARGETS = {"dd-ofdm": 120, "ciod": 330, "virtual-fd": 230, "turbo-combining": 160, "soft-nc": 27}
@@ -87,7 +88,7 @@ def main(words: list[str]) -> int:
     with tempfile.TemporaryDirectory() as name:
         testbed = Path(name, "testbed.yaml")
         for scheme in args.schemes or TARGETS:
-            network, cells = schemes.network(scheme, SNR_DB, **PARAMS.get(scheme, {})), []
+            network, cells = catalog.network(scheme, SNR_DB, **PARAMS.get(scheme, {})), []
             for device, share in map(CONDITIONS.__getitem__, conditions):
                 write_testbed(testbed, network, device, latency=args.latency)
                 goodput = measure(testbed.parent, scheme, network)

@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from gnuradio.cooprelay import Network, schemes
+from gnuradio.cooprelay import Network
 from gnuradio.cooprelay.media import LinkMedium
+from gnuradio.cooprelay.user_code import catalog
 from peers import stock_viterbi
 
 T = TypeVar("T")
@@ -113,5 +114,5 @@ def link_batch(network: Network) -> Work:
 
 
 def flowgraph(scheme: str, snr_db: float, at_least: float | None = None, **params: Any) -> Figure:
-    batch = link_batch(schemes.network(scheme, snr_db, **params))
+    batch = link_batch(catalog.network(scheme, snr_db, **params))
     return ratio(f"{scheme} flowgraph, {snr_db:g} dB", batch, yardstick(), "Y", at_least)

@@ -5,7 +5,9 @@ import numpy as np
 import pmt
 from gnuradio import blocks, cooprelay, gr
 from gnuradio.cooprelay.base.listener import Listener
-from gnuradio.cooprelay.schemes.network import Flow, Link, Network, Node, Slot
+from gnuradio.cooprelay.channel.link import Link
+from gnuradio.cooprelay.model.description import Flow, Node, Slot
+from gnuradio.cooprelay.model.network import Network
 
 from .helpers import Probe, from_pdu, pdu
 

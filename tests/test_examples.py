@@ -67,11 +67,22 @@ def compiled(tmp_path_factory):
     return folders
 
 
-def test_the_file_example_as_it_stands_copies_its_file(compiled):
+@pytest.mark.parametrize("name", ["file_transfer", "stock_channel"])
+def test_a_file_example_as_it_stands_copies_its_file(compiled, name):
     folder = compiled[ROOT / "examples"]
-    assert run(folder, sys.executable, "file_transfer.py") == ""
+    (folder / "received.txt").unlink(missing_ok=True)
+    assert run(folder, sys.executable, f"{name}.py") == ""
     original = Path("/usr/share/common-licenses/GPL-3")
     assert (folder / "received.txt").read_bytes() == original.read_bytes()
+
+
+def test_the_stock_models_cost_packets_on_links_that_are_steady_without_them(compiled):
+    script = (
+        "import stock_channel; top = stock_channel.stock_channel(); top.run();"
+        "print(top.destination.receiver.status().bad_packets)"
+    )
+    lost = int(run(compiled[ROOT / "examples"], sys.executable, "-c", script))
+    assert lost > 0
 
 
 @pytest.mark.parametrize(

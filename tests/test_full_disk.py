@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 import sigmf
 from gnuradio.cooprelay.base.files import Draft, GrowingFile
+from gnuradio.cooprelay.channel.files import read_file
 from gnuradio.cooprelay.cli import main
-from gnuradio.cooprelay.schemes.site.channel_files import read_file
 
 COOPRELAY = f"{shlex.quote(sys.executable)} -m gnuradio.cooprelay"
 FULL = os.strerror(errno.ENOSPC)

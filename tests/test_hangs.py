@@ -15,7 +15,7 @@ from gnuradio.cooprelay.base import supervised
 from gnuradio.cooprelay.cli import main
 
 from .helpers import start_command, stored_batches, wait_until
-from .radio.network_of_processes import write_testbed
+from .testbed.network_of_processes import write_testbed
 
 NODES = """\
 import pathlib, threading, time

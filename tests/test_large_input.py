@@ -8,11 +8,11 @@ from gnuradio.cooprelay import InputError
 from gnuradio.cooprelay.base import document
 from gnuradio.cooprelay.experiment.loading import load_scenario
 from gnuradio.cooprelay.ldpc.files import read_code
-from gnuradio.cooprelay.media.dataset import Dataset
-from gnuradio.cooprelay.media.sigmf_files import find_recordings
-from gnuradio.cooprelay.radio.testbed import load_testbed
+from gnuradio.cooprelay.recording.dataset import Dataset
+from gnuradio.cooprelay.recording.sigmf_files import find_recordings
+from gnuradio.cooprelay.testbed.settings import load_testbed
 
-from .media.recording_helpers import write_capture
+from .recording.helpers import write_capture
 
 pytestmark = pytest.mark.timeout(60)
 

@@ -8,7 +8,7 @@ import pickle
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay import schemes
-from gnuradio.cooprelay.schemes.network import numbered
+from gnuradio.cooprelay.model.description import numbered
 
 from tools import layers
 

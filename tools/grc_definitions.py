@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 from gnuradio.cooprelay import schemes
 from gnuradio.cooprelay.base import parameters as kinds
+from gnuradio.cooprelay.user_code import catalog
 
 from .tree import ROOT
 
@@ -59,7 +60,7 @@ def _network(scheme: Any, prefix: str) -> dict[str, Any]:
     remake = (
         f"{call}**{{{', '.join(f'{name!r}: {text}' for name, text in given.items())}}}){CHANGED}"
     )
-    nodes = schemes.network(scheme.name, snr_db=15).nodes
+    nodes = catalog.network(scheme.name, snr_db=15).nodes
     relay = nodes[-1].name
     numbered = [f"{number} {node.name}" for number, node in enumerate(nodes)]
     return {
@@ -140,7 +141,7 @@ class _Dumper(yaml.SafeDumper):
 def definitions() -> dict[Path, str]:
     """Return each generated file's text."""
     texts = {}
-    for scheme in map(schemes.scheme, schemes.NAMES):
+    for scheme in map(catalog.scheme, schemes.NAMES):
         package = scheme.name.replace("-", "_")
         prefix = f"cooprelay_{package}"
         for block in [

@@ -9,8 +9,6 @@ from pathlib import Path
 
 from .tree import ROOT
 
-_TYPES_ONLY = "TYPE_CHECKING"
-
 
 def layers(page: str) -> dict[str, int]:
     """Return the row of each folder or module of the package that the page's table names."""
@@ -21,17 +19,6 @@ def layers(page: str) -> dict[str, int]:
         for rank, where in enumerate(rows)
         for name in re.findall(r"`python/cooprelay/(\w+)", where)
     }
-
-
-def _imports(
-    node: ast.AST, runs: bool = True
-) -> Iterator[tuple[ast.ImportFrom | ast.Import, bool]]:
-    """Yield each import, also inside functions, and whether it is there for more than a type."""
-    if isinstance(node, ast.ImportFrom | ast.Import):
-        yield node, runs
-    runs &= not (isinstance(node, ast.If) and ast.unparse(node.test) == _TYPES_ONLY)
-    for child in ast.iter_child_nodes(node):
-        yield from _imports(child, runs)
 
 
 def _targets(node: ast.ImportFrom | ast.Import, folder: tuple[str, ...]) -> Iterator[list[str]]:
@@ -57,13 +44,15 @@ def faults(package: Path, ranks: dict[str, int]) -> Iterator[str]:
         if place[0] not in ranks:
             yield f"{paths[place]} is in no layer"
             continue
-        for node, runs in _imports(ast.parse(paths[place].read_text())):
+        for node in ast.walk(ast.parse(paths[place].read_text())):
+            if not isinstance(node, ast.ImportFrom | ast.Import):
+                continue
             for name in _targets(node, place[:-1]):
                 layer = name[0] if name and name[0] in ranks else "__init__"
                 if layer != place[0] and ranks[layer] >= ranks[place[0]] and place[0] != "__init__":
                     yield f"{paths[place]}:{node.lineno}: {place[0]} may not import {layer}"
                 used = (".".join(name[:depth]) for depth in range(len(name), 0, -1))
-                if runs and (target := next(filter(modules.__contains__, used), module)) != module:
+                if (target := next(filter(modules.__contains__, used), module)) != module:
                     graph[module].add(target)
     try:
         graphlib.TopologicalSorter(graph).prepare()
@@ -71,16 +60,29 @@ def faults(package: Path, ranks: dict[str, int]) -> Iterator[str]:
         yield f"these import each other: {' <- '.join(error.args[1])}"
 
 
-def _kernel_faults() -> Iterator[str]:
-    above = re.compile(r'#include [<"](blocks/|bindings/|pmt/|pybind11/|gnuradio/\w*block\.h)')
-    for path in (ROOT / "lib/kernels").rglob("*.[ch]*"):
-        if found := above.search(path.read_text()):
-            yield f"{path}: a kernel may not include {found[1]}"
+def _included(path: Path, root: Path) -> set[str]:
+    """Return all that a file includes, also through this project's own headers."""
+    found: set[str] = set()
+    unread = [path]
+    while unread:
+        names = set(re.findall(r'#include [<"](.*)[>"]', unread.pop().read_text())) - found
+        found |= names
+        places = (root / folder / name for name in names for folder in ("lib", "include"))
+        unread += filter(Path.is_file, places)
+    return found
+
+
+def kernel_faults(root: Path) -> Iterator[str]:
+    above = r"blocks/|bindings/|pmt/|pybind11/|gnuradio/\w*block\.h"
+    for path in (root / "lib/kernels").rglob("*.[ch]*"):
+        refused = above + "|kernels/air/" * (path.parent.name == "channel")
+        for name in sorted(name for name in _included(path, root) if re.match(refused, name)):
+            yield f"{path}: this kernel may not include {name}"
 
 
 def run() -> bool:
     """Return whether every import keeps to the layers."""
     ranks = layers((ROOT / "docs/architecture.md").read_text())
-    found = [*faults(ROOT / "python/cooprelay", ranks), *_kernel_faults()]
+    found = [*faults(ROOT / "python/cooprelay", ranks), *kernel_faults(ROOT)]
     print(*found, sep="\n", end="\n" * bool(found))
     return not found

@@ -2,8 +2,6 @@
 
 #include "antennas.h"
 
-#include "kernels/vector_math.h"
-
 #include <volk/volk.h>
 #include <volk/volk_alloc.hh>
 
@@ -15,11 +13,8 @@ namespace {
 
 constexpr double two_pi = 2 * M_PI;
 constexpr int fractions = 1024;
-constexpr size_t scatterers = 16;
 //! The longest that a path and its taps can delay a signal, at the lowest sample rate.
 constexpr double longest_echo = 0.01;
-//! The amplitude of a tap that only keeps its place in the list.
-constexpr double no_echo = 1e-14;
 
 std::complex<double> turn(double cycles) { return std::polar(1.0, two_pi * std::fmod(cycles, 1)); }
 
@@ -42,18 +37,6 @@ const float* interpolator(int fraction)
         return taps;
     }();
     return &table[fraction * 2 * reach];
-}
-
-//! A tap of unit power: a fixed phase, or with Doppler, Clarke's sum of scatterers.
-sample tap_at(const kernels::random_stream& draws, double doppler, double time)
-{
-    const size_t count = doppler > 0 ? scatterers : 1;
-    std::complex<double> sum;
-    for (size_t index = 0; index < count; ++index) {
-        const double shift = doppler * std::cos(two_pi * uniform(draws, 2 * index));
-        sum += turn(shift * time + uniform(draws, 2 * index + 1));
-    }
-    return sample(sum / std::sqrt(count));
 }
 
 } // namespace
@@ -99,7 +82,7 @@ bool antennas::add_emission(const emission& sent, const window& now)
     const path& route = d_radio.settings.path_from(sender);
     const double period = now.tuned.period();
     const double offset = sent.carrier - now.tuned.carrier();
-    const size_t echoes = route.taps.size() - 1;
+    const size_t echoes = route.link.taps.size() - 1;
 
     // The window's samples [first, last) are those that the emission reaches.
     const double length = now.out.front().size();
@@ -113,12 +96,10 @@ bool antennas::add_emission(const emission& sent, const window& now)
     }
 
     const double earliest = static_cast<double>(first) - echoes;
-    const bool is_in_blocks = route.redraw != fading::none;
-    const bool is_mirrored = route.is_reciprocal && sender > d_radio.settings.serial;
-    const kernels::random_stream draws =
-        is_in_blocks ? block_draws(sent, sender) : d_radio.random("path from " + sender);
-    // A fading tap is held for 1/2000 of a Doppler cycle.
-    const size_t held = std::clamp(5e-4 / (route.doppler * period + 1e-12), 1.0, length);
+    kernels::fading_link& fading = fading_from(sender, sent);
+    const kernels::fading_link::stream_clock clock{
+        0, period, std::llround(now.start / period) + static_cast<std::int64_t>(first)
+    };
     d_arrived.resize(last - first + echoes);
     for (size_t from = 0; from < max_channels; ++from) {
         if ((sent.channels >> from & 1) == 0) {
@@ -133,49 +114,48 @@ bool antennas::add_emission(const emission& sent, const window& now)
             rotation *= advance;
         }
         for (size_t to = 0; to < d_channels.size(); ++to) {
-            for (size_t tap = 0; tap <= echoes; ++tap) {
-                const auto own_draws = is_mirrored && is_in_blocks
-                                           ? draws.fork(d_channels[to]).fork(from).fork(tap)
-                                           : draws.fork(from).fork(d_channels[to]).fork(tap);
-                const float amplitude = route.amplitude * route.taps[tap];
-                const kernels::fading_law law = route.law(tap);
-                for (size_t at = first; at < last && route.taps[tap] > no_echo; at += held) {
-                    const size_t count = std::min(held, last - at);
-                    sample gain;
-                    if (is_in_blocks) {
-                        own_draws.gaussian(0, 1, { &gain, 1 });
-                    } else {
-                        gain = tap_at(own_draws, route.doppler, now.start + at * period);
-                    }
-                    kernels::add_scaled(
-                        span<sample>(d_arrived).subspan(at - first + echoes - tap, count),
-                        amplitude * (is_in_blocks || route.doppler > 0 ? law.shape(gain) : gain),
-                        now.out[to].subspan(at, count));
-                }
-            }
+            fading.filter(d_channels[to],
+                          from,
+                          &d_arrived[echoes],
+                          1,
+                          clock,
+                          now.out[to].subspan(first, last - first));
         }
     }
     return true;
 }
 
-kernels::random_stream antennas::block_draws(const emission& sent, const std::string& sender) const
+kernels::fading_link& antennas::fading_from(const std::string& sender, const emission& sent)
 {
     const options& settings = d_radio.settings;
     const path& route = settings.path_from(sender);
-    const bool is_mirrored = route.is_reciprocal && sender > settings.serial;
-    kernels::random_stream draws(settings.seed);
-    for (const unsigned char letter :
-         is_mirrored ? settings.serial + ">" + sender : sender + ">" + settings.serial) {
-        draws = draws.fork(letter);
+    auto found = d_fading.find(sender);
+    if (found == d_fading.end()) {
+        // Both ends of a reciprocal path name its draws alike.
+        const bool is_mirrored = route.link.reciprocal && sender > settings.serial;
+        kernels::random_stream draws(settings.seed);
+        for (const unsigned char letter :
+             is_mirrored ? settings.serial + ">" + sender : sender + ">" + settings.serial) {
+            draws = draws.fork(letter);
+        }
+        link_config link = route.as_link();
+        (is_mirrored ? link.sender : link.receiver) = 1;
+        const auto made = kernels::fading_link::on_streams;
+        found = d_fading.emplace(sender, made(link, max_channels, max_channels, draws)).first;
     }
-    const round_grid& grid = settings.rounds;
-    const emission first = d_radio.medium.first_emission(grid.master);
-    const double position = first.length > 0 ? (sent.start - first.start) / first.period : 0;
-    const double round = std::floor((position - grid.slots.front()) / grid.length);
-    const auto next =
-        std::upper_bound(grid.slots.begin(), grid.slots.end(), position - round * grid.length);
-    return draws.fork(static_cast<std::int64_t>(round))
-        .fork(route.redraw == fading::slot ? next - grid.slots.begin() : 0);
+    double round = 0;
+    std::ptrdiff_t slot = 0;
+    if (route.is_in_blocks()) {
+        const round_grid& grid = settings.rounds;
+        const emission first = d_radio.medium.first_emission(grid.master);
+        const double position = first.length > 0 ? (sent.start - first.start) / first.period : 0;
+        round = std::floor((position - grid.slots.front()) / grid.length);
+        slot =
+            std::upper_bound(grid.slots.begin(), grid.slots.end(), position - round * grid.length) -
+            grid.slots.begin();
+    }
+    found->second.draw(static_cast<std::int64_t>(round), 1, static_cast<int>(slot), 0);
+    return found->second;
 }
 
 void antennas::resample(const emission& sent, size_t channel, double position, double stride)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "impairments.h"
+#include "kernels/channel/fading_link.h"
 
 namespace gr::cooprelay::virtual_usrp {
 
@@ -30,14 +31,15 @@ private:
     };
 
     bool add_emission(const emission& sent, const window& now);
-    //! What the block fading of an emission's path is drawn from.
-    kernels::random_stream block_draws(const emission& sent, const std::string& sender) const;
+    //! The fading of a sender's path, with the draw that holds for this emission.
+    kernels::fading_link& fading_from(const std::string& sender, const emission& sent);
     void resample(const emission& sent, size_t channel, double position, double stride);
 
     radio& d_radio;
     const std::vector<size_t> d_channels;
     const kernels::random_stream d_noise;
     impairments d_front_end;
+    std::map<std::string, kernels::fading_link> d_fading; //!< by sender
     std::uint64_t d_listened = 0;
     std::vector<sample> d_sent;
     std::vector<sample> d_arrived;

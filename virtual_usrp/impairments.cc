@@ -55,7 +55,7 @@ impairments::impairments(const radio& owner, direction way, const std::vector<si
 
     const kernels::random_stream angles = owner.random(way == rx ? "rx image" : "tx image");
     for (const size_t channel : channels) {
-        const auto image = std::polar(d_flaws.image, 2 * M_PI * uniform(angles, channel));
+        const auto image = std::polar(d_flaws.image, 2 * M_PI * angles.uniform(channel));
         d_chains.push_back({ sample(image), std::vector<sample>(d_held + 1) });
     }
     sample first;

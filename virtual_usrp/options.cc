@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "options.h"
+#include "kernels/channel/fading_law.h"
 
 #include <algorithm>
 #include <charconv>
@@ -159,19 +160,21 @@ bool set_path(const std::string& name, const argument& given, path& route)
     } else if (name == "delay") {
         route.delay = given.number(0, 1e-3);
     } else if (name == "doppler") {
-        route.doppler = given.number(0, 1e4);
+        route.link.doppler = given.number(0, 1e4);
     } else if (name == "taps_db") {
-        route.taps = given.numbers(-300, 60);
-        std::transform(route.taps.begin(), route.taps.end(), route.taps.begin(), amplitude_of);
+        route.link.taps.clear();
+        for (const double decibels : given.numbers(-300, 60)) {
+            route.link.taps.push_back(decibels > -300 ? std::pow(10, decibels / 10) : 0);
+        }
     } else if (name == "redraw") {
         constexpr fading choices[] = { fading::none, fading::round, fading::slot };
-        route.redraw = choices[given.one_of({ "off", "round", "slot" })];
+        route.link.redraw = choices[given.one_of({ "off", "round", "slot" })];
     } else if (name == "k_factor_db") {
-        route.k_factor = given.value == "off" ? 0 : std::pow(10, given.number(-100, 40) / 10);
+        route.link.k_factor = given.value == "off" ? 0 : std::pow(10, given.number(-100, 40) / 10);
     } else if (name == "m") {
-        route.m = given.value == "inf" ? INFINITY : given.number(0.5, 1000);
+        route.link.nakagami_m = given.value == "inf" ? INFINITY : given.number(0.5, 1000);
     } else if (name == "reciprocal") {
-        route.is_reciprocal = given.is_on();
+        route.link.reciprocal = given.is_on();
     } else {
         return false;
     }
@@ -223,13 +226,28 @@ bool set_radio(const argument& given, options& radio)
 
 void check_path(const path& route, const round_grid& rounds)
 {
-    route.law(0);
-    if (route.redraw != fading::none && (rounds.master.empty() || rounds.length == 0)) {
+    kernels::fading_law(route.link.k_factor, route.link.nakagami_m).is_rayleigh(); // it checks
+    if (route.is_in_blocks() && (rounds.master.empty() || rounds.length == 0)) {
         throw std::invalid_argument("redraw needs the device arguments master and round");
     }
 }
 
 } // namespace
+
+link_config path::as_link() const
+{
+    link_config played = link;
+    for (float& power : played.taps) {
+        power *= static_cast<float>(amplitude * amplitude);
+    }
+    played.redraw = is_in_blocks() ? link.redraw : fading::round;
+    played.doppler = is_in_blocks() ? 0 : link.doppler;
+    if (!is_in_blocks() && link.doppler == 0) {
+        played.k_factor = 0;
+        played.nakagami_m = INFINITY;
+    }
+    return played;
+}
 
 options::options(std::map<std::string, std::string> arguments)
 {

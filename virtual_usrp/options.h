@@ -4,7 +4,6 @@
 
 // A virtual USRP's device arguments. docs/virtual-usrp.md lists them.
 
-#include "kernels/channel/fading_law.h"
 #include "models.h"
 
 #include <gnuradio/cooprelay/link_config.h>
@@ -28,18 +27,14 @@ struct pace {
 //! The path from one sender to this radio.
 struct path {
     double amplitude = 0.1;
-    double delay = 0;                 //!< seconds
-    double doppler = 0;               //!< Hz; above 0, each tap fades continuously
-    std::vector<double> taps = { 1 }; //!< amplitudes, a sample apart
-    fading redraw = fading::none;     //!< or block fading, by the radio's round_grid
-    float k_factor = 0;               //!< of the first tap
-    float m = 1;
-    bool is_reciprocal = false;
+    double delay = 0; //!< seconds
+    //! Its taps are a sample apart, its Doppler shift is in Hz, and it is redrawn by the
+    //! round_grid.
+    link_config link = { 0, 0, { 1 }, fading::none };
 
-    kernels::fading_law law(std::size_t tap) const
-    {
-        return kernels::fading_law(tap == 0 ? k_factor : 0, m);
-    }
+    bool is_in_blocks() const { return link.redraw != fading::none; }
+    //! With the path's gain. One that stands still keeps one draw of a random phase.
+    link_config as_link() const;
 };
 
 //! When block fading is drawn anew, in the master's samples from its first burst on.

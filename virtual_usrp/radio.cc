@@ -20,11 +20,6 @@ double divider_for(const model& product, double ratio)
 
 } // namespace
 
-double uniform(const kernels::random_stream& stream, std::uint64_t index)
-{
-    return std::ldexp(static_cast<double>(stream.word(index) >> 11), -53);
-}
-
 radio::radio(const options& given)
     : settings(given),
       medium(given),
@@ -115,7 +110,7 @@ void radio::tune(direction way, double frequency)
 {
     adjust(way, [&](front_end& end) {
         end.oscillator = frequency;
-        end.phase = uniform(random("phase"), d_tunes++);
+        end.phase = random("phase").uniform(d_tunes++);
     });
 }
 
@@ -172,7 +167,7 @@ void radio::use_time_source(const std::string& source)
 {
     const std::lock_guard lock(d_mutex);
     d_has_pps = source == "internal" || (source != "none" && settings.has_reference);
-    d_pps_offset = source == "internal" ? uniform(random("pps"), 0) : 0;
+    d_pps_offset = source == "internal" ? random("pps").uniform(0) : 0;
 }
 
 bool radio::is_locked()

@@ -115,7 +115,4 @@ private:
     std::uint64_t d_tunes = 0;
 };
 
-//! Value \p index of a stream, in [0, 1).
-double uniform(const kernels::random_stream& stream, std::uint64_t index);
-
 } // namespace gr::cooprelay::virtual_usrp

@@ -27,6 +27,11 @@ parameters:
   default: 'True'
   options: ['True', 'False']
   option_labels: [Real time, As fast as possible]
+- id: doppler_hz
+  label: Doppler shift (Hz)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if doppler_hz is None else 'none' }
 
 asserts:
 - "${ isinstance(network, cooprelay.Network)  # set the ID of your scheme's Network block to
@@ -35,7 +40,8 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.canvas.AirChannel(self, ${network}, ${air or None}, ${seed}, ${real_time})
+  make: cooprelay.canvas.AirChannel(self, ${network}, ${air or None}, ${seed}, ${real_time},
+    ${doppler_hz})
   callbacks:
   - set_network(${network})
 
@@ -46,5 +52,6 @@ documentation: |
   The network's SNR, gains and switched-off relays act while it runs. The Air does not.
 
   Air: The ID of an Air block. If it is empty, the flowgraph's only one is taken, or the defaults.
+  Doppler shift: With a number, all links fade continuously. With None, they are as in the Network.
 
 file_format: 1

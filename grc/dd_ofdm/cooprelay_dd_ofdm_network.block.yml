@@ -79,8 +79,8 @@ parameters:
 - id: signalled_taps
   label: signalled_taps
   hide: part
-  dtype: int
-  default: '4'
+  dtype: raw
+  default: '''auto'''
 - id: subcarriers
   label: subcarriers
   hide: part
@@ -139,6 +139,11 @@ parameters:
   hide: part
   dtype: int
   default: '25'
+- id: assumes_direct
+  label: assumes_direct
+  hide: part
+  dtype: bool
+  default: 'False'
 - id: nodes
   label: nodes
   dtype: raw
@@ -169,12 +174,12 @@ value: ${ cooprelay.network('dd-ofdm', snr_db=snr_db, topology=topology, modulat
   equalizer=equalizer, relay_delay=relay_delay, signalled_taps=signalled_taps, subcarriers=subcarriers,
   info_bits=info_bits, polynomials=polynomials, interleaver=interleaver, gain_sd=gain_sd, gain_sr=gain_sr,
   gain_rd=gain_rd, two_path_profile=two_path_profile, code=code, code_file=code_file, iterations=iterations,
-  nodes=nodes, channels=channels, geometry=geometry).changed(gains_db, off) }
+  assumes_direct=assumes_direct, nodes=nodes, channels=channels, geometry=geometry).changed(gains_db,
+  off) }
 asserts:
 - ${ -200 <= si_db <= 30 }
 - ${ 0 <= cp <= 8192 }
 - ${ 1 <= relay_delay <= 8191 }
-- ${ 1 <= signalled_taps <= 16 }
 - ${ 8 <= subcarriers <= 8192 }
 - ${ 1 <= info_bits <= 100000 }
 - ${ 1e-09 <= gain_sd <= 1000000000.0 }
@@ -185,7 +190,7 @@ templates:
   imports: from gnuradio import cooprelay
   var_make: |-
     cooprelay.canvas.guard_controls(self)
-    self.${id} = ${id} = cooprelay.network('dd-ofdm', snr_db=${snr_db}, topology='${topology}', modulation='${modulation}', si_db=${si_db}, gamma=${gamma}, cp=${cp}, rx_taps=${rx_taps}, relay_snr_db=${relay_snr_db}, loop_gain_cap=${loop_gain_cap}, decisions='${decisions}', equalizer='${equalizer}', relay_delay=${relay_delay}, signalled_taps=${signalled_taps}, subcarriers=${subcarriers}, info_bits=${info_bits}, polynomials=${polynomials}, interleaver=${interleaver}, gain_sd=${gain_sd}, gain_sr=${gain_sr}, gain_rd=${gain_rd}, two_path_profile=${two_path_profile}, code='${code}', code_file=${code_file}, iterations=${iterations}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
+    self.${id} = ${id} = cooprelay.network('dd-ofdm', snr_db=${snr_db}, topology='${topology}', modulation='${modulation}', si_db=${si_db}, gamma=${gamma}, cp=${cp}, rx_taps=${rx_taps}, relay_snr_db=${relay_snr_db}, loop_gain_cap=${loop_gain_cap}, decisions='${decisions}', equalizer='${equalizer}', relay_delay=${relay_delay}, signalled_taps=${signalled_taps}, subcarriers=${subcarriers}, info_bits=${info_bits}, polynomials=${polynomials}, interleaver=${interleaver}, gain_sd=${gain_sd}, gain_sr=${gain_sr}, gain_rd=${gain_rd}, two_path_profile=${two_path_profile}, code='${code}', code_file=${code_file}, iterations=${iterations}, assumes_direct=${assumes_direct}, nodes=${nodes}, channels=${channels}, geometry=${geometry}).changed(${gains_db}, ${off})
   callbacks:
   - 'self.set_${id}(cooprelay.network(''dd-ofdm'', **{''snr_db'': ${snr_db}, ''topology'': ''${topology}'',
     ''modulation'': ''${modulation}'', ''si_db'': ${si_db}, ''gamma'': ${gamma}, ''cp'': ${cp}, ''rx_taps'':
@@ -194,8 +199,8 @@ templates:
     ${signalled_taps}, ''subcarriers'': ${subcarriers}, ''info_bits'': ${info_bits}, ''polynomials'':
     ${polynomials}, ''interleaver'': ${interleaver}, ''gain_sd'': ${gain_sd}, ''gain_sr'': ${gain_sr},
     ''gain_rd'': ${gain_rd}, ''two_path_profile'': ${two_path_profile}, ''code'': ''${code}'', ''code_file'':
-    ${code_file}, ''iterations'': ${iterations}, ''nodes'': ${nodes}, ''channels'': ${channels}, ''geometry'':
-    ${geometry}}).changed(${gains_db}, ${off}))'
+    ${code_file}, ''iterations'': ${iterations}, ''assumes_direct'': ${assumes_direct}, ''nodes'': ${nodes},
+    ''channels'': ${channels}, ''geometry'': ${geometry}}).changed(${gains_db}, ${off}))'
 documentation: |
   Full-duplex relaying with delay-diversity OFDM. The node blocks and the medium take this variable.
   Set its ID to network, which is the name that they expect.
@@ -204,7 +209,7 @@ documentation: |
   topology: The scheme, or a baseline: no direct link, no relay but two taps, or two slots with MRC. Must be one of full-duplex, no-direct, two-path, half-duplex.
   modulation: Gray constellation. Must be one of qpsk, 16qam, 64qam.
   si_db: Variance of the residual loop gain Δh. Must be a number from -200 to 30.
-  gamma: The source's share of the power; auto is the paper's (28). Must be auto, or a number from 0.001 to 0.999.
+  gamma: The source's share of the power; auto is the paper's (28), or best for the two hops alone. Must be auto, or a number from 0.001 to 0.999.
   cp: Cyclic prefix, in samples. Must be a whole number from 0 to 8192.
   rx_taps: Relayed taps that the receiver models; auto keeps 99.9% of their energy. Must be one of all, auto, or a whole number from 1 to 8192.
   relay_snr_db: P/σ² at the relay; null follows the sweep. Must be null, or a number from -100 to 200.
@@ -212,7 +217,7 @@ documentation: |
   decisions: What the decoder is given. Must be one of soft, hard.
   equalizer: Zero forcing or MMSE; soft decisions come out the same. Must be one of zf, mmse.
   relay_delay: The relay's delay τ, in samples. Must be a whole number from 1 to 8191.
-  signalled_taps: Taps by which the relay describes a first hop that is not flat. Must be a whole number from 1 to 16.
+  signalled_taps: Taps by which the relay describes a first hop that is not flat; auto follows that hop. Must be auto, or a whole number from 1 to 64.
   subcarriers: DFT size; all subcarriers carry data. Must be a whole number from 8 to 8192.
   info_bits: Counted bits in a trial. Must be a whole number from 1 to 100000.
   polynomials: Generators of the convolutional code. Must be a list of 2, each an octal string from "1" to "777".
@@ -224,6 +229,7 @@ documentation: |
   code: The paper's code, or (ours) an LDPC code of rate 1/2. Must be one of convolutional, ldpc.
   code_file: An alist or qc parity-check matrix for code: ldpc, in place of the built one. Must be null, or the path of a file.
   iterations: Most iterations of the LDPC decoder. Must be a whole number from 1 to 10000.
+  assumes_direct: With no-direct, gamma: auto still uses (28), as if gain_sd were there. Must be true or false.
   nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
   channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
   geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.

@@ -18,31 +18,34 @@ with explained():
 from . import canvas as canvas
 from . import kernels, ldpc, pickling, released
 from .air import Air, Station
-from .air.channel_log import ChannelLog
-from .air.channels import Oscillator, air_paths
+from .air.oscillator import Oscillator
 from .base.errors import InputError, RunError
 from .base.parameters import Choice, File, Flag, Integer, ListOf, Number, parameter
 from .base.polynomials import PolynomialWarning
+from .channel.link import Link
 from .experiment.comparison import compare
 from .experiment.estimates import Row
 from .experiment.ranking import Comparison
 from .experiment.results import Results
 from .experiment.simulation import simulate
-from .fitness import check
 from .media.link import LinkFlowgraph
-from .media.uhd import UhdFlowgraph
+from .media.simulated_air import air_paths
 from .media.waveform import WaveformFlowgraph, WaveformMedium
-from .radio.driver import enable_virtual_usrp
-from .radio.testbed import load_testbed
-from .schemes import network
+from .model.configs import link_network
+from .model.description import Flow, Node, Slot
+from .model.metrics import Metric, Outcomes, Reading, Throughput, bit_error_rate, frame_error_rate
+from .model.network import Network
+from .model.python.node import PythonNode
+from .model.python.signals import Burst, Heard
+from .model.scheme import Role, Scheme
+from .recording.channel_log import ChannelLog
+from .scheme_checks import check
 from .schemes.dd_ofdm import power_allocation
-from .schemes.metrics import Metric, Outcomes, Reading, Throughput, bit_error_rate, frame_error_rate
-from .schemes.network import Flow, Link, Network, Node, Slot
-from .schemes.python.node import PythonNode
-from .schemes.python.signals import Burst, Heard
-from .schemes.scheme import Role, Scheme
 from .schemes.soft_nc import look_up_table
-from .schemes.wiring import link_network
+from .testbed.driver import enable_virtual_usrp
+from .testbed.flowgraph import UhdFlowgraph
+from .testbed.settings import load_testbed
+from .user_code.catalog import network
 from .version import __version__ as __version__
 
 __all__ = [

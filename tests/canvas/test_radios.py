@@ -12,8 +12,8 @@ import yaml
 from gnuradio import cooprelay
 
 from ..helpers import ROOT, command
-from ..radio.namespaces import IP, Namespace
-from ..radio.network_of_processes import write_testbed
+from ..testbed.namespaces import IP, Namespace
+from ..testbed.network_of_processes import write_testbed
 from .flowgraphs import Example, all_shown, environment, platform
 
 NODE = sys.executable, "-m", "gnuradio.cooprelay", "node"

@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 from gnuradio import cooprelay, gr
 from gnuradio.cooprelay import schemes
+from gnuradio.cooprelay.channel.link import Link
 from gnuradio.cooprelay.experiment.statistics import Sums
-from gnuradio.cooprelay.schemes.metrics import Outcomes, bit_error_rate
-from gnuradio.cooprelay.schemes.network import Link, Network, Node, Slot
+from gnuradio.cooprelay.model.description import Node, Slot
+from gnuradio.cooprelay.model.metrics import Outcomes, bit_error_rate
+from gnuradio.cooprelay.model.network import Network
 from scipy import stats
 
 from ..helpers import TINY, Probe, assert_agrees

@@ -4,8 +4,8 @@ import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.experiment.statistics import Sums, Tally
 from gnuradio.cooprelay.experiment.stopping import Stop
+from gnuradio.cooprelay.model.metrics import Outcomes, Throughput, bit_error_rate
 from gnuradio.cooprelay.schemes import two_hop
-from gnuradio.cooprelay.schemes.metrics import Outcomes, Throughput, bit_error_rate
 from scipy import stats
 
 BER = bit_error_rate()

@@ -6,7 +6,8 @@ import itertools
 import numpy as np
 import pytest
 from gnuradio import cooprelay
-from gnuradio.cooprelay.schemes.network import Link, Slot
+from gnuradio.cooprelay.channel.link import Link
+from gnuradio.cooprelay.model.description import Slot
 
 from ..air_helpers import Heard, make_network, pair, send
 from ..helpers import Probe, pdu, post

@@ -7,7 +7,7 @@ import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.experiment.loading import load_scenario
 from gnuradio.cooprelay.media import LinkMedium, WaveformMedium
-from gnuradio.cooprelay.radio.virtual import virtual_testbed
+from gnuradio.cooprelay.testbed.virtual import virtual_testbed
 
 STEADY = {"all": {"fading": "none"}}
 

@@ -10,16 +10,17 @@ import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Air
 from gnuradio.cooprelay.base.errors import InputError
+from gnuradio.cooprelay.channel.link import Link
 from gnuradio.cooprelay.cli import main
 from gnuradio.cooprelay.media import LinkMedium
 from gnuradio.cooprelay.media.waveform import WaveformFlowgraph, WaveformMedium
-from gnuradio.cooprelay.radio.testbed import ON_RADIOS
-from gnuradio.cooprelay.schemes.network import Link, Slot
+from gnuradio.cooprelay.model.description import Slot
+from gnuradio.cooprelay.testbed.settings import ON_RADIOS
 from gnuradio.cooprelay.transfer.packets import attach_receiver, attach_sender, bytes_per_round
 
 from ..air_helpers import Scripted, lane_errors, make_network
 from ..helpers import Probe, pdu, post
-from .recording_helpers import errors_with_the_warm_up
+from ..recording.helpers import errors_with_the_warm_up
 
 SCHEMES = {
     "dd-ofdm": {},

@@ -4,7 +4,9 @@
 import numpy as np
 import pytest
 from gnuradio import cooprelay, gr
-from gnuradio.cooprelay.schemes.network import Link, Network, Node, Slot
+from gnuradio.cooprelay.channel.link import Link
+from gnuradio.cooprelay.model.description import Node, Slot
+from gnuradio.cooprelay.model.network import Network
 
 from ..helpers import Probe, complex_normal, pdu, post
 

@@ -8,9 +8,10 @@ import pmt
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.base.listener import Listener
+from gnuradio.cooprelay.channel.link import Link
 from gnuradio.cooprelay.experiment.loading import load_scenario
 from gnuradio.cooprelay.media import LinkMedium, WaveformMedium
-from gnuradio.cooprelay.schemes.network import Link, Slot
+from gnuradio.cooprelay.model.description import Slot
 
 from benchmarks import air_loss
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Our variants gain on the air too. tests/radio has them on virtual USRPs."""
+"""Our variants gain on the air too. tests/testbed has them on virtual USRPs."""
 
 import pytest
 from gnuradio import cooprelay

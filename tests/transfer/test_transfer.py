@@ -14,7 +14,7 @@ from gnuradio import cooprelay
 from gnuradio.cooprelay.cli import main
 
 from ..helpers import command, start_command
-from ..radio.network_of_processes import without_direct_link, write_testbed
+from ..testbed.network_of_processes import without_direct_link, write_testbed
 
 SCHEMES = ("dd-ofdm", "ciod", "virtual-fd", "soft-nc", "turbo-combining")
 

@@ -35,11 +35,13 @@ struct link_config {
     float estimation_error = 0; //!< variance of the error in each tap that the receiver is told
     float k_factor = 0;         //!< line of sight over scattered power, in the first tap
     float nakagami_m = 1;       //!< of every tap; infinity keeps the magnitude and draws the phase
-    //! On every medium, a tap h of mean power P is told as ρ·h + CN(0, (1 - ρ² + error)·P).
+    //! Imperfect CSI: a tap h of mean power P is estimated as ρ·h + CN(0, (1 - ρ² + error)·P).
     float correlation = 1;
     float knowledge_error = 0;
     //! All links that have them take the same draw in a round, picked at random.
     std::shared_ptr<measured_draws> measured = nullptr;
+    //! The largest Doppler shift times a round's duration. With 0, all draws are independent.
+    double doppler = 0;
 };
 
 struct slot_config {
@@ -52,6 +54,8 @@ struct slot_config {
     bool shares_controls = false;
     //! It is the same time as the slot before, played apart for a full-duplex relay.
     bool simultaneous = false;
+    //! It costs no channel uses in a trial in which nobody sends.
+    bool optional = false;
 };
 
 struct network_config {

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include <gnuradio/cooprelay/link_config.h>
+#include <gnuradio/cooprelay/ledger.h>
 #include <gnuradio/cooprelay/message_block.h>
 
 namespace gr::cooprelay {
@@ -14,16 +14,15 @@ struct run_config {
     std::uint64_t rounds = 0; //!< 0 plays until the flowgraph stops
     size_t lanes = 1;
     double rounds_per_second = 0; //!< a limit for live displays; 0 is as fast as possible
-    bool record = false;          //!< keep slots_used() and weights(), which grow with the rounds
+    bool record = false;          //!< keep costs() and weights(), which grow with the rounds
     //! Draw deep fades and strong loops more often. Results then need their weights().
     bool importance_sampling = false;
-    bool record_spending = false; //!< keep spent()
+    bool record_spending = false; //!< count the energy in costs() too
 };
 
-//! What each round cost. Signalling slots are free, and a simultaneous one adds only new senders.
+//! The totals of a `ledger`, for each round.
 struct spending {
-    std::vector<float> energy; //!< Σ|x|² of all that was sent
-    //! The samples of all slots, but for empty ones that a signalling slot has just called off.
+    std::vector<float> energy;
     std::vector<std::uint32_t> channel_uses;
 };
 
@@ -46,13 +45,12 @@ public:
     //! Other links and noise between the same nodes and slots, from the next round on.
     virtual void set_network(const network_config& network) = 0;
 
-    //! For each round so far, in how many slots anything but signalling was sent.
-    virtual std::vector<std::uint16_t> slots_used() const = 0;
-
     //! For each finished round, its importance weight; empty under plain sampling.
     virtual std::vector<double> weights() const = 0;
 
-    virtual spending spent() const = 0;
+    virtual ledger costs() const = 0;
+    spending spent() const { return { costs().energy(), costs().channel_uses() }; }
+    std::vector<std::uint16_t> slots_used() const { return costs().slots_used(); }
 
 protected:
     using message_block::message_block;

@@ -4,15 +4,12 @@
 
 // The messages between nodes and a medium. docs/architecture.md specifies them as PDUs.
 
+#include <gnuradio/cooprelay/limits.h>
 #include <gnuradio/cooprelay/shared_array.h>
 #include <vector>
 
 namespace gr::cooprelay {
 
-constexpr size_t max_lanes = 1 << 16;
-constexpr size_t max_antennas = 4;
-//! Bounds one array over all lanes, so that a message cannot ask for all of memory.
-constexpr size_t max_message_values = 1 << 24;
 //! The slot of the empty reception that opens a round.
 constexpr int opening_slot = -1;
 

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 
 namespace gr::cooprelay {
@@ -62,10 +63,15 @@ public:
           d_clock{ -static_cast<double>(config.delay), config.epsilon - 1 },
           d_before(config.input_offset),
           d_after(config.output_offset),
-          d_variance(config.noise_voltage * config.noise_voltage),
           d_random(config.seed)
     {
         set_tag_propagation_policy(TPP_DONT);
+    }
+
+    void set_noise_voltage(float voltage) override
+    {
+        require(voltage >= 0 && voltage <= 1e18F, "the noise voltage must be from 0 to 1e18");
+        d_variance = voltage * voltage;
     }
 
     //! A restart has dropped the samples on their way, so the stream is a new one. The noise is
@@ -142,7 +148,7 @@ private:
     const sampling d_clock;
     const mixer d_before;
     const mixer d_after;
-    const float d_variance;
+    std::atomic<float> d_variance = 0;
     const kernels::random_stream d_random;
 
     std::vector<sample> d_kept; //!< the input from d_first_kept on
@@ -161,9 +167,9 @@ clock_model::sptr clock_model::make(const clock_config& config)
             "the carrier offsets must be finite");
     require(config.delay >= -100'000 && config.delay <= 100'000,
             "the delay must be within 100000 samples");
-    require(config.noise_voltage >= 0 && config.noise_voltage <= 1e18F,
-            "the noise voltage must be from 0 to 1e18");
-    return gnuradio::make_block_sptr<clock_model_impl>(config);
+    sptr made = gnuradio::make_block_sptr<clock_model_impl>(config);
+    made->set_noise_voltage(config.noise_voltage);
+    return made;
 }
 
 } // namespace gr::cooprelay

@@ -4,7 +4,6 @@
 #include "kernels/air/schedule.h"
 #include "kernels/channel/fading_link.h"
 #include "kernels/require.h"
-#include "kernels/vector_math.h"
 
 #include <gnuradio/cooprelay/air/blocks.h>
 #include <gnuradio/cooprelay/slot.h>
@@ -129,16 +128,16 @@ private:
 
     std::vector<drawn_path> drawn(const std::vector<air_path>& paths) const
     {
-        network_config network = d_plan.config().network;
         std::vector<drawn_path> made;
         for (const air_path& path : paths) {
-            d_plan.node(path.link.sender);
-            d_plan.node(path.link.receiver);
-            require(path.link.redraw != fading::symbol, "on the air, a draw lasts a slot or more");
             require(path.delay <= max_delay && path.link.taps.size() <= symbol_cells,
                     "a path has at most 4000 samples of delay, and 128 taps");
-            network.dft_size = path.link.taps.size(); // no response on bins is asked for
-            made.push_back({ path, { network, path.link, kernels::link_randomness(d_seed) } });
+            made.push_back(
+                { path,
+                  kernels::fading_link::on_streams(path.link,
+                                                   d_plan.node(path.link.sender).transmit_antennas,
+                                                   d_plan.node(path.link.receiver).receive_antennas,
+                                                   kernels::link_randomness(d_seed)) });
         }
         return made;
     }
@@ -152,21 +151,24 @@ private:
         return samples;
     }
 
-    void propagate(const drawn_path& path,
-                   gr_vector_void_star& outputs,
-                   size_t first,
-                   size_t length) const
+    void propagate(drawn_path& path, gr_vector_void_star& outputs, size_t first, size_t length)
     {
+        // The link medium's draw for a round is the gain in its middle.
+        const kernels::fading_link::stream_clock clock{
+            static_cast<double>(static_cast<std::int64_t>(d_first_round)) - 0.5,
+            1.0 / static_cast<double>(d_plan.period()),
+            static_cast<std::int64_t>(d_position + first)
+        };
         const link_config& link = path.config.link;
-        const sample* gain = path.fading.gains().data();
-        for (size_t rx = d_outputs[link.receiver]; rx < d_outputs[link.receiver + 1]; ++rx) {
-            for (size_t tx = d_inputs[link.sender]; tx < d_inputs[link.sender + 1]; ++tx) {
-                const sample* now = &d_sent[tx][d_memory + first];
-                for (size_t tap = 0; tap < link.taps.size(); ++tap) {
-                    kernels::add_scaled({ now - path.config.delay - oversampling * tap, length },
-                                        *gain++,
-                                        { static_cast<sample*>(outputs[rx]) + first, length });
-                }
+        const size_t first_rx = d_outputs[link.receiver], first_tx = d_inputs[link.sender];
+        for (size_t rx = first_rx; rx < d_outputs[link.receiver + 1]; ++rx) {
+            for (size_t tx = first_tx; tx < d_inputs[link.sender + 1]; ++tx) {
+                path.fading.filter(rx - first_rx,
+                                   tx - first_tx,
+                                   &d_sent[tx][d_memory + first - path.config.delay],
+                                   oversampling,
+                                   clock,
+                                   { static_cast<sample*>(outputs[rx]) + first, length });
             }
         }
     }

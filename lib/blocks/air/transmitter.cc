@@ -42,7 +42,8 @@ public:
           d_continuous(continuous),
           d_record(record),
           d_queue(d_plan, node, continuous),
-          d_quiet_until(static_cast<std::int64_t>(plan.lookahead()))
+          d_quiet_until(static_cast<std::int64_t>(plan.lookahead())),
+          d_costs(plan.config().network, plan.config().first_round * plan.lanes(), 0, true)
     {
         message_port_register_out(request_port);
         for (const pmt::pmt_t& port : { tx_port, timing_port, note_port }) {
@@ -59,10 +60,10 @@ public:
         return d_status;
     }
 
-    std::vector<std::uint64_t> used_slots() const override
+    ledger costs() const override
     {
         const std::lock_guard lock(d_mutex);
-        return d_used_slots;
+        return d_costs;
     }
 
     bool start() override
@@ -304,7 +305,8 @@ private:
             const slot_config& slot = d_plan.config().network.slots[plan.slot];
             pack_lanes(slot, active, { sent.control, sent.at.lanes, 1, segment }, d_body);
             if (send(plan, segment, true, d_body, sent.samples) && d_record && is_payload) {
-                record(sent, segment);
+                const std::lock_guard lock(d_mutex);
+                d_costs.enter(d_node, sent, segment.first_lane, segment.lanes);
             }
         }
     }
@@ -341,17 +343,6 @@ private:
         return is_in_time;
     }
 
-    void record(const burst& sent, const segment_layout& segment)
-    {
-        const std::lock_guard lock(d_mutex);
-        for (size_t lane = segment.first_lane; lane < segment.first_lane + segment.lanes; ++lane) {
-            if (sent.active[lane]) {
-                d_used_slots.push_back((sent.at.round + lane) * d_plan.network_slots() +
-                                       segment.slot);
-            }
-        }
-    }
-
     //! The position up to which all bursts are known: the promise, or the first pending slot.
     std::int64_t horizon() const
     {
@@ -382,7 +373,7 @@ private:
 
     mutable std::mutex d_mutex;
     air_transmitter_status d_status;
-    std::vector<std::uint64_t> d_used_slots;
+    ledger d_costs;
 };
 
 } // namespace

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "blocks/core/metadata.h"
-#include "blocks/core/per_trial.h"
 #include "blocks/link/propagation.h"
-#include "blocks/link/spending.h"
 #include "kernels/require.h"
 
 #include <gnuradio/cooprelay/link_medium.h>
@@ -26,15 +24,15 @@ public:
           d_run(run),
           d_air(network, run.seed, run.importance_sampling),
           d_at{ run.first_round, 0, 0 },
-          d_bursts(network.nodes.size())
+          d_bursts(network.nodes.size()),
+          d_costs(network, run.first_round, 0, run.record_spending)
     {
         require(run.lanes >= 1 && run.lanes <= max_lanes, "there must be 1 to 65536 lanes");
         for (const slot_config& slot : network.slots) {
             require(slot.length <= max_message_values / run.lanes,
                     "there are too many lanes for slots of this length");
         }
-        reserve_trials(d_slots_used,
-                       run.record ? std::min<std::uint64_t>(run.rounds, max_message_values) : 0);
+        d_costs.reserve(run.record ? std::min<std::uint64_t>(run.rounds, max_message_values) : 0);
         for (size_t node = 0; node < network.nodes.size(); ++node) {
             d_rx.push_back(add_output("rx" + std::to_string(node)));
             add_input("tx" + std::to_string(node), [this, node](const pmt::pmt_t& pdu) {
@@ -62,22 +60,16 @@ public:
         d_next_air = std::move(air);
     }
 
-    std::vector<std::uint16_t> slots_used() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return copy_of_trials(d_slots_used);
-    }
-
     std::vector<double> weights() const override
     {
         const std::lock_guard lock(d_mutex);
         return d_weights;
     }
 
-    spending spent() const override
+    ledger costs() const override
     {
         const std::lock_guard lock(d_mutex);
-        return d_spent;
+        return d_costs;
     }
 
 private:
@@ -116,14 +108,9 @@ private:
         for (const pmt::pmt_t& port : d_rx) {
             message_port_pub(port, opening.to_pdu());
         }
-        if (d_run.record) {
+        if (d_run.record || d_run.record_spending) {
             const std::lock_guard lock(d_mutex);
-            d_slots_used.resize(d_slots_used.size() + d_at.lanes);
-        }
-        if (d_run.record_spending) {
-            const std::lock_guard lock(d_mutex);
-            d_spent.energy.resize(d_spent.energy.size() + d_at.lanes);
-            d_spent.channel_uses.resize(d_spent.energy.size());
+            d_costs.extend_to(d_at.round + d_at.lanes);
         }
         if (d_run.rounds_per_second > 0) {
             // Boost's sleep, because that is the one which stop() interrupts.
@@ -139,7 +126,7 @@ private:
         std::fill(d_bursts.begin(), d_bursts.end(), burst());
     }
 
-    //! Any message counts as the node's answer, so that one which only talks junk holds up nobody.
+    //! Any message counts as the node's answer, so that malformed ones hold up nobody.
     void handle_answer(int node, const pmt::pmt_t& pdu)
     {
         const bool is_awaited = !d_answered.empty() && !d_answered[node];
@@ -178,7 +165,7 @@ private:
         }
     }
 
-    //! Whether junk has stood in for this answer, which then comes too late to be another's.
+    //! Whether a malformed message already counted as this answer, which is then discarded.
     bool forget_stand_in(int node, const slot_position& at)
     {
         const auto found =
@@ -196,12 +183,9 @@ private:
         for (size_t node = 0; node < d_rx.size(); ++node) {
             message_port_pub(d_rx[node],
                              d_air.hear(static_cast<int>(node), d_at, d_bursts).to_pdu());
-        }
-        if (d_run.record) {
-            count_slot();
-        }
-        if (d_run.record_spending) {
-            add_spending(d_air.network(), d_at.slot, d_at.lanes, d_bursts, d_spent);
+            if (d_run.record || d_run.record_spending) {
+                d_costs.enter(static_cast<int>(node), d_bursts[node], 0, d_at.lanes);
+            }
         }
         await_slot(d_at.slot + 1);
     }
@@ -216,22 +200,6 @@ private:
         }
     }
 
-    void count_slot()
-    {
-        const auto flags = shared_array<bit>::filled(d_at.lanes, 0);
-        const span<bit> used = flags.view();
-        for (const burst& sent : d_bursts) {
-            const span<const bit> active = sent.length > 0 ? sent.active.view() : span<bit>();
-            for (size_t lane = 0; lane < active.size(); ++lane) {
-                used[lane] |= active[lane];
-            }
-        }
-        std::uint16_t* counts = &d_slots_used[d_slots_used.size() - used.size()];
-        for (size_t lane = 0; lane < used.size(); ++lane) {
-            counts[lane] += used[lane] != 0;
-        }
-    }
-
     using answer_name = std::tuple<int, std::uint64_t, int>; //!< node, round, slot
 
     const run_config d_run;
@@ -243,9 +211,8 @@ private:
     std::vector<bool> d_answered; //!< empty while no round is open
     std::vector<burst> d_bursts;
     boost::circular_buffer<answer_name> d_stand_ins{ 256 };
-    std::vector<std::uint16_t> d_slots_used;
     std::vector<double> d_weights;
-    spending d_spent;
+    ledger d_costs;
 };
 
 } // namespace

@@ -12,8 +12,6 @@ namespace gr::cooprelay::kernels::air {
 
 namespace {
 
-constexpr size_t count_bits = 10;
-
 // A short value is a float with a 6-bit exponent and a 9-bit fraction. Half precision would not
 // reach down to a noise variance.
 constexpr unsigned dropped_fraction = 14;

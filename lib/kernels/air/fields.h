@@ -30,6 +30,9 @@ struct header {
     static header unpack(span<const bit> in);
 };
 
+//! A body begins with the number of its control values.
+constexpr size_t count_bits = 10;
+
 //! The size of a body for up to \p count control values. \p exact ones take 32 bits, others 16.
 size_t control_bits(size_t count, bool exact);
 void pack_controls(span<const float> values, bool exact, span<bit> body);

@@ -6,8 +6,6 @@
 #include "kernels/air/word_codec.h"
 #include "kernels/require.h"
 
-#include <gnuradio/cooprelay/slot.h>
-
 #include <algorithm>
 #include <boost/crc.hpp>
 #include <cmath>
@@ -16,16 +14,6 @@ namespace gr::cooprelay::kernels::air {
 
 namespace {
 
-//! A pilot symbol follows as soon as this many samples of payload have passed. Tuned: it costs 7%
-//! of the payload's time, and a phase that strays from its line within it goes unseen.
-constexpr size_t pilot_spacing = 4000;
-//! More than any chain of channel models holds back, or a simulation would stall. A round figure.
-constexpr size_t least_lookahead = 64;
-//! Samples of payload behind one training. Tuned: training takes 4% to 11% for each sender, and at
-//! 1 Msample/s, 2 Hz of Doppler change a channel's shape by -17 dB at most.
-constexpr size_t segment_payload = 16384;
-//! Keeps the flags of a segment's lanes to a symbol or two.
-constexpr size_t max_segment_lanes = 64;
 //! Samples between two segments: room for both bursts' padding.
 constexpr size_t segment_gap = 64;
 //! More before notes, which a node sends before it knows its advance.

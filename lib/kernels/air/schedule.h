@@ -7,12 +7,13 @@
 #include <algorithm>
 #include <cmath>
 #include <gnuradio/cooprelay/air/config.h>
+#include <gnuradio/cooprelay/limits.h>
 #include <gnuradio/cooprelay/span.h>
 
 namespace gr::cooprelay::kernels::air {
 
 //! Subcarriers in every symbol but a node's own blocks.
-constexpr size_t symbol_cells = 128;
+constexpr size_t symbol_cells = plain_subcarriers;
 constexpr size_t oversampling = 2;
 constexpr size_t symbol_size = oversampling * symbol_cells;
 //! Zeros on either side of a burst, for a radio's filters to settle.
@@ -21,6 +22,16 @@ constexpr size_t burst_padding = 8;
 //! 17 in a USRP's. The shortest turnaround has room for them.
 constexpr size_t flush_padding = 32;
 
+//! A pilot symbol follows as soon as this many samples of payload have passed. Tuned: it costs 7%
+//! of the payload's time, and a phase that strays from its line within it goes unseen.
+constexpr size_t pilot_spacing = 4000;
+//! More than any chain of channel models holds back, or a simulation would stall. A round figure.
+constexpr size_t least_lookahead = 64;
+//! Samples of payload behind one training. Tuned: training takes 4% to 11% for each sender, and at
+//! 1 Msample/s, 2 Hz of Doppler change a channel's shape by -17 dB at most.
+constexpr size_t segment_payload = 16384;
+//! Keeps the flags of a segment's lanes to a symbol or two.
+constexpr size_t max_segment_lanes = 64;
 constexpr size_t max_air_lanes = 4096;
 
 //! The stretch of a segment that one sender has to itself: training, header and body.

@@ -83,8 +83,12 @@ double fading_law::gaussian_power(double power) const
     if (d_log_powers == nullptr) {
         return power;
     }
-    const auto knot = std::lower_bound(d_log_powers->begin(), d_log_powers->end(), std::log(power));
-    return std::exp(lowest + static_cast<double>(knot - d_log_powers->begin()) / knots_per_neper);
+    const std::vector<float>& table = *d_log_powers;
+    const double shaped = std::clamp<double>(std::log(power), table.front(), table.back());
+    const auto below = std::lower_bound(table.begin() + 1, table.end(), shaped) - 1;
+    const double share = (shaped - below[0]) / (below[1] - below[0]);
+    return std::exp(lowest +
+                    (static_cast<double>(below - table.begin()) + share) / knots_per_neper);
 }
 
 } // namespace gr::cooprelay::kernels

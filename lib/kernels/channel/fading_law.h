@@ -25,7 +25,7 @@ public:
 
     sample shape(sample gaussian) const;
 
-    //! The power of the Gaussian draw that becomes this one, to a few percent.
+    //! The power of the Gaussian draw that becomes this one: the inverse of shape().
     double gaussian_power(double power) const;
 
 private:

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "kernels/channel/fading_link.h"
-#include "kernels/air/schedule.h"
 #include "kernels/require.h"
 #include "kernels/vector_math.h"
+
+#include <gnuradio/cooprelay/limits.h>
 
 #include <algorithm>
 #include <cmath>
@@ -19,6 +20,8 @@ enum purpose { fading_purpose, error_purpose, pick_purpose };
 constexpr std::uint64_t tilt_label = 255;
 // A weaker loop cannot reach a gain of 1 at any rate that a simulation could measure.
 constexpr float harmless_loop = 0.005F;
+// On a stream, a moving gain is held for so many Doppler cycles, which distorts at -70 dB.
+constexpr double held_cycles = 2.5e-4;
 
 bool is_mirrored(const link_config& link) { return link.reciprocal && link.sender > link.receiver; }
 
@@ -31,6 +34,19 @@ random_stream fading_stream(const link_config& link, const random_stream& random
 
 bool is_power(float value) { return std::isfinite(value) && value >= 0; }
 
+std::vector<double> slot_times(const network_config& network)
+{
+    std::vector<double> times = { 0 };
+    for (const slot_config& slot : network.slots) {
+        times.push_back(times.back() + static_cast<double>(slot.length));
+    }
+    const double whole = std::max(times.back(), 1.0);
+    for (double& time : times) {
+        time = time / whole - 0.5;
+    }
+    return times;
+}
+
 } // namespace
 
 fading_link::fading_link(const network_config& network,
@@ -40,7 +56,7 @@ fading_link::fading_link(const network_config& network,
       d_transmit(network.nodes.at(link.sender).transmit_antennas),
       d_receive(network.nodes.at(link.receiver).receive_antennas),
       d_is_on_subcarriers(link.taps.size() > 1 && network.dft_size == 0),
-      d_dft_size(d_is_on_subcarriers ? air::symbol_cells : network.dft_size),
+      d_dft_size(d_is_on_subcarriers ? plain_subcarriers : network.dft_size),
       d_law(link.k_factor, link.nakagami_m),
       d_fading(fading_stream(link, random)),
       d_errors(random.fork(error_purpose).fork(link.sender).fork(link.receiver)),
@@ -50,6 +66,11 @@ fading_link::fading_link(const network_config& network,
     require(taps >= 1 && std::all_of(link.taps.begin(), link.taps.end(), is_power),
             "a link needs at least one tap, with finite powers of 0 or more");
     require(is_power(link.estimation_error), "the estimation error must be a variance");
+    require(link.doppler >= 0 && link.doppler <= 1e9, "the Doppler shift must be from 0 to 1e9");
+    if (link.doppler > 0 && link.redraw != fading::none && !link.measured) {
+        d_slot_times = slot_times(network);
+        d_moving.resize(d_receive * d_transmit * taps);
+    }
     if (link.measured) {
         const size_t values = link.measured->gains.size();
         require(values > 0 && values % (d_receive * d_transmit * taps) == 0,
@@ -66,6 +87,20 @@ fading_link::fading_link(const network_config& network,
             d_delays[i] = std::polar(1.0, -2 * M_PI * turns / d_dft_size);
         }
     }
+}
+
+fading_link fading_link::on_streams(link_config link,
+                                    size_t transmit,
+                                    size_t receive,
+                                    const random_stream& random)
+{
+    require(link.redraw != fading::symbol || link.doppler > 0,
+            "on the air, a draw lasts a slot or more, unless it has a Doppler shift");
+    link.redraw = link.doppler > 0 && link.redraw != fading::none ? fading::round : link.redraw;
+    network_config ends;
+    ends.nodes.resize(std::max(link.sender, link.receiver) + 1, { transmit, receive });
+    ends.dft_size = link.taps.size(); // no response on bins is asked for
+    return { ends, link, random };
 }
 
 void fading_link::sample_by_importance(double probability, float noise)
@@ -131,7 +166,8 @@ bool fading_link::share(const fading_link& opposite)
     };
     if (!is_plain(*this) || !is_plain(opposite) || d_link.taps != opposite.d_link.taps ||
         d_link.redraw != opposite.d_link.redraw || d_link.k_factor != opposite.d_link.k_factor ||
-        d_link.nakagami_m != opposite.d_link.nakagami_m) {
+        d_link.nakagami_m != opposite.d_link.nakagami_m ||
+        d_link.doppler != opposite.d_link.doppler) {
         return false;
     }
     d_round = opposite.d_round;
@@ -176,22 +212,36 @@ void fading_link::draw_measured()
     }
 }
 
+random_stream fading_link::pair_stream(const random_stream& stream, size_t pair) const
+{
+    const size_t rx = pair / d_transmit, tx = pair % d_transmit;
+    return is_mirrored(d_link) ? stream.fork(tx).fork(rx) : stream.fork(rx).fork(tx);
+}
+
+//! Only the first tap has a line of sight.
+sample fading_link::shaped(sample gaussian, size_t tap) const
+{
+    const bool keeps = d_link.redraw == fading::none || (d_link.k_factor > 0 && tap > 0);
+    return keeps ? gaussian : d_law.shape(gaussian);
+}
+
 void fading_link::draw_by_law()
 {
     const random_stream stream = d_fading.fork(d_epoch);
-    for (size_t rx = 0; rx < d_receive; ++rx) {
-        for (size_t tx = 0; tx < d_transmit; ++tx) {
-            draw_pair(is_mirrored(d_link) ? stream.fork(tx).fork(rx) : stream.fork(rx).fork(tx),
-                      d_gains.row(rx * d_transmit + tx, d_lanes * d_gains_per_lane));
+    for (size_t pair = 0; pair < d_receive * d_transmit; ++pair) {
+        const span<sample> gains = d_gains.row(pair, d_lanes * d_gains_per_lane);
+        if (d_moving.empty()) {
+            draw_pair(pair_stream(stream, pair), gains);
+        } else {
+            move_pair(pair, gains);
         }
     }
     if (d_tilt.is_active()) {
         tilt_draw(stream.fork(tilt_label));
     }
     const size_t taps = d_link.taps.size();
-    const size_t stride = d_link.k_factor > 0 ? taps : 1;
-    for (size_t i = 0; !d_law.is_rayleigh() && i < d_gains.size(); i += stride) {
-        d_gains[i] = d_link.redraw == fading::none ? d_gains[i] : d_law.shape(d_gains[i]);
+    for (size_t i = 0; !d_law.is_rayleigh() && i < d_gains.size(); ++i) {
+        d_gains[i] = shaped(d_gains[i], i % taps);
     }
     for (size_t i = 0; !is_drawn_whole() && i < d_gains.size(); ++i) {
         d_gains[i] *= std::sqrt(d_link.taps[i % taps]);
@@ -223,6 +273,65 @@ void fading_link::draw_pair(const random_stream& stream, span<sample> gains) con
         std::fill(gains.begin(), gains.end(), std::sqrt(variance));
     } else {
         stream.gaussian(d_round * d_gains_per_lane, variance, gains);
+    }
+}
+
+moving_draw& fading_link::moving(size_t pair, size_t tap)
+{
+    std::unique_ptr<moving_draw>& held = d_moving[pair * d_link.taps.size() + tap];
+    if (!held) {
+        held = std::make_unique<moving_draw>(pair_stream(d_fading.fork(0), pair).fork(tap),
+                                             tap == 0 ? d_link.k_factor : 0,
+                                             d_link.nakagami_m);
+    }
+    return *held;
+}
+
+//! Each draw is the moving gain in the middle of the round, slot or symbol for which it holds.
+void fading_link::move_pair(size_t pair, span<sample> gains)
+{
+    const bool is_per_symbol = d_link.redraw == fading::symbol;
+    const bool is_per_round = d_link.redraw == fading::round;
+    const double begin = is_per_round ? 0 : d_slot_times.at(d_epoch);
+    const double length = is_per_round ? 0 : d_slot_times.at(d_epoch + 1) - begin;
+    const float amplitude = is_drawn_whole() ? std::sqrt(d_link.taps[0]) : 1;
+    for (size_t i = 0; i < gains.size(); ++i) {
+        const auto round = static_cast<std::int64_t>(d_round + i / d_gains_per_lane);
+        const size_t place = i % d_gains_per_lane;
+        const double share = is_per_symbol ? (place + 0.5) / d_gains_per_lane : 0.5;
+        const double time = static_cast<double>(round) + begin + share * length;
+        gains[i] = amplitude * moving(pair, is_per_symbol ? 0 : place).at(d_link.doppler * time);
+    }
+}
+
+void fading_link::filter(size_t rx,
+                         size_t tx,
+                         const sample* sent,
+                         size_t spacing,
+                         const stream_clock& clock,
+                         span<sample> received)
+{
+    const size_t pair = rx * d_transmit + tx, taps = d_link.taps.size();
+    const bool moves = !d_moving.empty();
+    const auto count = static_cast<std::int64_t>(received.size());
+    const auto held = static_cast<std::int64_t>(
+        moves ? std::clamp(held_cycles / (d_link.doppler * clock.step), 1.0, 1e6) : 0);
+    for (std::int64_t done = 0, length = 0; done < count; done += length) {
+        // The steps lie on a fixed grid, so that it does not matter how the stream is cut up.
+        const std::int64_t now = clock.first + done, past = moves ? (now % held + held) % held : 0;
+        const double time = clock.origin + (now - past + 0.5 * held) * clock.step;
+        length = moves ? std::min(held - past, count - done) : count;
+        for (size_t tap = 0; tap < taps; ++tap) {
+            if (const float power = d_link.taps[tap]; power > 0) {
+                const sample gain =
+                    moves ? std::sqrt(power) *
+                                shaped(moving(pair, tap).at(d_link.doppler * time), tap)
+                          : d_gains[pair * taps + tap];
+                add_scaled({ sent + done - spacing * tap, static_cast<size_t>(length) },
+                           gain,
+                           received.subspan(done, length));
+            }
+        }
     }
 }
 

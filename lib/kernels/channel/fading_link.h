@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "kernels/channel/fading_law.h"
+#include "kernels/channel/doppler.h"
 #include "kernels/channel/tilt.h"
 
 #include <gnuradio/cooprelay/link_config.h>
@@ -13,7 +13,7 @@ namespace gr::cooprelay::kernels {
 inline random_stream link_randomness(std::uint64_t seed) { return random_stream(seed).fork(1); }
 
 /*!
- * One directed link, over the lanes of a round.
+ * One directed link, over the lanes of a round. It is the fading of every medium.
  *
  * Signals are [antenna][lane][length]. Gains are [receive][transmit][lane][taps], or have one value
  * per sample in place of the taps under per-symbol fading.
@@ -24,6 +24,10 @@ public:
     fading_link(const network_config& network,
                 const link_config& link,
                 const random_stream& random);
+
+    //! A link for filter(), between so many antennas.
+    static fading_link
+    on_streams(link_config link, size_t transmit, size_t receive, const random_stream& random);
 
     //! From now on, tilt each draw with this probability. A link that cannot gain by it is left.
     void sample_by_importance(double probability, float noise);
@@ -69,11 +73,34 @@ public:
     //! Add what arrives of \p sent to \p received. Echoes past the slot's end are dropped.
     void propagate(span<const sample> sent, span<const bit> active, span<sample> received) const;
 
+    //! When the samples of a stream are, in rounds: sample n is at `origin` + n·`step`.
+    struct stream_clock {
+        double origin;
+        double step;
+        std::int64_t first; //!< the sample that is asked for
+    };
+
+    /*!
+     * Add what arrives at antenna \p rx of the stream of antenna \p tx, over taps that are \p
+     * spacing samples apart. Earlier samples must lie before \p sent. Without Doppler, the gains
+     * are those of the latest draw() of one lane.
+     */
+    void filter(size_t rx,
+                size_t tx,
+                const sample* sent,
+                size_t spacing,
+                const stream_clock& clock,
+                span<sample> received);
+
 private:
     int epoch(int slot) const;
     size_t gains_per_lane(size_t length) const;
     void fill(std::uint64_t round, size_t lanes, int slot, size_t length);
+    random_stream pair_stream(const random_stream& stream, size_t pair) const;
     void draw_pair(const random_stream& stream, span<sample> gains) const;
+    void move_pair(size_t pair, span<sample> gains);
+    moving_draw& moving(size_t pair, size_t tap);
+    sample shaped(sample gaussian, size_t tap) const;
     void tilt_draw(const random_stream& choices);
     //! The common case gets its power at once; the others start from a variance of 1.
     bool is_drawn_whole() const
@@ -95,6 +122,9 @@ private:
     random_stream d_errors;
     random_stream d_picks;        //!< of measured draws
     std::vector<sample> d_delays; //!< [tap][bin]: the response of a unit tap
+
+    std::vector<double> d_slot_times; //!< when each slot begins, in rounds from a round's middle
+    std::vector<std::unique_ptr<moving_draw>> d_moving; //!< [pair][tap] with Doppler, once needed
 
     std::uint64_t d_round = 0;
     size_t d_lanes = 0;

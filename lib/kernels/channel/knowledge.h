@@ -7,9 +7,9 @@
 namespace gr::cooprelay::kernels {
 
 /*!
- * Makes what a receiver knows of a link stale and noisy, on any medium.
+ * Imperfect CSI, on any medium.
  *
- * Each tap h of mean power P is told as ρ·h + CN(0, (1 - ρ² + knowledge_error)·P).
+ * The estimate of a tap h of mean power P is ρ·h + CN(0, (1 - ρ² + knowledge_error)·P).
  */
 class channel_knowledge
 {

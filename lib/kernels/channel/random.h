@@ -23,6 +23,12 @@ public:
     //! The 64 random bits at \p index.
     std::uint64_t word(std::uint64_t index) const;
 
+    //! A value from 0 to below 1.
+    double uniform(std::uint64_t index) const
+    {
+        return static_cast<double>(word(index) >> 11) * 0x1p-53;
+    }
+
     //! Bits [first, first + out.size()).
     void bits(std::uint64_t first, span<bit> out) const;
 

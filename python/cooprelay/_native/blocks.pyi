@@ -90,6 +90,25 @@ class _reception:
     @property
     def slot(self) -> int:
         ...
+class _sizes:
+    """
+    The C++ constants that Python needs too.
+    """
+    check_bits: typing.ClassVar[int] = 22
+    count_bits: typing.ClassVar[int] = 10
+    header_bits: typing.ClassVar[int] = 64
+    max_air_lanes: typing.ClassVar[int] = 4096
+    max_antennas: typing.ClassVar[int] = 4
+    max_controls: typing.ClassVar[int] = 1023
+    max_lanes: typing.ClassVar[int] = 65536
+    max_message_values: typing.ClassVar[int] = 16777216
+    max_nodes: typing.ClassVar[int] = 64
+    pilot_spacing: typing.ClassVar[int] = 4000
+    samples_per_symbol: typing.ClassVar[int] = 2
+    segment_lanes: typing.ClassVar[int] = 64
+    segment_payload: typing.ClassVar[int] = 16384
+    subcarriers: typing.ClassVar[int] = 128
+    turnaround_margin: typing.ClassVar[int] = 72
 class air_config:
     """
     A network on the air. A sample here is one of the radio's: half a symbol.
@@ -358,10 +377,14 @@ class air_transmitter(gnuradio.gr.gr_python.sync_block, gnuradio.gr.gr_python.bl
         tags `tx_time` and `packet_len`
     
     `continuous` fills the time between bursts with zeros, so that channel models
-    can stand in for radios. `record` keeps used_slots().
+    can stand in for radios. `record` keeps costs().
     """
     def __init__(self, config: air_config, node: int, continuous: bool = False, record: bool = False) -> None:
         ...
+    def costs(self) -> ledger:
+        """
+        The `ledger` of its payloads. Needs `record`.
+        """
     def status(self) -> air_transmitter_status:
         """
         A copy of the counts so far.
@@ -500,7 +523,7 @@ class bcjr_output:
         ...
 class block_fading(gnuradio.gr.gr_python.sync_block, gnuradio.gr.gr_python.block, gnuradio.gr.gr_python.basic_block):
     """
-    Rayleigh fading along `paths` that holds for a round or a slot.
+    Fading along `paths`. It holds for a round or a slot, or moves with their Doppler shift.
     
     Inputs: a complex stream for each transmit antenna of all nodes, in order
     Outputs: the same for their receive antennas, on the master's clock
@@ -742,6 +765,10 @@ class clock_model(gnuradio.gr.gr_python.block, gnuradio.gr.gr_python.basic_block
     """
     def __init__(self, config: clock_config) -> None:
         ...
+    def set_noise_voltage(self, voltage: float) -> None:
+        """
+        Set the RMS of the added noise.
+        """
 class concatenated_code:
     """
     A serial concatenated code of rate 1/2: an unterminated feed-forward code, a
@@ -864,6 +891,7 @@ class dd_ofdm_config:
     """
     all_taps: typing.ClassVar[int] = 0
     destination: typing.ClassVar[int] = 1
+    max_signalled_taps: typing.ClassVar[int] = 64
     relay: typing.ClassVar[int] = 2
     source: typing.ClassVar[int] = 0
     taps_by_energy: typing.ClassVar[int] = -1
@@ -1321,6 +1349,27 @@ class ldpc_rule:
     @property
     def value(self) -> int:
         ...
+class ledger:
+    """
+    What each trial has cost in channel uses, and in the energy of each node.
+    
+    A slot costs its length, but an optional one costs nothing if nobody sends.
+    Every sample that is sent costs |x|². Simultaneous slots count once.
+    """
+    def __init__(self, network: network_config, first_trial: int, trials: int, counts_energy: bool) -> None:
+        ...
+    def add(self, other: ledger) -> None:
+        """
+        Add what other nodes have spent on these trials.
+        """
+    def channel_uses(self) -> numpy.typing.NDArray[numpy.uint32]:
+        """
+        [trial]: the samples of all slots that count.
+        """
+    def energy(self, node: int | None = None) -> numpy.typing.NDArray[numpy.float32]:
+        """
+        [trial]: Σ|x|² of what the node of this number has sent, by default of all nodes.
+        """
 class link_config:
     """
     One direction between two nodes. A link from a node to itself is a full-duplex
@@ -1333,11 +1382,13 @@ class link_config:
     estimation_error: variance of the error in each tap that the receiver is told
     k_factor: line of sight over scattered power in the first tap; linear
     nakagami_m: of every tap; infinity keeps the magnitude and draws the phase
-    correlation, knowledge_error: on every medium, a tap h of mean power P is told
-        as ρ·h + CN(0, (1 - ρ² + knowledge_error)·P)
+    correlation, knowledge_error: on every medium, the estimate of a tap h of mean
+        power P is ρ·h + CN(0, (1 - ρ² + knowledge_error)·P)
     measured: `measured_draws`, of which all links take the same one in a round
+    doppler: the largest Doppler shift times a round's duration
     """
     correlation: float
+    doppler: float
     estimation_error: float
     k_factor: float
     knowledge_error: float
@@ -1366,12 +1417,15 @@ class link_medium(message_block):
         ...
     def channel_uses(self) -> numpy.typing.NDArray[numpy.uint32]:
         """
-        [round]: the samples of all slots, but for empty ones that a signalling slot has
-        just called off. Needs `record_spending`.
+        Short for costs().channel_uses().
+        """
+    def costs(self) -> ledger:
+        """
+        The `ledger` of all rounds so far. Needs `record`.
         """
     def energy(self) -> numpy.typing.NDArray[numpy.float32]:
         """
-        [round]: Σ|x|² of all that was sent. Needs `record_spending`.
+        Short for costs().energy().
         """
     def set_network(self, network: network_config) -> None:
         """
@@ -1750,10 +1804,10 @@ class run_config:
     rounds: how many to play; 0 plays until the flowgraph stops
     lanes: rounds side by side in one message
     rounds_per_second: a limit for live displays; 0 is as fast as possible
-    record: keep slots_used() and weights(), which grow with the rounds
+    record: keep costs() and weights(), which grow with the rounds
     importance_sampling: draw deep fades and strong loops more often; results then
         need their weights()
-    record_spending: keep energy() and channel_uses()
+    record_spending: count the energy in costs() too
     """
     first_round: int
     importance_sampling: bool
@@ -1810,9 +1864,11 @@ class slot_config:
         so that the lanes of a segment on the air share one set
     simultaneous: it is the same time as the slot before, played apart for a
         full-duplex relay
+    optional: it costs no channel uses in a trial in which nobody sends
     """
     controls: int
     length: int
+    optional: bool
     receivers: list[int]
     senders: list[int]
     shares_controls: bool

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The air interface: its settings, stations, channel models and recordings. It knows no device."""
+"""The air interface: its settings, a node as a station, and a simulated radio's faults."""
 
 from .settings import LENGTH_TAG, NOTE_BYTES, SAMPLES_PER_SYMBOL, Air, timing_master
 from .station import Station

@@ -11,8 +11,8 @@ import gnuradio.channels as channels
 import gnuradio.filter as gr_filter
 from gnuradio import gr
 
+from ..base.decibels import from_db
 from ..base.parameters import Number, optional, parameter
-from ..schemes.network import from_db
 
 # The pole of the phase noise's filter: a time constant of 100 samples, as in the stock model.
 _PHASE_ALPHA = 0.01
@@ -104,3 +104,17 @@ class FrontEnd:
         if not self.compression_db:
             return []
         return [channels.distortion_3_gen(10 ** (-self.compression_db / 20) - 1)]
+
+
+@dataclasses.dataclass(frozen=True)
+class _Offsets:
+    ppm: float | None = parameter(
+        None, optional(Number(-500, 500)), "Error of its carrier and sample clock; null draws it"
+    )
+    offset_hz: float = parameter(0.0, Number(-1e8, 1e8), "A further error of its carrier alone")
+    dc: float = parameter(0.0, Number(-1, 1), "DC offset of its receiver, of full scale")
+
+
+@dataclasses.dataclass(frozen=True)
+class NodeFaults(FrontEnd, _Offsets):
+    """How one node's radio is off. A fault of `FrontEnd` that is null is the medium's."""

@@ -9,7 +9,11 @@ import functools
 import math
 from collections.abc import Iterator, Sequence
 
-from ..schemes.network import Link, Network, Slot, from_db
+from .._native.blocks import _sizes
+from ..base.decibels import from_db
+from ..channel.link import Link
+from ..model.description import Slot
+from ..model.network import Network
 
 USUAL_REPEATS = 4
 _REPEATS = (2, 4, 8, 16, 32)
@@ -18,9 +22,8 @@ _WORD_EB_N0 = from_db(3)
 _FAINTEST = from_db(-11)
 """Below this SNR, the search finds no burst however strong its header is."""
 _RARE = 0.01
-# The sizes of words, which docs/air.md derives. Each also has a CRC and the code's tail.
-_HEADER_BITS, _COUNT_BITS, _CRC_AND_TAIL = 64, 10, 22
-_SEGMENT_LANES, _SEGMENT_SYMBOLS = 64, 7168
+# With the default guard, an eighth of a segment's samples is cyclic prefix.
+_SEGMENT_SYMBOLS = _sizes.segment_payload // _sizes.samples_per_symbol * 7 // 8
 
 
 def _antenna_pairs(network: Network, link: Link) -> int:
@@ -74,14 +77,14 @@ def _weakest_route(network: Network, links: Sequence[Link]) -> float:
 
 def _body_bits(slot: Slot, lanes: int) -> int:
     """With several lanes in a segment, a body has a flag and the control values of each."""
-    lanes = min(lanes, _SEGMENT_LANES, max(_SEGMENT_SYMBOLS // max(slot.length, 1), 1))
-    values = slot.controls and _COUNT_BITS + slot.controls * (16 if slot.length else 32)
+    lanes = min(lanes, _sizes.segment_lanes, max(_SEGMENT_SYMBOLS // max(slot.length, 1), 1))
+    values = slot.controls and _sizes.count_bits + slot.controls * (16 if slot.length else 32)
     return (lanes if lanes > 1 else 0) + values * (1 if slot.shares_controls else lanes)
 
 
 def _for_a_body(bits: int, snr: float) -> float:
     """A repeat gives each bit half a subcarrier, and a short body 192 subcarriers in all."""
-    return _WORD_EB_N0 / snr / max(0.5, 192 / (bits + _CRC_AND_TAIL))
+    return _WORD_EB_N0 / snr / max(0.5, 192 / (bits + _sizes.check_bits))
 
 
 def _demands(
@@ -93,7 +96,7 @@ def _demands(
     values come once. They must pass all but rare fades, unless no code could carry the payload.
     """
     route = _weakest_route(network, links)
-    yield _WORD_EB_N0 / route * (_HEADER_BITS + _CRC_AND_TAIL) / 64
+    yield _WORD_EB_N0 / route * (_sizes.header_bits + _sizes.check_bits) / 64
     if note_bytes:
         yield _for_a_body(2 * (1 + 8 * note_bytes), route)
     shannon_limit = 2 ** min(network.bits_per_symbol, 64) - 1

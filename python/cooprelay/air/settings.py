@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Self
 
 from .._native import blocks
+from .._native.blocks import _sizes
 from ..base.errors import InputError
 from ..base.notices import Notice, ruinous
 from ..base.parameters import (
@@ -19,19 +20,17 @@ from ..base.parameters import (
     parameter,
     read_value,
 )
-from ..schemes.network import Link, Network
-from ..schemes.wiring import link_network
+from ..channel.link import Link
+from ..model.configs import link_network
+from ..model.network import Network
 from . import headers
 
 LENGTH_TAG = "packet_len"
 """The tag that holds each burst's length, for `uhd.usrp_sink`."""
 
-SAMPLES_PER_SYMBOL = 2
+SAMPLES_PER_SYMBOL = _sizes.samples_per_symbol
 NOTE_BYTES = 16
 """The size of a note that holds an acknowledgement."""
-
-# Samples that the turnaround needs beyond the guard and the advance.
-_TURNAROUND_MARGIN = 72
 
 LATENCY_ROUNDS = 2
 """Data may just miss a round, and then arrives at the end of the next."""
@@ -40,7 +39,6 @@ LATENCY_ROUNDS = 2
 _LONGEST_LATENCY = 5.0
 _HOST_SAMPLES_PER_SECOND = 8e6
 _SHORT_SLOT_SAMPLES = 1 << 16
-_MOST_LANES = 4096
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,7 @@ class Air:
     )
     lanes: int | str | None = parameter(
         None,
-        Either(Choice(None, "auto"), Integer(1, _MOST_LANES)),
+        Either(Choice(None, "auto"), Integer(1, _sizes.max_air_lanes)),
         "Trials side by side in each round; null is one, in the signal without lanes",
     )
     latency: float | None = parameter(
@@ -104,7 +102,7 @@ class Air:
             read_value(Air, key, getattr(self, key))
         if self.guard % 4:
             raise InputError(f"guard is {self.guard}, but must be a multiple of 4")
-        least = self.guard + abs(self.advance) + _TURNAROUND_MARGIN + 1
+        least = self.guard + abs(self.advance) + _sizes.turnaround_margin + 1
         if self.turnaround * self.sample_rate < least:
             raise InputError(
                 f"turnaround is {as_text(self.turnaround)}, but must be at least "
@@ -146,13 +144,12 @@ class Air:
         return config
 
     def links_of(self, network: Network) -> list[Link]:
-        """Return the links between the nodes. One that has no way back gets its like."""
-        given = [link for link in network.links if not link.is_loop]
-        return list({link.name: link for link in (*map(Link.backwards, given), *given)}.values())
+        """Return the links between the nodes."""
+        return network.air_links
 
     def least_repeats(self, network: Network) -> int:
         """Return the fewest `header_repeats` that the scheme needs at its SNR."""
-        lanes = _MOST_LANES if isinstance(self.lanes, str) else self.lanes or 1
+        lanes = _sizes.max_air_lanes if isinstance(self.lanes, str) else self.lanes or 1
         return headers.least_repeats(network, self.links_of(network), lanes, self.note_bytes)
 
     def _repeats(self, network: Network) -> int:
@@ -199,8 +196,6 @@ class Air:
                 "these parameters describe a bound, in which a relay is shown the payload; "
                 "it runs only on the link medium"
             )
-        if any(link.measured for link in network.links):
-            raise InputError("measured channels play only on the link medium")
         try:
             self.config(network).round_samples()
         except InputError:

@@ -1,11 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One node between its air receiver and transmitter."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from .._native import blocks
-from ..schemes.network import Network
+from ..model.network import Network
 from .settings import Air
+
+Port = tuple[Any, int]
+
+
+class Antennas(NamedTuple):
+    """The streams of one node, which a simulated air or a radio is connected to."""
+
+    feeding: Sequence[Port]
+    """What feeds each transmit antenna."""
+    fed: Sequence[Sequence[Port]]
+    """All that each receive antenna feeds."""
 
 
 class Station:
@@ -45,6 +57,11 @@ class Station:
         self.node = network.replacing(block and {name: block}).block(name)
         self.receiver = blocks.air_receiver(config, index)
         self.transmitter = blocks.air_transmitter(config, index, continuous, rounds is not None)
+        member = network.nodes[index]
+        self.antennas = Antennas(
+            [(self.transmitter, each) for each in range(member.transmit_antennas)],
+            [[(self.receiver, each)] for each in range(member.receive_antennas)],
+        )
         if between is None:
             top.msg_connect(self.receiver, "rx", self.node, "rx")
         else:

@@ -8,10 +8,11 @@ list`, the GRC blocks and the saved scenario all follow from that one declaratio
 import dataclasses
 import inspect
 import math
+import numbers
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, TypeVar
@@ -366,3 +367,13 @@ def as_text(value: object) -> str:
     if value is None or isinstance(value, bool):
         return "null" if value is None else str(value).lower()
     return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def hold_as_tuples(described: object, *names: str) -> None:
+    """Let a field be given as a list, or as its one name or number."""
+    for name in names:
+        given = getattr(described, name)
+        if isinstance(given, str | numbers.Real):
+            object.__setattr__(described, name, (given,))
+        elif isinstance(given, Iterable):
+            object.__setattr__(described, name, tuple(given))

@@ -210,6 +210,18 @@ class _Waiter(threading.Thread):
         self.has_ended.set()
 
 
+def run_to_end(top: Any) -> None:
+    """Run a flowgraph until it ends by itself. Unlike `top.run()`, let Ctrl-C through."""
+    top.handle_sigint = False
+    top.start()
+    try:
+        top.wait()
+    except KeyboardInterrupt:
+        top.stop()
+        top.wait()
+        raise
+
+
 def is_any_left_running() -> bool:
     """Return whether a flowgraph was given up. The interpreter cannot shut down around it."""
     waiters = (thread for thread in threading.enumerate() if isinstance(thread, _Waiter))

@@ -15,7 +15,7 @@ _NOT_THE_USERS = (
     "<frozen ",
     "<string>",  # a dataclass's methods
 )
-_IMPORTING = (str(Path(__file__).with_name("program.py")), "<frozen importlib")
+_IMPORTING = (str(Path(__file__).parents[1] / "user_code/program.py"), "<frozen importlib")
 
 
 def is_library_file(path: str) -> bool:

@@ -225,13 +225,14 @@ void bind_transmitter(py::module_& blocks)
         "Outputs: a complex stream per transmit antenna; a burst's first sample has the\n"
         "    tags `tx_time` and `packet_len`\n\n"
         "`continuous` fills the time between bursts with zeros, so that channel models\n"
-        "can stand in for radios. `record` keeps used_slots().")
+        "can stand in for radios. `record` keeps costs().")
         .def(py::init(&air_transmitter::make),
              "config"_a,
              "node"_a,
              "continuous"_a = false,
              "record"_a = false)
         .def("status", &air_transmitter::status, "A copy of the counts so far.")
+        .def("costs", &air_transmitter::costs, "The `ledger` of its payloads. Needs `record`.")
         .def(
             "used_slots",
             [](const air_transmitter& transmitter) { return to_array(transmitter.used_slots()); },
@@ -245,7 +246,8 @@ const binder air_bindings(tier::shared, [](py::module_& blocks, py::module_& /*k
     stream_class<block_fading>(
         blocks,
         "block_fading",
-        "Rayleigh fading along `paths` that holds for a round or a slot.\n\n"
+        "Fading along `paths`. It holds for a round or a slot, or moves with their Doppler "
+        "shift.\n\n"
         "Inputs: a complex stream for each transmit antenna of all nodes, in order\n"
         "Outputs: the same for their receive antennas, on the master's clock\n\n"
         "All lanes of round r have the link medium's draws for trial r - `warm_up`.")

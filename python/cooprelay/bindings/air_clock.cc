@@ -30,7 +30,11 @@ const binder air_clock_bindings(tier::shared, [](py::module_& blocks, py::module
         "A radio's sample clock, carrier and noise: one complex stream in, one out.\n\n"
         "Tags do not pass. Distortion stays below -95 dB, if the signal between the two\n"
         "frequency shifts lies within 0.28 cycles per sample.")
-        .def(py::init(&clock_model::make), "config"_a);
+        .def(py::init(&clock_model::make), "config"_a)
+        .def("set_noise_voltage",
+             &clock_model::set_noise_voltage,
+             "voltage"_a,
+             "Set the RMS of the added noise.");
 });
 
 } // namespace

@@ -82,9 +82,10 @@ void bind_network(py::module_& blocks)
         "estimation_error: variance of the error in each tap that the receiver is told\n"
         "k_factor: line of sight over scattered power in the first tap; linear\n"
         "nakagami_m: of every tap; infinity keeps the magnitude and draws the phase\n"
-        "correlation, knowledge_error: on every medium, a tap h of mean power P is told\n"
-        "    as ρ·h + CN(0, (1 - ρ² + knowledge_error)·P)\n"
-        "measured: `measured_draws`, of which all links take the same one in a round")
+        "correlation, knowledge_error: on every medium, the estimate of a tap h of mean\n"
+        "    power P is ρ·h + CN(0, (1 - ρ² + knowledge_error)·P)\n"
+        "measured: `measured_draws`, of which all links take the same one in a round\n"
+        "doppler: the largest Doppler shift times a round's duration")
         .def_readwrite("sender", &link_config::sender)
         .def_readwrite("receiver", &link_config::receiver)
         .def_readwrite("taps", &link_config::taps)
@@ -95,7 +96,8 @@ void bind_network(py::module_& blocks)
         .def_readwrite("nakagami_m", &link_config::nakagami_m)
         .def_readwrite("correlation", &link_config::correlation)
         .def_readwrite("knowledge_error", &link_config::knowledge_error)
-        .def_readwrite("measured", &link_config::measured);
+        .def_readwrite("measured", &link_config::measured)
+        .def_readwrite("doppler", &link_config::doppler);
     config_class<slot_config>(
         blocks,
         "slot_config",
@@ -107,13 +109,15 @@ void bind_network(py::module_& blocks)
         "shares_controls: a lane's control values are all 0, or follow from channels alone,\n"
         "    so that the lanes of a segment on the air share one set\n"
         "simultaneous: it is the same time as the slot before, played apart for a\n"
-        "    full-duplex relay")
+        "    full-duplex relay\n"
+        "optional: it costs no channel uses in a trial in which nobody sends")
         .def_readwrite("senders", &slot_config::senders)
         .def_readwrite("receivers", &slot_config::receivers)
         .def_readwrite("length", &slot_config::length)
         .def_readwrite("controls", &slot_config::controls)
         .def_readwrite("shares_controls", &slot_config::shares_controls)
-        .def_readwrite("simultaneous", &slot_config::simultaneous);
+        .def_readwrite("simultaneous", &slot_config::simultaneous)
+        .def_readwrite("optional", &slot_config::optional);
     config_class<network_config>(
         blocks,
         "network_config",
@@ -127,6 +131,29 @@ void bind_network(py::module_& blocks)
         .def_readwrite("links", &network_config::links)
         .def_readwrite("slots", &network_config::slots)
         .def_readwrite("dft_size", &network_config::dft_size);
+    py::class_<ledger>(
+        blocks,
+        "ledger",
+        "What each trial has cost in channel uses, and in the energy of each node.\n\n"
+        "A slot costs its length, but an optional one costs nothing if nobody sends.\n"
+        "Every sample that is sent costs |x|². Simultaneous slots count once.")
+        .def(py::init<const network_config&, std::uint64_t, size_t, bool>(),
+             "network"_a,
+             "first_trial"_a,
+             "trials"_a,
+             "counts_energy"_a)
+        .def("add", &ledger::add, "other"_a, "Add what other nodes have spent on these trials.")
+        .def(
+            "channel_uses",
+            [](const ledger& costs) { return to_array(costs.channel_uses()); },
+            "[trial]: the samples of all slots that count.")
+        .def(
+            "energy",
+            [](const ledger& costs, std::optional<int> node) {
+                return to_array(node ? costs.energy(*node) : costs.energy());
+            },
+            "node"_a = py::none(),
+            "[trial]: Σ|x|² of what the node of this number has sent, by default of all nodes.");
     config_class<run_config>(
         blocks,
         "run_config",
@@ -136,10 +163,10 @@ void bind_network(py::module_& blocks)
         "rounds: how many to play; 0 plays until the flowgraph stops\n"
         "lanes: rounds side by side in one message\n"
         "rounds_per_second: a limit for live displays; 0 is as fast as possible\n"
-        "record: keep slots_used() and weights(), which grow with the rounds\n"
+        "record: keep costs() and weights(), which grow with the rounds\n"
         "importance_sampling: draw deep fades and strong loops more often; results then\n"
         "    need their weights()\n"
-        "record_spending: keep energy() and channel_uses()")
+        "record_spending: count the energy in costs() too")
         .def_readwrite("seed", &run_config::seed)
         .def_readwrite("first_round", &run_config::first_round)
         .def_readwrite("rounds", &run_config::rounds)
@@ -171,15 +198,15 @@ void bind_network(py::module_& blocks)
             [](const link_medium& medium) { return to_array(medium.weights()); },
             "[round]: each finished round's importance weight. Needs `record`, and is empty\n"
             "under plain sampling.")
+        .def("costs", &link_medium::costs, "The `ledger` of all rounds so far. Needs `record`.")
         .def(
             "energy",
             [](const link_medium& medium) { return to_array(medium.spent().energy); },
-            "[round]: Σ|x|² of all that was sent. Needs `record_spending`.")
+            "Short for costs().energy().")
         .def(
             "channel_uses",
             [](const link_medium& medium) { return to_array(medium.spent().channel_uses); },
-            "[round]: the samples of all slots, but for empty ones that a signalling slot has\n"
-            "just called off. Needs `record_spending`.")
+            "Short for costs().channel_uses().")
         .def(
             "slots_used",
             [](const link_medium& medium) { return to_array(medium.slots_used()); },

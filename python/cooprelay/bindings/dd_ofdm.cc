@@ -52,6 +52,7 @@ void bind_dd_ofdm_config(py::module_& blocks)
         "decoding: the `ldpc_decoding` for it\n"
         "coded_bits (read-only): that a trial sends\n"
         "source, destination, relay: node numbers")
+        .def_readonly_static("max_signalled_taps", &config::max_signalled_taps)
         .def_readonly_static("all_taps", &config::all_taps)
         .def_readonly_static("taps_by_energy", &config::taps_by_energy)
         .def_readwrite("topology", &config::topology)

@@ -5,7 +5,7 @@ Each takes the flowgraph first, and follows a changed network by `set_network`. 
 are imported only by those who show one.
 """
 
-from ..radio.virtual import open_testbed
+from ..testbed.virtual import open_testbed
 from .antennas import air_receiver, air_transmitter
 from .channel import AirChannel, FrontEnd
 from .controls import guard_controls, set_or_keep

@@ -6,12 +6,15 @@ from typing import Any
 
 from .._native import blocks
 from ..air import Air
+from ..air.station import Antennas
 from ..base.errors import InputError
 from ..base.notices import tell_once, without_effect
-from ..schemes.network import Network, Node
-from .board import Board, End, Outline
+from ..model.description import Node
+from ..model.network import Network
+from .board import Board, Outline
 from .defaults import chosen_air
 from .station import StationBlock
+from .top_block import End
 
 
 def air_receiver(
@@ -34,7 +37,7 @@ def air_transmitter(
     return made
 
 
-class Antennas(Outline):
+class StationEnd(Outline):
     """What a station's streams end in. It serves the node that its outputs lead to."""
 
     def __init__(self, top: Any, title: str, node: str) -> None:
@@ -66,8 +69,7 @@ class Antennas(Outline):
         sender, receiver = (self.board.described(each.block) for each in (senders[0], served))
         return f"{self} takes tx from {sender}, but gives rx to {receiver}"
 
-    def wires(self, member: Node) -> tuple[list[End], list[list[End]]]:
-        """Return what feeds each transmit antenna, and all that each receive antenna feeds."""
+    def wires(self, member: Node) -> Antennas:
         feeding = {sink[1]: source for source, sink in self.board.streams if sink[0] is self}
         fed: dict[int, list[End]] = {}
         for source, sink in self.board.streams:
@@ -85,10 +87,10 @@ class Antennas(Outline):
                 f"transmit antennas wired, but the node has {member.receive_antennas} and "
                 f"{member.transmit_antennas}"
             )
-        return [feeding[each] for each in sorted(feeding)], [fed[each] for each in sorted(fed)]
+        return Antennas([feeding[n] for n in sorted(feeding)], [fed[n] for n in sorted(fed)])
 
 
-def nodes_of(ends: Sequence[Antennas]) -> list[str]:
+def nodes_of(ends: Sequence[StationEnd]) -> list[str]:
     """Return the node that each serves. Raise InputError for crossed wires and doubled nodes."""
     if crossed := [text for end in ends if (text := end.crossing())]:
         raise InputError(

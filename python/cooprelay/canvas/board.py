@@ -1,22 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the blocks of one flowgraph know of each other.
 
-GRC makes the blocks, draws the wires and starts, with no step in between. So the board notes the
-wires as they are drawn, and lets the blocks finish their work just before the start.
+The board notes the wires as they are drawn, and lets the blocks finish just before the start.
 """
 
-import itertools
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from ..base.errors import InputError, RunError
+from .top_block import End, Wire, follow
 
 T = TypeVar("T")
-End = tuple[Any, Any]
-"""A block, and a port's number or name."""
-Wire = tuple[End, End]
 
 
 class Part:
@@ -71,15 +67,10 @@ class Board:
         self._roles: dict[int, Role] = {}
         self._is_finished = self._is_running = False
         self._stopper: threading.Thread | None = None
-        self._connect, self._msg_connect = top.connect, top.msg_connect
-        top.connect, top.msg_connect = self._note_stream, self._note_message
-        if hasattr(top, "start"):  # a hierarchical block has none
-            self._start, top.start = top.start, self._finish_and_start
-            self._stop, top.stop = top.stop, self._note_stop
-            self._wait, top.wait = top.wait, self._wait_and_report
-            if type(top).__module__ == "__main__":
-                Board._of_program = self
-                _exit_plainly_on_errors()
+        follow(top, self)
+        if hasattr(top, "start") and type(top).__module__ == "__main__":
+            Board._of_program = self
+            _exit_plainly_on_errors()
 
     @classmethod
     def of(cls, top: Any, needed_by: str = "") -> "Board":
@@ -137,23 +128,15 @@ class Board:
             board._stopper = threading.Thread(target=board.top.stop, daemon=True)
             board._stopper.start()
 
-    def _note_stream(self, *chain: Any) -> None:
-        ends = [end if isinstance(end, tuple) else (end, 0) for end in chain]
-        if len(ends) < 2:
-            self._connect(*chain)
-        for source, sink in itertools.pairwise(ends):
-            wire = _stream_end(source, is_output=True), _stream_end(sink, is_output=False)
-            self.streams.append(wire)
-            if not any(isinstance(block, Outline) for block, _ in wire):
-                self._connect(*wire)
-
-    def _note_message(self, *ends: Any) -> None:
-        wire: Any = (ends[:2], ends[2:]) if len(ends) == 4 else ends
-        for block, port in wire:
+    def note_wire(self, wire: Wire, is_message: bool, is_added: bool) -> Wire | None:
+        if not is_message:
+            wire = _stream_end(wire[0], is_output=True), _stream_end(wire[1], is_output=False)
+        for block, port in wire if is_message else ():
             if isinstance(block, Part):
                 block.check_message_port(str(port))
-        self._msg_connect(*ends)
-        self.messages.append(wire)
+        wires = self.messages if is_message else self.streams
+        wires[:] = [*wires, wire] if is_added else [each for each in wires if each != wire]
+        return None if any(isinstance(block, Outline) for block, _ in wire) else wire
 
     def _refuse_crossed_messages(self) -> None:
         crossed = [
@@ -168,24 +151,24 @@ class Board:
                 "Air Transmitter must all have the same Node"
             )
 
-    def _finish_and_start(self, *args: Any, **options: Any) -> None:
+    def start(self, start: Callable[[], None]) -> None:
         if not self._is_finished:
             self._refuse_crossed_messages()
             for part in sorted(self._parts, key=lambda part: part.stage):
                 part.finish()
             self._is_finished = True
         self.has_stopped.clear()
-        self._start(*args, **options)
+        start()
         self._is_running = True
         for part in self._parts:
             part.on_start()
 
-    def _note_stop(self) -> None:
+    def stop(self, stop: Callable[[], None]) -> None:
         self.has_stopped.set()
-        self._stop()
+        stop()
 
-    def _wait_and_report(self) -> None:
-        self._wait()
+    def wait(self, wait: Callable[[], None]) -> None:
+        wait()
         if self._is_running:
             self._is_running = False
             for part in self._parts:

@@ -5,24 +5,24 @@ from dataclasses import replace
 from typing import Any
 
 import gnuradio.blocks as stock
-import numpy as np
 from gnuradio import gr
 
-from .._native import blocks
-from ..air import NOTE_BYTES, Air, front_end, timing_master
-from ..air.channels import Oscillator, air_paths, stock_seed
+from ..air import NOTE_BYTES, Air, timing_master
+from ..air.front_end import NodeFaults
+from ..air.station import Antennas
 from ..base.errors import InputError
-from ..base.parameters import Number, as_text, read_table
-from ..media.waveform import WaveformMedium
-from ..schemes.network import Network
-from .antennas import Antennas, nodes_of
+from ..base.parameters import Number, as_text, read_table, read_value
+from ..media.simulated_air import SimulatedAir
+from ..media.waveform_settings import WaveformSettings
+from ..model.network import Network
+from .antennas import StationEnd, nodes_of
 from .board import Board, Part
 from .defaults import chosen_air
 from .nodes import can_follow
 
 
-class FrontEnd(Antennas):
-    """A node's clock, noise and analogue faults, from the stock channel models.
+class FrontEnd(StationEnd):
+    """A node's clock, noise and analogue faults.
 
     `faults` are the `image_db`, `phase_noise_deg`, `droop_db` and `compression_db` of docs/air.md.
     """
@@ -32,7 +32,7 @@ class FrontEnd(Antennas):
     def __init__(self, top: Any, ppm: float = 0, node: str = "", **faults: float | None) -> None:
         super().__init__(top, "Front End", node)
         self.ppm: float = Number(-500, 500).read("ppm", ppm)
-        self.faults = read_table(front_end.FrontEnd, faults)
+        self.faults = read_table(NodeFaults, {"ppm": self.ppm, **faults})
 
     def finish(self) -> None:
         if not self.board.all(AirChannel):
@@ -43,7 +43,7 @@ class AirChannel(Part):
     """The network's links between all front ends, which need no wires to it.
 
     With `real_time`, the samples flow no faster than the air's `sample_rate`. Without an `air`,
-    it takes the flowgraph's.
+    it takes the flowgraph's. With `doppler_hz`, the links fade continuously.
     """
 
     def __init__(
@@ -53,16 +53,17 @@ class AirChannel(Part):
         air: Air | None = None,
         seed: int = 1,
         real_time: bool = True,
+        doppler_hz: float | None = None,
     ) -> None:
         self._board = Board.of(top, "an Air Channel")
         if self._board.all(AirChannel):
             raise InputError("a flowgraph has room for one Air Channel, but this has two")
         air = chosen_air(top, air, "Air Channel")
-        WaveformMedium(**vars(air), ppm=0).check(network)
+        self._doppler_hz = read_value(WaveformSettings, "doppler_hz", doppler_hz)
+        WaveformSettings(**vars(air), ppm=0, doppler_hz=self._doppler_hz).check(network)
         self.network, self.air = network, air.settled(network)
         self._seed, self._real_time = seed, real_time
-        self._fading: blocks.block_fading | None = None
-        self._noise_sources: list[tuple[str, Any]] = []
+        self._simulated: SimulatedAir | None = None
         self._board.add(self)
 
     def _front_ends(self) -> dict[str, FrontEnd]:
@@ -77,55 +78,37 @@ class AirChannel(Part):
             )
         return dict(zip(names, ends, strict=True))
 
-    def _oscillators(self, ends: dict[str, FrontEnd]) -> dict[str, Oscillator]:
+    def _settings(self, ends: dict[str, FrontEnd]) -> WaveformSettings:
         master = timing_master(self.network)
-        apart = {name: end.ppm - ends[master].ppm for name, end in ends.items()}
-        for name in (name for name in apart if abs(apart[name]) > self.air.tolerance_ppm):
-            raise InputError(
-                f"{name}'s clock is {as_text(apart[name])} ppm from {master}'s, so it would never "
-                f"find it: the Air's tolerance_ppm is {as_text(self.air.tolerance_ppm)}"
-            )
-        return {name: Oscillator(self.air, ppm) for name, ppm in apart.items()}
+        for name, end in ends.items():
+            if abs(apart := end.ppm - ends[master].ppm) > self.air.tolerance_ppm:
+                raise InputError(
+                    f"{name}'s clock is {as_text(apart)} ppm from {master}'s, so it would never "
+                    f"find it: the Air's tolerance_ppm is {as_text(self.air.tolerance_ppm)}"
+                )
+        nodes = tuple((name, end.faults) for name, end in ends.items())
+        return WaveformSettings(**vars(self.air), ppm=0, doppler_hz=self._doppler_hz, nodes=nodes)
 
     def finish(self) -> None:
-        network, connect, ends = self.network, self._board.top.connect, self._front_ends()
+        network, top, ends = self.network, self._board.top, self._front_ends()
         stations = [station for end in ends.values() if (station := end.station())]
         # Acknowledgements need room. Only Stations take their Air from here, and so would know.
         if len(stations) == len(ends) and any(station.carries_data for station in stations):
             self.air = replace(self.air, note_bytes=self.air.note_bytes or NOTE_BYTES)
-        oscillators, random = self._oscillators(ends), np.random.default_rng(self._seed)
-        fading = blocks.block_fading(self.air.config(network), air_paths(network), self._seed)
-        inputs = outputs = 0
-        for member in network.nodes:
-            end, clock = ends[member.name], oscillators[member.name]
-            feeding, fed = end.wires(member)
-            if station := end.station():
-                station.open(self.air, is_simulated=True)
-            sending, hearing = stock_seed(random), stock_seed(random)
-            for source in feeding:
-                chain = *end.faults.transmit_chain(sending), clock.transmitter()
-                connect(source, *chain, (fading, inputs))
-                inputs += 1
-            for sinks in fed:
-                model = clock.receiver(member.noise, stock_seed(random))
-                self._noise_sources.append((member.name, model))
-                chain = model, *end.faults.receive_chain(hearing), *self._pace(outputs)
-                connect((fading, outputs), *chain)
-                outputs += 1
-                for sink in sinks:
-                    connect(chain[-1], sink)
-        self._fading = fading
-
-    def _pace(self, stream: int) -> list[Any]:
-        """All streams move together, so one throttle holds them all."""
-        is_needed = self._real_time and stream == 0
-        return [stock.throttle(gr.sizeof_gr_complex, self.air.sample_rate)] if is_needed else []
+        settings = self._settings(ends)
+        antennas = {node.name: ends[node.name].wires(node) for node in network.nodes}
+        for station in stations:
+            station.open(self.air, is_simulated=True)
+        if self._real_time:  # all streams move together, so one throttle holds them all
+            throttle = stock.throttle(gr.sizeof_gr_complex, self.air.sample_rate)
+            feeding, (first, *others) = antennas[network.names[0]]
+            antennas[network.names[0]] = Antennas(feeding, [[(throttle, 0)], *others])
+            for sink in first:
+                top.connect(throttle, sink)
+        self._simulated = SimulatedAir(top, network, settings, self._seed, antennas)
 
     def set_network(self, network: Network) -> None:
-        if not can_follow(self.network, network):
-            return
-        self.network = network
-        if self._fading:
-            self._fading.set_paths(air_paths(network))
-        for name, model in self._noise_sources:
-            model.set_noise_voltage(self.air.noise_voltage(network.noise[network.index(name)]))
+        if can_follow(self.network, network):
+            self.network = network
+            if self._simulated:
+                self._simulated.set_network(network)

@@ -9,7 +9,7 @@ from typing import Any
 from PyQt5 import Qt
 
 from ..base.errors import InputError
-from ..schemes.network import Network
+from ..model.network import Network
 from . import panels
 from .board import Board, Part
 from .nodes import LiveNode, can_follow

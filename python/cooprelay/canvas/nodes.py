@@ -11,9 +11,9 @@ import pmt
 from .._native import blocks
 from ..base.errors import InputError
 from ..base.notices import tell_once, without_effect
-from ..schemes.network import Network
-from ..schemes.python.driver import NodeBlock
-from ..schemes.wiring import link_network
+from ..model.configs import link_network
+from ..model.network import Network
+from ..model.python.driver import NodeBlock
 from .board import Board, Part
 
 

@@ -6,19 +6,20 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from ..air.station import Antennas
 from ..base.errors import InputError, RunError
 from ..base.notices import tell
-from ..media.uhd import CHECK_SECONDS, check_roles, connect_radio
-from ..radio import virtual
-from ..radio.shared_time import set_shared_time
-from ..radio.testbed import Testbed
-from ..radio.usrp import Usrp
-from ..schemes.network import Network
-from .antennas import Antennas, nodes_of
+from ..model.network import Network
+from ..testbed import virtual
+from ..testbed.events import RadioEvents
+from ..testbed.flowgraph import CHECK_SECONDS, check_roles, open_radios
+from ..testbed.settings import Testbed
+from ..testbed.usrp import Usrp
+from .antennas import StationEnd, nodes_of
 from .defaults import only_variable
 
 
-class Radio(Antennas):
+class Radio(StationEnd):
     """The USRP that the testbed has for its station's node. It is opened at the start.
 
     Without a `testbed` it takes the flowgraph's. If there is none, it says so and is virtual.
@@ -37,6 +38,7 @@ class Radio(Antennas):
         # Earlier releases filled a virtual testbed into the field of a block that was dropped.
         self._may_be_mistaken = testbed is None or self.board.is_from_grc
         self.usrp: Usrp | None = None
+        self.events: RadioEvents
         self.has_stopped = self.board.has_stopped
 
     def _tell_if_virtual(self) -> None:
@@ -60,19 +62,17 @@ class Radio(Antennas):
         if any(radio._testbed != self._testbed for radio in radios):
             raise InputError("all USRP Radios of a flowgraph must have the same Testbed")
         check_roles(self._network, self._testbed, roles)
-        usrps = [radio._open(role) for radio, role in zip(radios, roles, strict=True)]
-        if self._testbed.air.timing == "shared":
-            set_shared_time(usrps, len(roles) < len(self._network.nodes))
+        antennas = {role: radio._prepare(role) for radio, role in zip(radios, roles, strict=True)}
+        usrps, events = open_radios(self.board.top, self._network, self._testbed, antennas)
+        for radio, role in zip(radios, roles, strict=True):
+            radio.usrp, radio.events = usrps[role], events[role]
 
-    def _open(self, role: str) -> Usrp:
+    def _prepare(self, role: str) -> Antennas:
         self._tell_if_virtual()
-        top, member = self.board.top, self._network.nodes[self._network.index(role)]
-        feeding, fed = self.wires(member)
+        antennas = self.wires(self._network.nodes[self._network.index(role)])
         if station := self.station():
             station.open(self._testbed.air_of(role), is_simulated=False)
-        self.usrp = usrp = Usrp(self._testbed, member)
-        self.events = connect_radio(top, usrp, self._testbed.air, feeding, fed)
-        return usrp
+        return antennas
 
     def on_start(self) -> None:
         threading.Thread(target=self._watch, daemon=True).start()

@@ -9,7 +9,7 @@ import pmt
 from numpy.typing import NDArray
 
 from .._native import blocks
-from ..schemes.python.signals import Heard
+from ..model.python.signals import Heard
 from .nodes import LiveNode
 from .streams import Outlet
 from .watch import Rates, equalised, senders_in

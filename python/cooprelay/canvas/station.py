@@ -11,17 +11,20 @@ from ..air import NOTE_BYTES, Air, Station
 from ..base.errors import InputError
 from ..base.notices import tell
 from ..base.parameters import Choice
-from ..live.meters import Meter, packet_meter, scoreboard_meter, truth_meter
-from ..live.scoreboard import Scoreboard, send_test_bits
-from ..live.signature import differing_parts, sign_traffic
-from ..schemes.network import Flow, Network
-from ..schemes.wiring import link_network
+from ..model.configs import link_network
+from ..model.counter import FrameCounter
+from ..model.description import Flow
+from ..model.network import Network
+from ..testbed.node.meters import Meter, packet_meter
+from ..testbed.node.scoreboard import Scoreboard, send_test_bits
+from ..testbed.node.signature import differing_parts, sign_traffic
 from ..transfer.packets import FAREWELL_ROUNDS, Lingering, attach_receiver, attach_sender
-from .board import Board, End, Part
+from .board import Board, Part
 from .ending import Ending
 from .nodes import LiveNode
 from .readings import RateReader, snr_outlet, symbols_outlet
 from .streams import Inlet, Outlet, byte_outlet
+from .top_block import End
 from .watch import Rates
 
 TRAFFIC = Choice("test bits", "byte stream", "packets", "bits")
@@ -300,7 +303,8 @@ def flow_meter(board: Board, network: Network, flow: Flow) -> Meter | None:
     if packets := (end and end.receiver) or (source and source.sender):
         return packet_meter(packets)
     if flow.source in nodes and flow.destination in nodes:
-        return truth_meter(board.top, network, flow, nodes[flow.source], nodes[flow.destination])
+        ends = (nodes[flow.source], "accepted"), (nodes[flow.destination], "decided")
+        return FrameCounter(board.top, network, flow, *ends, has_totals=True, record=False).totals
     if end and end.station and end.traffic == "test bits":
-        return scoreboard_meter(Scoreboard(board.top, end.station, flow, end.seed))
+        return Scoreboard(board.top, end.station, flow, end.seed).totals
     return None

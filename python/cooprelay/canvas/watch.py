@@ -11,10 +11,11 @@ import pmt
 from numpy.typing import NDArray
 
 from .._native import blocks
-from ..live.meters import Counts, Meter
-from ..schemes.network import Network
-from ..schemes.python.signals import Heard
-from .board import End
+from ..model.counter import Totals
+from ..model.network import Network
+from ..model.python.signals import Heard
+from ..testbed.node.meters import Meter
+from .top_block import End
 
 _POINTS = 2048
 """Of the constellation."""
@@ -84,19 +85,19 @@ class Rates:
         air_status: Callable[[], blocks.air_receiver_status] | None = None,
     ) -> None:
         self.network, self._meters, self._air_status = network, meters, air_status
-        self.counts = Counts()
+        self.counts = Totals()
         """Since the last restart."""
         self.seconds = 0.0
         # On the air, the first rounds pass while the nodes find each other.
         self._settling, self._has_settled = _SETTLING_LOOKS if air_status else 0, False
-        self._zero, self._zero_seconds = Counts(), 0.0
+        self._zero, self._zero_seconds = Totals(), 0.0
 
     def restart(self, network: Network) -> None:
-        self.network, self._settling, self.counts = network, _SETTLING_LOOKS, Counts()
+        self.network, self._settling, self.counts = network, _SETTLING_LOOKS, Totals()
 
     def count(self) -> bool:
         """Read the meters. Return False while they still count rounds from before a restart."""
-        total = Counts(*map(sum, zip(Counts(), *(meter() for meter in self._meters), strict=True)))
+        total = Totals(*map(sum, zip(Totals(), *(meter() for meter in self._meters), strict=True)))
         status = self._air_status() if self._air_status else None
         seconds = status.seconds if status else 0.0
         if status and status.settled_round is not None and not self._has_settled:
@@ -105,7 +106,7 @@ class Rates:
         if is_settling := self._settling > 0:
             self._settling -= total != self._zero or not self._meters
             self._zero, self._zero_seconds = total, seconds
-        self.counts = Counts(*(now - zero for now, zero in zip(total, self._zero, strict=True)))
+        self.counts = Totals(*(now - zero for now, zero in zip(total, self._zero, strict=True)))
         self.seconds = seconds - self._zero_seconds
         return not is_settling
 

@@ -9,15 +9,15 @@ from typing import IO, Any
 from ..air import Station
 from ..base.errors import InputError
 from ..base.parameters import Number
-from ..live.datagrams import DatagramReceiver, DatagramSender, Inlet, Outlet, queue_bytes
-from ..live.jobs import Job, Measuring, Receiving, Sending
-from ..live.scoreboard import Scoreboard, send_test_bits
-from ..live.streaming import Delivering, Taking
-from ..live.tun import Tun
-from ..live.udp import LOOPBACK, UdpInlet, UdpOutlet
-from ..schemes.network import Network
+from ..model.network import Network
+from ..testbed.node.jobs import Job, Measuring, Receiving, Sending
+from ..testbed.node.scoreboard import Scoreboard, send_test_bits
+from ..testbed.node.streaming import Delivering, Taking
+from ..transfer.datagrams import DatagramReceiver, DatagramSender, Inlet, Outlet, queue_bytes
 from ..transfer.files import FileReceiver, FileSender, Output
 from ..transfer.packets import attach_receiver, attach_sender
+from ..transfer.tun import Tun
+from ..transfer.udp import LOOPBACK, UdpInlet, UdpOutlet
 
 _QUEUE_SECONDS = 2.0
 # A node carries one of these: a file, UDP datagrams, or IP packets.

@@ -7,7 +7,7 @@ import textwrap
 
 from ..experiment.loading import read_scenario
 from ..experiment.notices import tell_notices
-from ..fitness import findings
+from ..scheme_checks import findings
 from . import options
 
 NAME = "check"

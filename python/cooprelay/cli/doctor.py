@@ -16,10 +16,11 @@ from gnuradio import gr
 
 from .. import _native, kernels, schemes
 from ..base.errors import InputError, RunError
-from ..live.checks import checks_of
 from ..media.link import LinkFlowgraph
-from ..radio import virtual
-from ..radio.testbed import load_testbed
+from ..testbed import virtual
+from ..testbed.checks import checks_of
+from ..testbed.settings import load_testbed
+from ..user_code import catalog
 from ..version import __version__
 from . import on_air, options
 
@@ -73,7 +74,7 @@ def _libraries() -> str:
 
 
 def _flowgraph() -> str:
-    LinkFlowgraph(schemes.network(schemes.NAMES[0], snr_db=30), seed=1, trials=range(2)).run()
+    LinkFlowgraph(catalog.network(schemes.NAMES[0], snr_db=30), seed=1, trials=range(2)).run()
     return f"a flowgraph runs, with kernels for {kernels.simd_targets()[0]}"
 
 

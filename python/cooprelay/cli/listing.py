@@ -10,8 +10,9 @@ from .. import schemes
 from ..base.errors import InputError
 from ..base.parameters import REQUIRED, as_text, parameters_of
 from ..experiment.loading import shipped_scenarios
-from ..schemes.own.origins import installed
-from ..schemes.own.replacements import class_origin
+from ..user_code import catalog
+from ..user_code.origins import installed
+from ..user_code.replacements import class_origin
 from . import console
 
 NAME = "list"
@@ -33,7 +34,7 @@ def _print_parameters(table: Callable[..., Any]) -> None:
 def _title(name: str) -> str:
     """One broken package must not hide the other schemes."""
     try:
-        return schemes.scheme(name).title
+        return catalog.scheme(name).title
     except InputError as error:
         return f"cannot be used: {str(error).splitlines()[-1]}"
 
@@ -43,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
         _print_parameters(class_origin(args.scheme, Path()).load())
         return 0
     if args.scheme is not None:
-        scheme = schemes.scheme(args.scheme)
+        scheme = catalog.scheme(args.scheme)
         print(f"{scheme.name}: {scheme.title}")
         _print_parameters(scheme.parameters)
         return 0

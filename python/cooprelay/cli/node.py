@@ -12,13 +12,13 @@ from ..base.notices import tell
 from ..base.parameters import Integer, Number, optional
 from ..experiment import store
 from ..experiment.measured import MeasuredPoint
-from ..live.jobs import Job, Measuring
-from ..live.limits import Ending, Limits
-from ..live.monitor import Monitor
-from ..live.saving import LOG as LOG
-from ..live.saving import Measurement, NodeLog
-from ..live.signature import sign
-from ..media.uhd import UhdFlowgraph
+from ..testbed.flowgraph import UhdFlowgraph
+from ..testbed.node.jobs import Job, Measuring
+from ..testbed.node.limits import Ending, Limits
+from ..testbed.node.monitor import Monitor
+from ..testbed.node.saving import LOG as LOG
+from ..testbed.node.saving import Measurement, NodeLog
+from ..testbed.node.signature import sign
 from ..transfer.files import Output, open_input
 from . import cargo, on_air, options
 from .console import print_progress

@@ -14,10 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .. import schemes
 from ..air import NOTE_BYTES
-from ..air.channel_log import ChannelLog, channel_file
-from ..air.recording import Recorder, refuse_overwriting
 from ..base.document import Section
 from ..base.notices import holding, idle, tell, without_effect
 from ..experiment.axis import read_axis
@@ -26,8 +23,11 @@ from ..experiment.notices import tell_notices
 from ..experiment.scenario import SHIPPED, Point, Scenario
 from ..media.waveform import WaveformMedium
 from ..media.waveform_notices import timing_notices
-from ..radio import virtual
-from ..radio.testbed import Testbed
+from ..model.scheme import SNR_DB
+from ..recording.channel_log import ChannelLog, channel_file
+from ..recording.recorder import Recorder, refuse_overwriting
+from ..testbed import virtual
+from ..testbed.settings import Testbed
 from . import options
 
 DEFAULT_SNR_DB = 30.0
@@ -109,10 +109,10 @@ def one_point(args: argparse.Namespace, medium: str) -> tuple[Scenario, Point]:
     for key in ("curves", "sweep", "sampling"):
         given.pop(key, None)
     if args.snr is not None:
-        snr_db = schemes.SNR_DB.read("--snr", args.snr)
+        snr_db = SNR_DB.read("--snr", args.snr)
     else:
         with given.blame("snr_db"):
-            listed = read_axis("snr_db", given.get("snr_db", DEFAULT_SNR_DB), schemes.SNR_DB)
+            listed = read_axis("snr_db", given.get("snr_db", DEFAULT_SNR_DB), SNR_DB)
         snr_db = listed[0] if len(listed) == 1 else DEFAULT_SNR_DB
     given.update(snr_db=snr_db, medium=medium)
     if medium == "waveform":
@@ -135,7 +135,7 @@ def open_testbed(source: str, point: Point, private: bool = False) -> Testbed:
     for notice in testbed.air.header_notices(point.network()):
         tell(notice.text)
     if source == virtual.NAME:
-        for notice in holding(timing_notices(testbed.air, point.network(), {}), "air"):
+        for notice in holding(timing_notices(testbed.air, point.network()), "air"):
             tell(notice.text)
     elif point.site:
         tell(

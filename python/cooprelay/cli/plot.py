@@ -15,7 +15,7 @@ from ..experiment.estimates import Row
 from ..experiment.provenance import differences
 from ..experiment.results import Results
 from ..experiment.scenario import SNR_AXIS
-from ..schemes.metrics import Metric
+from ..model.metrics import Metric
 from . import console
 
 if TYPE_CHECKING:

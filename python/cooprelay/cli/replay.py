@@ -9,10 +9,10 @@ from pathlib import Path
 
 from .._native.blocks import packet_receiver
 from ..base.errors import InputError, RunError
-from ..media.recorded import has_setup
-from ..media.replay import Decoded, Recording, ReplayFlowgraph
-from ..media.sample_types import doubt_of_the_datatype
-from ..media.sigmf_files import ARCHIVES, Stored
+from ..recording.recorded import has_setup
+from ..recording.replay import Decoded, Recording, ReplayFlowgraph
+from ..recording.sample_types import doubt_of_the_datatype
+from ..recording.sigmf_files import ARCHIVES, Stored
 from ..transfer.files import FileReceiver, Output
 from ..transfer.packets import packet_format
 from . import console, replay_setup

@@ -9,9 +9,10 @@ from ..base.document import Section
 from ..base.errors import InputError
 from ..base.notices import tell, without_effect
 from ..experiment.loading import open_document
-from ..media.recorded import recorded_node
-from ..schemes.own.replacements import Replacement, read_nodes
-from ..schemes.scheme import Scheme
+from ..model.scheme import Scheme
+from ..recording.recorded import recorded_node
+from ..user_code import catalog
+from ..user_code.replacements import Replacement, read_nodes
 from . import options
 
 
@@ -32,10 +33,10 @@ class NamedCode:
         if "scheme" not in given or recorded is None or schemes.shipped_name(recorded):
             return None
         with given.blame("scheme"):
-            if not (origin := schemes.origin_of(given["scheme"], given.folder_of("scheme"))):
+            if not (origin := catalog.origin_of(given["scheme"], given.folder_of("scheme"))):
                 raise InputError(f"the scheme is {given['scheme']}, but must be {recorded!r:.80}")
             self.is_used = True
-            return schemes.scheme(origin)
+            return catalog.scheme(origin)
 
     def _as_recorded(self, name: str, recorded: Mapping[str, Any]) -> Replacement | None:
         """Look for the recorded class, also among the curves, and give it what it had."""

@@ -6,7 +6,6 @@ import dataclasses
 import functools
 from typing import Any
 
-from .. import schemes
 from ..air import NOTE_BYTES, Air, timing_master
 from ..base.document import Section
 from ..base.errors import InputError
@@ -14,12 +13,12 @@ from ..base.notices import tell, without_effect
 from ..base.parameters import Choice, Integer, ListOf, as_text, optional, parameters_of, read_value
 from ..experiment.loading import SEED, open_document
 from ..experiment.scenario import Point
-from ..media.dataset import Dataset
-from ..media.recorded import Recording, Setup, has_setup, read_setup
-from ..media.sigmf_files import find_recordings
 from ..media.waveform import WaveformMedium
-from ..radio.testbed import ON_RADIOS
-from ..schemes.scheme import Scheme
+from ..model.scheme import SNR_DB, Scheme
+from ..recording.dataset import Dataset
+from ..recording.recorded import Recording, Setup, has_setup, read_setup
+from ..recording.sigmf_files import find_recordings
+from ..testbed.settings import ON_RADIOS
 from . import on_air, options
 from .replay_code import NamedCode
 
@@ -82,7 +81,7 @@ def _own_setup(
         )
     fields = dataset.fields
     if args.snr is not None:
-        fields = fields | {"cooprelay:snr_db": schemes.SNR_DB.read("--snr", args.snr)}
+        fields = fields | {"cooprelay:snr_db": SNR_DB.read("--snr", args.snr)}
     try:
         changes = {"params": given.section("params"), "air": air}
         return read_setup(fields, changes, code.scheme_for(fields), code.node_for(fields))

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from pathlib import Path
 
-from .. import schemes
 from ..base.errors import unknown
 from ..base.files import write_whole
 from ..experiment.folders import folder_for, make_folder, only_writer
@@ -15,6 +14,7 @@ from ..experiment.pool import Workers
 from ..experiment.simulation import run_scenario
 from ..papers import papers
 from ..papers.claims import Experiment, Paper
+from ..user_code import catalog
 from . import console, options
 from .simulate import add_reuse_argument, print_reused
 
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     chosen = papers()
     if args.scheme is not None:
-        name = schemes.scheme(args.scheme).name
+        name = catalog.scheme(args.scheme).name
         if name not in chosen:
             raise unknown("scheme with a paper", name, chosen)
         chosen = {name: chosen[name]}

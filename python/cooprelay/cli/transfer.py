@@ -12,11 +12,11 @@ from typing import Any
 from ..base.errors import InputError
 from ..base.parameters import Choice, Integer, optional
 from ..experiment.scenario import Point
-from ..live.jobs import as_rate
-from ..live.monitor import Monitor
-from ..media.uhd import UhdFlowgraph
 from ..media.waveform import WaveformFlowgraph, WaveformMedium
-from ..schemes.network import Flow
+from ..model.description import Flow
+from ..testbed.budget import as_rate
+from ..testbed.flowgraph import UhdFlowgraph
+from ..testbed.node.monitor import Monitor
 from ..transfer.files import FileReceiver, FileSender, Output, open_input
 from ..transfer.packets import attach_receiver, attach_sender
 from . import console, on_air, options

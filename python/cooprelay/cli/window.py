@@ -9,7 +9,7 @@ from typing import Any
 
 from ..air import Station
 from ..base.errors import InputError
-from ..live.jobs import Job
+from ..testbed.node.jobs import Job
 
 _PROBE = "from PyQt5 import Qt; import pyqtgraph; from gnuradio import qtgui; Qt.QApplication([])"
 

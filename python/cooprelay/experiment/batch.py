@@ -5,7 +5,7 @@ import time
 
 from ..base.errors import RunError
 from ..base.tracebacks import explaining
-from ..media.medium import Played
+from ..media.medium import Played, simulated
 from ..version import __version__
 from . import locks
 from .scenario import Point
@@ -17,11 +17,11 @@ def run_batch(point: Point, trials: range, version: str = __version__) -> Tally:
     if version != __version__:
         raise RunError(f"a worker has gr-cooprelay {__version__}, but this is {version}")
     started = time.perf_counter()
-    network = point.network()
+    network, medium = point.network(), simulated(point.medium)
     with explaining(f"trials {trials.start} to {trials.stop - 1} at {point.snr_db:g} dB failed"):
-        outcomes = point.medium.play(network, point.key, trials)
+        outcomes = medium.play(network, point.key, trials)
     frames = sum(flow.bits // network.frame_bits(flow) for flow in network.flows)
-    per_draw = point.medium.trials_per_draw(network)
+    per_draw = medium.trials_per_draw(network)
     sums = {name: Sums.of(outcome, frames, per_draw) for name, outcome in outcomes.items()}
     if isinstance(outcomes, Played):
         sums |= locks.as_sums(network, outcomes.unlocked, len(trials))

@@ -16,16 +16,18 @@ import numpy as np
 
 from .. import schemes
 from ..base import document
+from ..base.decibels import to_db
 from ..base.document import Section
 from ..base.errors import InputError
 from ..base.notices import Notice, tell, without_effect
 from ..base.parameters import Integer, Number, optional
+from ..channel import site as sites
+from ..channel.site import Site, read_site
+from ..media.ledger import ENERGY
 from ..media.link import LinkMedium
-from ..media.spending import ENERGY
-from ..schemes.network import to_db
-from ..schemes.site import settings as sites
-from ..schemes.site.placing import with_site_links
-from ..schemes.site.settings import Site, read_site
+from ..model.placing import with_site_links
+from ..model.scheme import SNR_DB
+from ..user_code import catalog
 from .axis import misread_ranges, read_axis
 from .estimates import Row
 from .folders import folder_for, mark_of, only_writer
@@ -47,10 +49,6 @@ _AXIS = Number(-60, 100)
 _COMMON = read_site({"channels": {"all": {"fading": "rayleigh", "taps": [1], "redraw": "round"}}})
 """Under the user's `channels`, so that no scheme keeps its paper's own."""
 _MIDWAY = {"relay": [0.5, 0]}
-_DIRECT = {
-    "direct": {"protocol": "direct"},
-    "direct, coded": {"protocol": "direct", "code": "convolutional"},
-}
 _OVERRULED = ("sweep", "medium", *sites.KEYS)
 _PILOTS_DB = (-20.0, 40.0)
 """Where every frame fails, and where none does. A scheme spends its most and its least there."""
@@ -129,7 +127,7 @@ def _curves_of(source: ScenarioSource, plan: Plan) -> Iterator[tuple[str, Scenar
     name, given = open_document(source)
     if given.folder_of("scheme") == SHIPPED:
         given.pop("curves", None)
-        for key in schemes.scheme(given["scheme"]).link_parameters:
+        for key in catalog.scheme(given["scheme"]).link_parameters:
             given.section("params").pop(key, None)
     curves = given.section("curves")
     for holder in (given, *(curves.section(curve) for curve in curves)):
@@ -150,17 +148,21 @@ def _entrants(sources: Sequence[ScenarioSource], plan: Plan) -> dict[str, Scenar
     named: dict[str, Scenario] = {}
     for label, scenario in (curve for source in sources for curve in _curves_of(source, plan)):
         namesakes = (f"{label} ({number})" for number in itertools.count(2))
-        free = (name for name in itertools.chain([label], namesakes) if name not in named | _DIRECT)
+        free = (
+            name
+            for name in itertools.chain([label], namesakes)
+            if name not in named | schemes.BASELINES
+        )
         named[next(free)] = scenario
-    for label, params in _DIRECT.items():
-        [(_, named[label])] = _curves_of({"scheme": "classic", "params": params}, plan)
+    for label, baseline in schemes.BASELINES.items():
+        [(_, named[label])] = _curves_of(baseline, plan)
     found = {}
     for label, scenario in named.items():
         alone = dataclasses.replace(scenario, curves={label: scenario.params})
         try:
             alone.metrics(label, 0)
         except InputError as error:
-            if label not in _DIRECT:
+            if label not in schemes.BASELINES:
                 raise InputError(f"{label}: {error}") from None
             tell(f"'{label}' is left out: {error}")
         else:
@@ -180,7 +182,7 @@ def _tell_notices(entrants: Mapping[str, Scenario], plan: Plan) -> None:
             tell(f"{label}: {notice.text}")
         if not plan.site.has_geometry:
             continue
-        untuned = with_site_links(scenario.scheme, scenario.params, _PILOTS_DB[1], plan.site)
+        untuned = with_site_links(plan.site, scenario.scheme, scenario.params, _PILOTS_DB[1])
         if len(set(untuned.noise)) > 1:
             tell(f"{label}: its nodes' noises differ, and N0 is the destination's")
     for setting, notice in (idle or {}).items():
@@ -204,7 +206,7 @@ def _calibrated(label: str, scenario: Scenario, plan: Plan) -> Scenario:
         step = axis[1] - axis[0]
         more = min(math.floor((failing - working) / step + 0.5), len(axis))
         axis += [axis[0] - step * count for count in range(1, more + 1)]
-    values = tuple(sorted(schemes.SNR_DB.read(label, round(x - working, 6)) for x in axis))
+    values = tuple(sorted(SNR_DB.read(label, round(x - working, 6)) for x in axis))
     stop = plan.stop
     if not stop.trials:
         most = stop.max_trials or plan.batches * network.batch
@@ -247,7 +249,7 @@ def _measured(
         looked.add(value)
         add(dataclasses.replace(scenario, values=(value,), stop=longer))
     network = scenario.point(label, scenario.values[0]).network()
-    return Contender.of(label, found, metrics, network, label in _DIRECT)
+    return Contender.of(label, found, metrics, network, label in schemes.BASELINES)
 
 
 def run_comparison(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ..base.errors import unknown
-from ..schemes.metrics import Metric
+from ..model.metrics import Metric
 from . import locks
 from .scenario import Scenario
 from .statistics import Tally

@@ -16,13 +16,14 @@ from ..base.document import Section, copied
 from ..base.errors import InputError, unknown
 from ..base.names import is_readable
 from ..base.parameters import Choice, Integer, parameters_of, read_value
-from ..media import MEDIA, LinkMedium, Medium, WaveformMedium
-from ..schemes.network import Network
-from ..schemes.own import origins
-from ..schemes.own.replacements import STOCK, Nodes, read_nodes, spell_out, tell_apart
-from ..schemes.scheme import Scheme
-from ..schemes.site import settings as sites
-from ..schemes.site.settings import Site, SiteError, read_site
+from ..channel import site as sites
+from ..channel.site import Site, SiteError, read_site
+from ..media import MEDIA, LinkMedium, WaveformMedium
+from ..media.medium import MediumSettings
+from ..model.network import Network
+from ..model.scheme import SNR_DB, Scheme
+from ..user_code import catalog, origins
+from ..user_code.replacements import STOCK, Nodes, read_nodes, spell_out, tell_apart
 from .axis import read_axis
 from .notices import tell_notices
 from .scenario import FORMAT, SHIPPED, SNR_AXIS, Scenario
@@ -131,7 +132,7 @@ def _read_axis(
     table: type[Any], nodes: Iterable[Nodes], given: Section
 ) -> tuple[str, tuple[float, ...], float | None]:
     with given.blame("snr_db"):
-        snr_db = read_axis("snr_db", given["snr_db"], schemes.SNR_DB)
+        snr_db = read_axis("snr_db", given["snr_db"], SNR_DB)
     sweep = given.section("sweep")
     if not sweep:
         return SNR_AXIS, snr_db, None
@@ -152,7 +153,7 @@ def _read_axis(
             return name, read_axis(name, values, known[name].kind), snr_db[0]
 
 
-def _read_medium(given: Section) -> Medium:
+def _read_medium(given: Section) -> MediumSettings:
     with given.blame("medium"):
         chosen = Choice(*MEDIA).read("medium", given.get("medium", "link"))
     if "sampling" in given:  # short for the link medium's setting
@@ -242,8 +243,8 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
     if not may_run and _names_code(given):
         raise InputError(f"{name} names code that is not shipped, which opening it never runs")
     with given.blame("scheme"):
-        origin = schemes.origin_of(given["scheme"], given.folder_of("scheme"))
-        scheme = schemes.scheme(origin or given["scheme"])
+        origin = catalog.origin_of(given["scheme"], given.folder_of("scheme"))
+        scheme = catalog.scheme(origin or given["scheme"])
     table = scheme.parameters
     with given.blame("params"):
         base = given.section("params").read(table)

@@ -7,8 +7,8 @@ point's metrics, under names that no metric has.
 
 from collections.abc import Iterable, Mapping
 
-from ..schemes.metrics import Metric
-from ..schemes.network import Network
+from ..model.metrics import Metric
+from ..model.network import Network
 from .statistics import Sums, Tally
 
 UNLOCKED = "no lock"

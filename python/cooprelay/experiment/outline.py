@@ -14,8 +14,8 @@ import numpy as np
 from ..base.errors import InputError
 from ..base.parameters import as_text
 from ..media import MEDIA
-from ..schemes.metrics import Metric, Reading
-from ..schemes.scheme import Scheme
+from ..model.metrics import Metric, Reading
+from ..model.scheme import Scheme
 from .scenario import SNR_AXIS, THEORY_POINTS, Scenario
 from .stopping import Stop
 
@@ -49,6 +49,7 @@ def write_outline(scenario: Scenario, folder: Path, stored: Iterable[float]) -> 
         "identity": absolute,
         "identity_from_folder": relative,
         "can_be_read_again": not (scenario.has_own_code or scenario.has_measured_links),
+        "as_measured": scenario.as_measured(),
         "params": vars(scenario.params),
         "curves": {
             curve: {
@@ -81,6 +82,7 @@ class Outlined(Scenario):
     identity_from_folder: Mapping[str, str] = dataclasses.field(default_factory=dict)
     can_be_read_again: bool = False
     """Whether `text` names only shipped code, and no file that takes long to read."""
+    measured_note: list[str] = dataclasses.field(default_factory=list)
     curve_metrics: Mapping[str, tuple[Metric, ...]] = dataclasses.field(default_factory=dict)
     lines: Mapping[str, Mapping[str, Any]] = dataclasses.field(default_factory=dict)
     """By curve and metric, the theory's SNRs and values."""
@@ -100,6 +102,9 @@ class Outlined(Scenario):
             metric: math.exp(np.interp(snr_db, snrs, np.log(np.maximum(values, 1e-300))))
             for metric, (snrs, values) in self.lines.get(curve, {}).items()
         }
+
+    def as_measured(self) -> list[str]:
+        return self.measured_note
 
     def identity(self) -> dict[str, Any]:
         return dict(self.recorded_identity)
@@ -130,6 +135,7 @@ def read_outline(name: str, text: str, outline: str) -> Outlined:
             recorded_identity=held["identity"],
             identity_from_folder=held.get("identity_from_folder", held["identity"]),
             can_be_read_again=held.get("can_be_read_again", False),
+            measured_note=held.get("as_measured", []),
             curve_metrics={
                 curve: tuple(
                     Reading(metric, label, most=most, error_rate=is_error_rate)

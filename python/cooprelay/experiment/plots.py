@@ -17,7 +17,7 @@ from matplotlib.lines import Line2D
 
 from ..base.errors import InputError
 from ..base.files import write_whole
-from ..schemes.metrics import Metric
+from ..model.metrics import Metric
 from .estimates import Estimates, Row
 from .scenario import SNR_AXIS, THEORY_POINTS
 

@@ -9,10 +9,10 @@ from typing import Any
 from .. import _native, schemes
 from ..base.errors import InputError
 from ..base.parameters import File, Parameter, parameters_of
-from ..schemes.own.origins import Origin
-from ..schemes.own.replacements import Replacement
-from ..schemes.site.measured import load_measurement
-from ..schemes.site.settings import Site
+from ..channel.measured import load_measurement
+from ..channel.site import Site
+from ..user_code.origins import Origin
+from ..user_code.replacements import Replacement
 from .paths import Spelling, short_names
 
 Code = tuple[tuple[str, str], ...]
@@ -25,7 +25,15 @@ _PACKAGE = Path(__file__).parents[1]
 _SHARED = "the Python package"
 # These only show results, or decide which trials are played.
 _WITHOUT_EFFECT = {"cli", "papers", "plots", "analysis", "estimates", "results", "stopping"}
-_WITHOUT_EFFECT |= {"canvas", "exports", "fitness", "comparison", "ranking", "tables", "template"}
+_WITHOUT_EFFECT |= {
+    "canvas",
+    "exports",
+    "scheme_checks",
+    "comparison",
+    "ranking",
+    "tables",
+    "template",
+}
 
 
 def _digest(data: bytes) -> str:

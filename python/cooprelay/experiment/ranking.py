@@ -10,13 +10,14 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..base.decibels import to_db
 from ..base.errors import InputError, unknown
 from ..base.files import write_whole
 from ..base.parameters import as_text
-from ..media.spending import ENERGY, GOODPUT, RATE
-from ..schemes.metrics import Metric
-from ..schemes.network import Network, to_db
-from ..schemes.site.settings import Site
+from ..channel.site import Site
+from ..media.ledger import ENERGY, GOODPUT, RATE
+from ..model.metrics import Metric
+from ..model.network import Network
 from . import analysis
 from .estimates import Row
 from .results import COLUMNS, csv_cells

@@ -6,10 +6,10 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..air.recording import import_sigmf, refuse_overwriting
 from ..base.errors import InputError
 from ..base.parameters import as_text
 from ..media.waveform import WaveformFlowgraph, WaveformMedium
+from ..recording.recorder import import_sigmf, refuse_overwriting
 from .scenario import Point, Scenario
 
 _BYTES_PER_SAMPLE = 8

@@ -10,18 +10,20 @@ from typing import Any
 
 import yaml
 
-from .. import schemes
-from ..air.recording import Recorder
+from ..base.decibels import to_db
 from ..base.parameters import Plain, Unquoted, as_text
-from ..media import Medium
-from ..schemes.metrics import Metric
-from ..schemes.network import Network
-from ..schemes.own.origins import InFile, Origin
-from ..schemes.own.replacements import Nodes, Replacement, put_in
-from ..schemes.scheme import Scheme
-from ..schemes.site import settings as sites
-from ..schemes.site.placing import network_at, theory_at
-from ..schemes.site.settings import Site
+from ..channel import site as sites
+from ..channel.measured import load_measurement
+from ..channel.site import Site
+from ..media.medium import MediumSettings
+from ..model.metrics import Metric
+from ..model.network import Network
+from ..model.placing import network_at, theory_at, with_site_links
+from ..model.scheme import Scheme
+from ..recording.recorder import Recorder
+from ..user_code import catalog
+from ..user_code.origins import InFile, Origin
+from ..user_code.replacements import Nodes, Replacement, put_in
 from ..version import __version__
 from .folders import mark_of
 from .paths import Spelling, from_folder, respelled
@@ -43,7 +45,7 @@ class Point:
     scheme: str
     params: Any
     snr_db: float
-    medium: Medium
+    medium: MediumSettings
     seed: int
     origin: Origin | None = None
     """Of a scheme that is not shipped."""
@@ -52,10 +54,12 @@ class Point:
     data_files: Spelling = dataclasses.field(default_factory=dict)
     """As its scenario names them."""
 
+    def _placing(self) -> tuple[Site, Scheme[Any], Any, float]:
+        site = self.site.overlaid(self.medium.site())
+        return site, catalog.scheme(self.origin or self.scheme), self.params, self.snr_db
+
     def network(self) -> Network:
-        stock = network_at(
-            self.site, schemes.scheme(self.origin or self.scheme), self.params, self.snr_db
-        )
+        stock = network_at(*self._placing())
         # Along a sweep of the number of relays, a node may be missing from some points.
         return put_in(stock, (each for each in self.nodes if each.node in stock.names))
 
@@ -70,7 +74,8 @@ class Point:
     def recorder(self, folder: Path) -> Recorder:
         scheme = self.origin.label if self.origin else self.scheme
         nodes = {each.node: each.written(with_folder=False) for each in self.nodes}
-        return Recorder(folder, scheme, self.params, self.snr_db, nodes, self.site.written())
+        site = self._placing()[0].standing_alone(with_site_links(*self._placing()).links)
+        return Recorder(folder, scheme, self.params, self.snr_db, nodes, site.written())
 
     @property
     def key(self) -> int:
@@ -98,7 +103,7 @@ class Scenario:
     """The SNR of all points, if a parameter is swept."""
     stop: Stop
     seed: int
-    medium: Medium
+    medium: MediumSettings
     origin: Origin | None = None
     """Of a scheme that is not shipped."""
     nodes: Nodes = dataclasses.field(default_factory=dict)
@@ -122,9 +127,25 @@ class Scenario:
         """Runs with the same label have the same definition of their axis, and no others."""
         if self.axis != SNR_AXIS:
             return self.axis
-        if self.medium.snr_label or self.scheme.snr_label != Scheme.snr_label:
-            return self.medium.snr_label or self.scheme.snr_label
-        return f"SNR as {self.scheme.name} defines it (dB)"
+        label = self.scheme.snr_label
+        if label == Scheme.snr_label:
+            label = f"SNR as {self.scheme.name} defines it (dB)"
+        return self.medium.snr_label or "\n".join([label, *self.as_measured()])
+
+    def as_measured(self) -> list[str]:
+        """Say at which value of the SNR the first measured link has the SNR that was measured."""
+        curve = next((name for name in self.curves if self.site_of(name).values("measured")), None)
+        if curve is None or self.axis != SNR_AXIS:
+            return []
+        network = self.point(curve, self.values[0]).network()
+        noise = load_measurement(self.site_of(curve).values("measured")[0]).noise
+        more_db = to_db(network.destination_noise / noise)
+        return [
+            f"At {self.values[0] + more_db:.1f} dB the links are as measured: {link.name} has "
+            f"{to_db(link.gain / network.noise[network.index(link.receiver)]) + more_db:.1f} dB"
+            for link in network.links
+            if link.measured
+        ][:1]
 
     def nodes_of(self, curve: str) -> Nodes:
         return self.curve_nodes.get(curve, self.nodes)
@@ -180,7 +201,8 @@ class Scenario:
         """Return the closed forms by metric. A scheme's own hold for no other nodes or links."""
         if self.nodes_of(curve) or not self.medium.keeps_links():
             return {}
-        return theory_at(self.site_of(curve), self.scheme, self.curves[curve], snr_db)
+        site = self.site_of(curve).overlaid(self.medium.site())
+        return theory_at(site, self.scheme, self.curves[curve], snr_db)
 
     def code(self) -> Code:
         settings = self.curves.values(), self._all_nodes(), map(self.site_of, self.curves)

@@ -7,10 +7,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..base import program
 from ..base.errors import InputError
 from ..base.files import write_whole
 from ..base.notices import tell
+from ..media.medium import simulated
+from ..user_code import program
 from . import store
 from .loading import ScenarioSource, load_scenario
 from .pool import Workers
@@ -28,7 +29,7 @@ def run_scenario(
     reuse: bool = False,
 ) -> Results:
     """Run what the folder does not hold yet, and write the results there, also after Ctrl-C."""
-    scenario.medium.check_sweep()
+    simulated(scenario.medium)
     with store.open_for_run(folder, scenario) as saved:
         if folder:
             write_whole(folder / store.SCENARIO, scenario.to_yaml(folder).encode())
@@ -54,8 +55,8 @@ def run_scenario(
             conclude()
             raise
         results = conclude()
-    for report_of_a_point in results.lock_reports():
-        tell(report_of_a_point)
+    for text in (*scenario.as_measured(), *results.lock_reports()):
+        tell(text)
     return results
 
 

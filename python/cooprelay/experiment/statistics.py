@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..schemes.metrics import Metric, Outcomes
+from ..model.metrics import Metric, Outcomes
 from .provenance import Code
 
 TAIL = 0.025  # each side of a 95% interval

@@ -64,10 +64,6 @@ def _decode(text: str) -> Tally:
     return Tally(fields["trials"], fields["seconds"], metrics, made_by)
 
 
-# What earlier releases wrote for a default, and what it is now. Their batches are left out anyway.
-_CHANGED_DEFAULTS = {"waveform.header_repeats": ("4", "auto")}
-
-
 class Store:
     """One scenario's batches, by whatever code, and the latest total of each point."""
 
@@ -114,11 +110,9 @@ class Store:
             theirs, ours = pairs[0]
             if self._format == 1:  # its batches count as other code's, and the tours were plain
                 ours.pop("link.sampling", None)
-            for key, change in _CHANGED_DEFAULTS.items():
-                if (as_text(theirs.get(key)), ours.get(key)) == change and not any(
-                    _fits(tally, scenario.code()) for tally in self.totals().values()
-                ):
-                    del ours[key]
+            if not any(_fits(tally, scenario.code()) for tally in self.totals().values()):
+                # An earlier release had a number as the default. Its batches are left out anyway.
+                ours = {key: value for key, value in ours.items() if value != "auto"}
             # A key that only one has follows from another that differs, such as the scheme.
             shared = [key for key in ours if key in theirs]
             if differing := [

@@ -11,6 +11,7 @@ from collections.abc import Callable
 
 from ..base.errors import RunError
 from ..base.notices import tell
+from ..media.medium import simulated
 from .pool import Workers
 from .provenance import differences, notice_edits
 from .scenario import Scenario
@@ -29,7 +30,7 @@ class _PointRun:
         self.progress = 0.0
         self.under_way = 0
         self._stop = scenario.stop
-        self._size = scenario.medium.batch(self.point.network())
+        self._size = simulated(scenario.medium).batch(self.point.network())
         self._next = 0
         self._early: dict[int, Tally] = {}
 

@@ -12,8 +12,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..base.notices import Notice, floor
-from ..schemes.network import Link, Network, Node, Slot, from_db, to_db
+from ..base.decibels import from_db, to_db
+from ..base.notices import Notice, floor, ruinous
+from ..channel.link import Link, last_tap
+from ..model.description import Node, Slot
+from ..model.network import Network
 
 _FADE_MARGIN_DB = 30
 """A Rayleigh link fades by this much in one trial of a thousand."""
@@ -118,6 +121,15 @@ def separation(heard: Reception, what: str, ceiling_db: float) -> list[Interfere
     """Return what is left of several senders, if a receiver's model of them is only so exact."""
     left = Interference("", None, what, heard.power * from_db(-ceiling_db))
     return [left] if len(heard.links) > 1 else []
+
+
+def of_the_prefix(network: Network) -> Iterator[Notice]:
+    """Say whether a link's echoes outlast the cyclic prefix of the network's own blocks."""
+    latest = max(network.links, key=lambda link: last_tap(link.taps))
+    if network.dft_size and (late := last_tap(latest.taps)) > network.prefix:
+        share = sum(latest.taps[network.prefix + 1 :]) / latest.gain
+        reason = f"{latest.name} has {share:.2%} of its power later, up to the delay {late}"
+        yield ruinous(network.needs.prefix_setting, network.prefix, reason)
 
 
 def of_unknown_taps(network: Network, links: Iterable[Link]) -> Iterator[Notice]:

@@ -12,13 +12,13 @@ from .._native import blocks
 from ..base.errors import RunError
 from ..base.notices import Notice, idle, tell_once
 from ..base.parameters import Choice, Flag, parameter
-from ..base.supervised import SupervisedTopBlock
-from ..schemes.metrics import Metric, Outcomes
-from ..schemes.network import Network
-from ..schemes.wiring import link_network
+from ..base.supervised import SupervisedTopBlock, run_to_end
+from ..model.configs import link_network
+from ..model.metrics import Outcomes
+from ..model.network import Network
 from . import floors
-from .medium import Medium, check_run, require_clean, run_to_end
-from .spending import spending_metrics, spending_outcomes, with_error_rates
+from .ledger import scored, with_error_rates
+from .medium import ENERGY_DOC, Medium, check_run, require_clean
 from .traffic import Traffic
 
 
@@ -98,13 +98,17 @@ class LinkFlowgraph:
         require_clean((self.medium, *self.nodes.values(), *self.traffic.blocks))
         if self.traffic.rounds() != len(self._trials):
             raise RunError(f"only {self.traffic.rounds()} of {len(self._trials)} trials finished")
-        outcomes = self.traffic.outcomes(self.medium.slots_used(), start=self._trials.start)
-        if self._counts_energy:
-            outcomes |= spending_outcomes(self._network, self.medium, outcomes)
+        outcomes = scored(
+            self._network, self.traffic, self.costs, self._counts_energy, start=self._trials.start
+        )
         weights = self.medium.weights()
         if len(weights):
             return {name: outcome._replace(weights=weights) for name, outcome in outcomes.items()}
         return outcomes
+
+    def costs(self) -> blocks.ledger:
+        """Return the ledger of the trials so far. It has their energy only with `energy`."""
+        return self.medium.costs()
 
 
 @dataclass(frozen=True)
@@ -116,23 +120,13 @@ class LinkMedium(Medium):
         Choice("plain", "importance"),
         "importance draws deep fades more often, with weights",
     )
-    energy: bool = parameter(
-        False, Flag(), "Also measure the energy and the channel uses that a payload bit takes"
-    )
-
-    def settings(self) -> dict[str, Any]:
-        """Without `energy`, they are those of a scenario of format 1."""
-        return {key: value for key, value in super().settings().items() if value}
-
-    def metrics(self, network: Network) -> tuple[Metric, ...]:
-        if not self.energy:
-            return network.metrics
-        return (*with_error_rates(network).metrics, *spending_metrics(network))
+    energy: bool = parameter(False, Flag(), ENERGY_DOC)
 
     def _own_notices(self, network: Network) -> Iterable[Notice]:
         rounding = partial(floors.separation, what="the rounding of samples", ceiling_db=_FLOAT_DB)
         yield from floors.worst(floors.shortfalls(network, network.directed_links, rounding))
         yield from floors.of_unknown_taps(network, network.links)
+        yield from floors.of_the_prefix(network)
         fading = [link for link in network.links if link.fades and link.fading != "symbol"]
         if all(link.measured for link in fading):
             reason = "measured draws are all as likely" if fading else "no fading draw lasts a slot"

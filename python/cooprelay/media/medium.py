@@ -2,16 +2,22 @@
 """The interface through which a sweep uses any medium."""
 
 import dataclasses
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from .._native.blocks import message_block
 from ..base.errors import InputError, RunError
 from ..base.notices import Notice, Where, holding
 from ..base.parameters import Integer, read_table
-from ..schemes.metrics import Metric, Outcomes
-from ..schemes.network import Network
+from ..channel.link import Link
+from ..channel.site import Site
+from ..model.metrics import Metric, Outcomes
+from ..model.network import Network
+from .ledger import with_costs
+
+ENERGY_DOC = "Also measure the energy and the channel uses that a payload bit takes"
 
 
 class Played(dict[str, Outcomes]):
@@ -26,8 +32,8 @@ class Played(dict[str, Outcomes]):
 
 
 @dataclasses.dataclass(frozen=True)
-class Medium(ABC):
-    """A medium with its settings, which a scenario gives in a section of the medium's name."""
+class MediumSettings:
+    """What a scenario gives in a section of the medium's name."""
 
     name: ClassVar[str]
     where: ClassVar[Where] = "air"
@@ -38,18 +44,19 @@ class Medium(ABC):
     """What its results' SNR is, if not the scheme's."""
 
     @classmethod
-    def from_settings(cls, settings: Mapping[str, object]) -> "Medium":
+    def from_settings(cls, settings: Mapping[str, object]) -> Self:
         return read_table(cls, settings)
 
     def settings(self) -> dict[str, Any]:
         """Return what `from_settings` reads back as an equal medium."""
         return dataclasses.asdict(self)
 
-    def check(self, network: Network) -> None:  # noqa: B027 - most networks suit most media
+    def check(self, network: Network) -> None:
         """Raise InputError if this medium cannot carry the network."""
 
-    def check_sweep(self) -> None:  # noqa: B027 - only radios refuse
-        """Raise InputError if no sweep can run on this medium."""
+    def site(self) -> Site:
+        """Return what its own settings say of the links."""
+        return Site()
 
     def notices(self, network: Network) -> list[Notice]:
         """Return which settings do nothing or ruin the run: the network's, and this medium's."""
@@ -63,8 +70,32 @@ class Medium(ABC):
         return True
 
     def metrics(self, network: Network) -> tuple[Metric, ...]:
-        """Return those that `play` gives."""
+        """Return those that it measures."""
         return network.metrics
+
+
+@dataclasses.dataclass(frozen=True)
+class UhdMedium(MediumSettings):
+    """Names the results that `cooprelay node` measured. A testbed file holds its settings."""
+
+    name = "uhd"
+    settings_hint = ", whose settings are in the testbed"
+    snr_label = "SNR measured at the destination (dB)"
+
+
+@dataclasses.dataclass(frozen=True)
+class Medium(MediumSettings, ABC):
+    """A simulated medium, on which a sweep can play trials at any SNR."""
+
+    energy = False
+    """Each medium declares it as its last setting, with `ENERGY_DOC`."""
+
+    def settings(self) -> dict[str, Any]:
+        """Without `energy`, they are those of a scenario of format 1."""
+        return {key: x for key, x in super().settings().items() if key != "energy" or x}
+
+    def metrics(self, network: Network) -> tuple[Metric, ...]:
+        return with_costs(network) if self.energy else network.metrics
 
     def batch(self, network: Network) -> int:
         """Return the trials for one flowgraph run."""
@@ -72,23 +103,27 @@ class Medium(ABC):
 
     def trials_per_draw(self, network: Network) -> int:
         """Return how many trials in a row share their fading, and so count as one in error bars."""
-        return 1
+        return rounds_per_draw(network.links, self.batch(network))
 
     @abstractmethod
     def play(self, network: Network, seed: int, trials: range) -> dict[str, Outcomes]:
         """Run these trials in a flowgraph, and return each metric's outcomes."""
 
 
-def run_to_end(top: Any) -> None:
-    """Run a flowgraph until it ends by itself. Unlike `top.run()`, let Ctrl-C through."""
-    top.handle_sigint = False
-    top.start()
-    try:
-        top.wait()
-    except KeyboardInterrupt:
-        top.stop()
-        top.wait()
-        raise
+def simulated(medium: MediumSettings) -> Medium:
+    """Return it, or raise InputError if no sweep can run on it."""
+    if isinstance(medium, Medium):
+        return medium
+    raise InputError(
+        f"medium is {medium.name}, but a sweep cannot set the SNR of radios; it must be link or "
+        "waveform. 'cooprelay node' measures one point on a testbed"
+    )
+
+
+def rounds_per_draw(links: Iterable[Link], most: int) -> int:
+    """Return the rounds in the slowest link's Doppler period. J0's first zero is at 0.38 of it."""
+    slowest = min((link.doppler or 0 for link in links if link.moves), default=1)
+    return math.ceil(1 / max(slowest, 1 / most))
 
 
 def check_run(seed: object, trials: object) -> None:

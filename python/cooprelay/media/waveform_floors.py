@@ -3,44 +3,42 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from .._native.blocks import _sizes
 from ..air import SAMPLES_PER_SYMBOL
-from ..air.channels import NodeFaults
+from ..base.decibels import from_db
 from ..base.notices import Notice
-from ..schemes.network import SUBCARRIERS, Network, from_db
+from ..channel.link import SUBCARRIERS
+from ..model.network import Network
 from . import floors
 from .floors import Interference, Reception
+from .waveform_settings import WaveformSettings
 
-if TYPE_CHECKING:
-    from .waveform import WaveformMedium
-
-# In samples: between pilots, of the longest payload under one training, and of a usual turn.
-_PILOT_SPACING, _SEGMENT, _TURN = 4000, 16_384, 2000
+_TURN = 2000
+"""The samples of a sender's usual training and header."""
 # The distortion ceilings of several senders at once, in dB.
 _FLAT, _ECHOES, _ECHOES_IN_BLOCKS, _SHORTEST_GUARD = 87, 72, 48, 65
 _DC_LEAK = from_db(-110)
 """What a receiver leaves of its DC offset."""
 
 
-def _of_the_front_ends(medium: "WaveformMedium", heard: Reception) -> Iterator[Interference]:
-    faults = dict(medium.nodes)
+def _of_the_front_ends(medium: WaveformSettings, heard: Reception) -> Iterator[Interference]:
     radios = [(link.sender, link.gain, medium.amplitude) for link in heard.links]
     for name, power, amplitude in (*radios, (heard.receiver.name, heard.power, None)):
-        own = faults.get(name, NodeFaults())
+        own = medium.faults_of(name)
         radio = medium.overlaid(own)
         for key, share in radio.distortions(amplitude).items():
             prefix = "waveform." if getattr(own, key) is None else f"waveform.nodes.{name}."
             yield Interference(
                 prefix + key, getattr(radio, key), "its distortion", share * power, True
             )
-    dc = faults.get(heard.receiver.name, NodeFaults()).dc
+    dc = medium.faults_of(heard.receiver.name).dc
     leak = _DC_LEAK * (dc / medium.amplitude) ** 2
     yield Interference(f"waveform.nodes.{heard.receiver.name}.dc", dc, "what leaks of it", leak)
 
 
 def _of_the_doppler(
-    medium: "WaveformMedium", network: Network, lanes: int, heard: Reception
+    medium: WaveformSettings, network: Network, lanes: int, heard: Reception
 ) -> Interference:
     """Return the error of the channel estimate, for a channel that turns by x radians.
 
@@ -50,23 +48,29 @@ def _of_the_doppler(
     """
     symbol = SAMPLES_PER_SYMBOL * (network.dft_size or SUBCARRIERS)
     payload = SAMPLES_PER_SYMBOL * heard.slot.length
-    slot = max(payload, min(payload * lanes, _SEGMENT)) + _TURN * len(heard.slot.senders)
-    per_sample = 2 * math.pi * (medium.doppler_hz or 0) / medium.sample_rate
+    slot = max(payload, min(payload * lanes, _sizes.segment_payload)) + _TURN * len(
+        heard.slot.senders
+    )
+    doppler = max(link.doppler or 0 for link in heard.links if link.moves)
+    per_sample = 2 * math.pi * doppler / medium.config(network).round_samples()
     antennas = [network.nodes[network.index(k.sender)].transmit_antennas for k in heard.links]
     is_one_gain = not heard.has_echoes and max(*antennas, heard.receiver.receive_antennas) == 1
     share = (per_sample * symbol) ** 2 / 24
     if is_one_gain and not network.dft_size:
-        share += (per_sample * min(slot, _PILOT_SPACING + symbol)) ** 4 / 320
+        share += (per_sample * min(slot, _sizes.pilot_spacing + symbol)) ** 4 / 320
     else:
         share += (per_sample * slot) ** 2 / 8
-    moving = sum(link.gain for link in heard.links if link.fading != "none")
+    moving = sum(link.gain for link in heard.links if link.moves)
     what = "the error of the channel estimate"
-    return Interference("waveform.doppler_hz", medium.doppler_hz, what, min(share, 1) * moving)
+    setting = (
+        ("waveform.doppler_hz", medium.doppler_hz) if medium.doppler_hz else ("doppler", doppler)
+    )
+    return Interference(*setting, what, min(share, 1) * moving)
 
 
-def shortfalls(medium: "WaveformMedium", network: Network) -> Iterator[tuple[float, Notice]]:
+def shortfalls(medium: WaveformSettings, network: Network) -> Iterator[tuple[float, Notice]]:
     """Yield what `floors.shortfalls` does, for this medium."""
-    links, lanes = medium.links_of(network), medium.lanes_of(network)
+    links, lanes = medium.moving_links(network), medium.lanes_of(network)
 
     def interference(heard: Reception) -> Iterator[Interference]:
         ceiling_db = (
@@ -76,7 +80,7 @@ def shortfalls(medium: "WaveformMedium", network: Network) -> Iterator[tuple[flo
             ceiling_db = min(ceiling_db, _SHORTEST_GUARD)
         yield from floors.separation(heard, "the error of the channel estimates", ceiling_db)
         yield from _of_the_front_ends(medium, heard)
-        if medium.doppler_hz:
+        if any(link.moves for link in heard.links):
             yield _of_the_doppler(medium, network, lanes, heard)
 
     # A relay whose first hop is weaker than it expects sends a payload that is as much weaker.

@@ -1,20 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """When a setting of the waveform medium does nothing, or ruins the run."""
 
+import dataclasses
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ..air import NOTE_BYTES, SAMPLES_PER_SYMBOL, Air, timing_master
-from ..air.channels import LinkChanges, NodeFaults, Path, paths_of
 from ..base.notices import Notice, idle, ruinous, without_effect
-from ..schemes.network import Network, last_tap
+from ..channel.link import Link, last_tap
+from ..channel.site import Site
+from ..model.network import Network
 from . import floors
 from .waveform_floors import shortfalls
-
-if TYPE_CHECKING:
-    from .waveform import WaveformMedium
+from .waveform_settings import LinkChanges, WaveformSettings
 
 _FAINTEST = 0.01
 """The mean SNR below which a link counts as blocked."""
@@ -28,17 +27,17 @@ _SHARED_PULL_IN = 5e-4
 """The carrier offset that a node takes out without a search, in cycles per sample."""
 
 
-def _heard_paths(air: Air, network: Network, changes: Mapping[str, LinkChanges]) -> list[Path]:
+def _heard_links(air: Air, network: Network) -> list[Link]:
     def is_heard(sender: str, receiver: str) -> bool:
         return air.note_bytes > 0 or any(
             sender in slot.senders and receiver in slot.receivers for slot in network.slots
         )
 
     return [
-        path
-        for path in paths_of(network, changes)
-        if is_heard(path.link.sender, path.link.receiver)
-        and path.link.gain > _FAINTEST * network.noise[network.index(path.link.receiver)]
+        link
+        for link in air.links_of(network)
+        if is_heard(link.sender, link.receiver)
+        and link.gain > _FAINTEST * network.noise[network.index(link.receiver)]
     ]
 
 
@@ -47,34 +46,32 @@ def _finds_delays(air: Air) -> bool:
     return air.automatic_advance and air.note_bytes >= NOTE_BYTES
 
 
-def _echoes(air: Air, path: Path) -> tuple[float, float]:
-    """Return the samples after which a path's first and last taps arrive."""
-    taps, start = path.link.taps, 0 if _finds_delays(air) else path.delay - air.advance
+def _echoes(air: Air, link: Link) -> tuple[float, float]:
+    """Return the samples after which a link's first and last taps arrive."""
+    taps, start = link.taps, 0 if _finds_delays(air) else link.delay - air.advance
     first = len(taps) - 1 - last_tap(taps[::-1])
     return start + SAMPLES_PER_SYMBOL * first, start + SAMPLES_PER_SYMBOL * last_tap(taps)
 
 
-def _grids(air: Air, network: Network, paths: list[Path]) -> dict[str, float]:
+def _grids(air: Air, network: Network, links: list[Link]) -> dict[str, float]:
     """Return how late each node's slots are. It follows the sender nearest to the master."""
     if air.timing == "shared":
         return dict.fromkeys(network.names, 0.0)
     late = {timing_master(network): 0.0}
     for _ in network.nodes:
-        for path in [path for path in paths if path.link.sender in late]:
-            middle = late[path.link.sender] + sum(_echoes(air, path)) / 2
-            late.setdefault(path.link.receiver, middle)
+        for link in [link for link in links if link.sender in late]:
+            middle = late[link.sender] + sum(_echoes(air, link)) / 2
+            late.setdefault(link.receiver, middle)
     return late
 
 
-def timing_notices(
-    air: Air, network: Network, changes: Mapping[str, LinkChanges], prefix: str = ""
-) -> Iterator[Notice]:
-    """Say which simulated paths arrive outside their receiver's guard, or their fading draw."""
-    paths = _heard_paths(air, network, changes)
-    late = _grids(air, network, paths)
-    for path in (path for path in paths if path.link.sender in late):
-        name, grid = path.link.name, late[path.link.receiver]
-        first, last = (late[path.link.sender] + delay for delay in _echoes(air, path))
+def timing_notices(air: Air, network: Network, prefix: str = "") -> Iterator[Notice]:
+    """Say which simulated links arrive outside their receiver's guard, or their fading draw."""
+    links = _heard_links(air, network)
+    late = _grids(air, network, links)
+    for link in (link for link in links if link.sender in late):
+        name, grid = link.name, late[link.receiver]
+        first, last = (late[link.sender] + delay for delay in _echoes(air, link))
         # A follower may lock to any tap, so all must lie within half a guard of each other.
         if (off := max(grid - first, last - grid, last - first)) > air.guard / 2:
             causes = f"advance, {air.advance:g}, and the " if air.advance else "the "
@@ -85,9 +82,9 @@ def timing_notices(
             yield ruinous(f"{prefix}turnaround", air.turnaround, reason)
 
 
-def _of_the_carriers(medium: "WaveformMedium", network: Network) -> Iterator[Notice]:
+def _of_the_carriers(medium: WaveformSettings, network: Network) -> Iterator[Notice]:
     is_shared, hz_per_ppm = medium.timing == "shared", 1e-6 * medium.frequency
-    faults = {name: NodeFaults() for name in network.names} | dict(medium.nodes)
+    faults = {name: medium.faults_of(name) for name in network.names}
     unused = partial(idle, medium, prefix="waveform.")
     if is_shared:
         yield from unused("ppm", "tolerance_ppm", because="timing is shared")
@@ -112,7 +109,7 @@ def _of_the_carriers(medium: "WaveformMedium", network: Network) -> Iterator[Not
             )
 
 
-def _of_unused_changes(medium: "WaveformMedium", network: Network) -> Iterator[Notice]:
+def _of_unused_changes(medium: WaveformSettings, network: Network) -> Iterator[Notice]:
     if not _finds_delays(medium):
         because = f"no node hears itself here, and note_bytes is below {NOTE_BYTES}"
         yield from idle(medium, "automatic_advance", because=because, prefix="waveform.")
@@ -122,29 +119,25 @@ def _of_unused_changes(medium: "WaveformMedium", network: Network) -> Iterator[N
             yield from unused("dc", because=f"{name} never listens")
         if not medium.ever_sends(network, name):
             yield from unused("compression_db", because=f"{name} never sends")
-    changes = dict(medium.links)
+    bare = dataclasses.replace(network, site=Site())
     for name, change in medium.links:
-        others = {key: changes[key] for key in changes if key != name}
-        is_same = set(medium.paths(network, others)) == set(medium.paths(network, changes))
-        if is_same and change != LinkChanges():
+        others = dataclasses.replace(medium, links=tuple(x for x in medium.links if x[0] != name))
+        if change != LinkChanges() and set(others.links_of(bare)) == set(medium.links_of(bare)):
             yield without_effect(f"waveform.links.{name}", "it changes no path that is in use")
+    if not any(link.moves for link in medium.moving_links(network)):
+        yield from idle(medium, "doppler_hz", because="no link fades by a law", prefix="waveform.")
 
 
-def _of_the_doppler(medium: "WaveformMedium", network: Network) -> Iterator[Notice]:
-    if all(link.fading == "none" for link in network.links):
-        yield from idle(medium, "doppler_hz", because="no link fades", prefix="waveform.")
-
-
-def rounds_to_start(medium: "WaveformMedium", network: Network) -> int:
+def rounds_to_start(medium: WaveformSettings, network: Network) -> int:
     """Return the rounds that pass before every node can play its part."""
     ranging = _RANGING_ROUNDS if _finds_delays(medium) else 0
     if medium.timing == "shared":
         return math.ceil(medium.start_delay / medium.round_seconds(network)) + ranging
     # A follower locks too late to send in the same round, so each hop from the master takes one.
-    paths = _heard_paths(medium, network, dict(medium.links))
+    links = _heard_links(medium, network)
     hops = {timing_master(network): 0}
     for count in range(len(network.nodes)):
-        for link in [path.link for path in paths if hops.get(path.link.sender) == count]:
+        for link in [link for link in links if hops.get(link.sender) == count]:
             hops.setdefault(link.receiver, count + 1)
     ends = [hops.get(flow.source, 0) for flow in network.flows]
     ends += [hops.get(flow.destination, 0) - 1 for flow in network.flows]
@@ -156,12 +149,11 @@ def rounds_to_start(medium: "WaveformMedium", network: Network) -> int:
     return max(ranging, *ends) + searching
 
 
-def notices(medium: "WaveformMedium", network: Network) -> Iterator[Notice]:
-    yield from timing_notices(medium, network, dict(medium.links), "waveform.")
+def notices(medium: WaveformSettings, network: Network) -> Iterator[Notice]:
+    yield from timing_notices(medium, network, "waveform.")
     yield from medium.header_notices(network, "waveform.")
     yield from _of_the_carriers(medium, network)
     yield from _of_unused_changes(medium, network)
-    yield from _of_the_doppler(medium, network)
     yield from floors.worst(shortfalls(medium, network))
     yield from floors.of_unknown_taps(network, medium.links_of(network))
     if medium.amplitude > _LOUDEST:

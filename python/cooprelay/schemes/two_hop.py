@@ -5,10 +5,13 @@ import math
 from dataclasses import dataclass, replace
 
 from .._native import blocks
+from ..base.decibels import from_db, to_db
 from ..base.parameters import Choice, Integer, Number, parameter
-from .metrics import bit_error_rate, frame_error_rate
-from .network import BITS_PER_SYMBOL, Flow, Link, Network, Node, Slot, from_db, numbered, to_db
-from .scheme import Role, Scheme
+from ..channel.link import Link
+from ..model.description import BITS_PER_SYMBOL, Flow, Node, Slot, numbered
+from ..model.metrics import bit_error_rate, frame_error_rate
+from ..model.network import Network
+from ..model.scheme import Role, Scheme
 
 
 @dataclass(frozen=True)

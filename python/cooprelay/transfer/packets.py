@@ -12,7 +12,8 @@ from .._native.blocks import (
     packet_sender,
 )
 from ..air import Air, Station
-from ..schemes.network import Flow, Network
+from ..model.description import Flow
+from ..model.network import Network
 
 FAREWELL_ROUNDS = 3
 """Rounds for which a sender stays after its last acknowledgement, to show that it has it."""

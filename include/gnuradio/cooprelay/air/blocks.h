@@ -6,6 +6,7 @@
 
 #include <cmath>
 #include <gnuradio/cooprelay/air/config.h>
+#include <gnuradio/cooprelay/ledger.h>
 #include <gnuradio/cooprelay/message_block.h>
 #include <gnuradio/sync_block.h>
 #include <optional>
@@ -99,14 +100,15 @@ public:
 
     /*!
      * \p continuous fills the time between bursts with zeros, as far as no burst can still come.
-     * That lets channel models stand in for radios. With \p record, used_slots() grows.
+     * That lets channel models stand in for radios. With \p record, it keeps costs().
      */
     static sptr
     make(const air_config& config, int node, bool continuous = false, bool record = false);
 
     virtual air_transmitter_status status() const = 0;
-    //! trial·slots + slot of each lane in which a payload was sent.
-    virtual std::vector<std::uint64_t> used_slots() const = 0;
+    //! What this node's payloads have cost. Training, headers and notes are not in it.
+    virtual ledger costs() const = 0;
+    std::vector<std::uint64_t> used_slots() const { return costs().used_slots(); }
 
 protected:
     using gr::sync_block::sync_block;
@@ -119,7 +121,8 @@ struct air_path {
 };
 
 /*!
- * Rayleigh fading that holds for a round or a slot, which the stock fading models cannot give.
+ * The links of a network on sample streams. A draw holds for a round or a slot, or with Doppler
+ * it changes continuously.
  *
  * Its inputs are the transmit antennas of all nodes in order, and its outputs their receive
  * antennas, on the master's clock. All lanes of round r have the link medium's draws for trial

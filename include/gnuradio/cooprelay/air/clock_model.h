@@ -30,6 +30,8 @@ public:
     using sptr = std::shared_ptr<clock_model>;
     static sptr make(const clock_config& config);
 
+    virtual void set_noise_voltage(float voltage) = 0;
+
 protected:
     using gr::block::block;
 };

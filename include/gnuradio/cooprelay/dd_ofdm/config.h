@@ -22,7 +22,7 @@ struct dd_ofdm_config {
     static constexpr int all_taps = 0;
     static constexpr int taps_by_energy = -1; //!< as many as hold 99.9% of the relayed energy
 
-    static constexpr std::size_t max_signalled_taps = 16;
+    static constexpr std::size_t max_signalled_taps = 64;
 
     dd_ofdm_topology topology = dd_ofdm_topology::full_duplex;
     convolutional_code code = { { 0133, 0171 }, 8000, 186 };

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Successive decode-and-forward relaying with a coordinate interleaved orthogonal design."""
 
-from ..network import relay_names
-from ..scheme import Role, Scheme
+from ...model.description import relay_names
+from ...model.scheme import Role, Scheme
 from .network import build_network, tuned
 from .parameters import MAX_RELAYS, Parameters
 from .theory import pair_error_probabilities, symbol_error_probability, theory

@@ -6,21 +6,20 @@ from functools import partial
 from itertools import combinations
 
 from ..._native import blocks
-from ..metrics import Metric, bit_error_rate
-from ..network import (
+from ...base.decibels import from_db, to_db
+from ...channel.link import Link
+from ...model.description import (
     BITS_PER_SYMBOL,
     Flow,
-    Link,
     Needs,
-    Network,
     Node,
     Slot,
     clean_snr_db,
-    from_db,
     numbered,
     relay_names,
-    to_db,
 )
+from ...model.metrics import Metric, bit_error_rate
+from ...model.network import Network
 from .notices import nearest_coordinates, notices
 from .parameters import Parameters
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from ...base.notices import Notice, idle, ruinous
-from ..network import BITS_PER_SYMBOL
+from ...model.description import BITS_PER_SYMBOL
 from .parameters import Parameters
 
 _NEAR = 0.01  # of the step between two symbols: to tell them apart then takes 40 dB more

@@ -4,8 +4,9 @@
 import math
 from dataclasses import dataclass
 
+from ...base.decibels import from_db
 from ...base.parameters import Choice, Either, Integer, Number, optional, parameter
-from ..network import BITS_PER_SYMBOL, from_db
+from ...model.description import BITS_PER_SYMBOL
 
 MAX_RELAYS = 8
 

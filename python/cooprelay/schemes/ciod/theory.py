@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from ...base.decibels import from_db
 from ...base.errors import InputError
-from ..network import BITS_PER_SYMBOL, from_db
+from ...model.description import BITS_PER_SYMBOL
 from .parameters import Parameters
 
 Floats = NDArray[np.float64]

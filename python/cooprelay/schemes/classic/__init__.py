@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The baselines of relaying papers, wholly in Python: direct, AF, DF and best-relay selection."""
 
-from ..network import relay_names
-from ..scheme import Role, Scheme
+from ...model.description import relay_names
+from ...model.scheme import Role, Scheme
 from .network import build_network, tuned
 from .parameters import MAX_RELAYS, Parameters
 from .theory import theory

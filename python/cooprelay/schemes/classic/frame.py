@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from ... import ldpc
 from ..._native import blocks, kernels
 from ...base.errors import InputError
-from ..network import BITS_PER_SYMBOL, SUBCARRIERS
-from ..python.signals import Bits, Reals, Samples
+from ...channel.link import SUBCARRIERS
+from ...model.description import BITS_PER_SYMBOL
+from ...model.python.signals import Bits, Reals, Samples
 from .parameters import Parameters
 
 # With 16 bits, one wrong frame in 65,536 would be forwarded, and selection would lose its slope.

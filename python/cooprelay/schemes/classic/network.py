@@ -1,23 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The nodes, links and slots of classic."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
-
-from ..metrics import Counts, Outcomes, Throughput, bit_error_rate, frame_error_rate
-from ..network import (
-    DescribedTaps,
-    Flow,
-    Link,
-    Needs,
-    Network,
-    Node,
-    Slot,
-    clean_snr_db,
-    from_db,
-    to_db,
-)
+from ...base.decibels import from_db, to_db
+from ...channel.link import Link
+from ...model.description import DescribedTaps, Flow, Needs, Node, Slot, clean_snr_db
+from ...model.metrics import Throughput, bit_error_rate, frame_error_rate
+from ...model.network import Network
 from .frame import Frame
 from .nodes import OUTAGE, Destination, Relay, Source
 from .parameters import Parameters, notices
@@ -26,30 +16,14 @@ _SYMBOLS_PER_MESSAGE = 32_768
 _DECODER_GROUP = 16
 
 
-@dataclass(frozen=True)
-class _Throughput(Throughput):
-    """Reports and orders are free. Only incremental relaying gets an unused slot back."""
-
-    fixed_slots: int | None = None
-
-    def outcomes(self, errors: Counts, units: int, slots: Counts) -> Outcomes:
-        beside_reports = np.maximum(slots.astype(int) - 1, 1)
-        spent = np.full(len(slots), self.fixed_slots) if self.fixed_slots else beside_reports
-        return super().outcomes(errors, units, spent)
-
-
-def fixed_slots(params: Parameters) -> int | None:
-    return 1 if params.protocol == "direct" else None if params.incremental else 2
-
-
 def _report_slot(frame: Frame) -> Slot:
-    """A receiver learns a channel only for the symbols of a slot, so this one may need them all.
+    """It stands for training, which takes no channel uses, so it counts as simultaneous.
 
-    It then stands for training, which takes no channel uses on the link medium.
+    A receiver learns a channel only for the symbols of a slot, so this one may need them all.
     """
     values = 1 + (frame.period if frame.params.protocol == "af" else 1)
-    flat = Slot(frame.params.relay_names, ("destination",), length=1, controls=values)
-    return replace(flat, length=frame.symbols, simultaneous=True) if frame.period > 1 else flat
+    length = frame.symbols if frame.period > 1 else 1
+    return Slot(frame.params.relay_names, ("destination",), length, values, simultaneous=True)
 
 
 def _slots(params: Parameters, frame: Frame) -> list[Slot]:
@@ -58,7 +32,7 @@ def _slots(params: Parameters, frame: Frame) -> list[Slot]:
     if relays:
         slots += [_report_slot(frame)]
         slots += [Slot(("destination",), relays, length=0, controls=1)] * params.has_orders
-        slots += [Slot(relays, ("destination",), symbols)]
+        slots += [Slot(relays, ("destination",), symbols, optional=params.incremental)]
     return slots
 
 
@@ -95,13 +69,7 @@ def tuned(params: Parameters, placed: Network) -> Parameters:
 def build_network(params: Parameters, snr_db: float) -> Network:
     frame, relays, noise = Frame(params), params.relay_names, from_db(-snr_db)
     bits = frame.payload_bits
-    throughput = _Throughput(
-        "throughput",
-        "Throughput (bit/s/Hz)",
-        bits,
-        rate=bits / frame.symbols,
-        fixed_slots=fixed_slots(params),
-    )
+    throughput = Throughput("throughput", "Throughput (bit/s/Hz)", bits, rate=bits / frame.symbols)
     groups = max(_SYMBOLS_PER_MESSAGE // (_DECODER_GROUP * frame.symbols), 1)
     rounds = {"none": 300, "convolutional": 200}.get(params.code, 40) // (2 + len(relays))
     return Network(

@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._native import blocks
-from ..metrics import Reading
-from ..python.node import PythonNode
-from ..python.signals import Bits, Burst, Flags, Heard, Samples
+from ...model.metrics import Reading
+from ...model.python.node import PythonNode
+from ...model.python.signals import Bits, Burst, Flags, Heard, Samples
 from .frame import CRC_BITS, Frame, Modem
 
 SOURCE_SLOT, REPORT_SLOT = 0, 1

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...base.notices import Notice, idle
 from ...base.parameters import Choice, File, Flag, Integer, Number, optional, parameter
-from ..network import BITS_PER_SYMBOL, relay_names
+from ...model.description import BITS_PER_SYMBOL, relay_names
 
 MAX_RELAYS = 8
 _GAIN = Number(-60, 60)

@@ -9,9 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ..network import from_db
+from ...base.decibels import from_db
 from .frame import Frame
-from .network import fixed_slots
 from .parameters import Parameters
 
 Values = NDArray[np.float64]
@@ -134,8 +133,12 @@ class _Theory:
         return {"outage": lost * alone + (1 - lost) * float(self._combined(0)(threshold))}
 
     def errors(self) -> dict[str, float]:
-        params, frame, slots = self._params, self._frame, fixed_slots(self._params)
-        if frame.code or not slots or frame.payload_bits % frame.bits_per_symbol:
+        params, frame, slots = self._params, self._frame, 1 + bool(self._params.relay_names)
+        if (
+            frame.code
+            or (params.incremental and slots > 1)
+            or frame.payload_bits % frame.bits_per_symbol
+        ):
             return {}
         if params.protocol == "df":
             return self._fixed_df() if params.relays == 1 and frame.bits_per_symbol <= 2 else {}

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Full-duplex amplify-and-forward relaying with delay diversity, over coded OFDM."""
 
-from ..scheme import Role, Scheme
+from ...model.scheme import Role, Scheme
 from .network import build_network, tuned
 from .parameters import Parameters
 from .power import power_allocation
@@ -27,4 +27,5 @@ SCHEME = Scheme(
     theory=theory,
     link_parameters=("gain_sd", "gain_sr", "gain_rd", "two_path_profile"),
     tuned=tuned,
+    former_values=(("assumes_direct", True),),
 )

@@ -6,28 +6,30 @@ from dataclasses import replace
 
 from ... import ldpc
 from ..._native import blocks
+from ...base.decibels import from_db
 from ...base.errors import InputError
 from ...base.parameters import as_text, octal
+from ...channel.link import Link
 from ...ldpc.accumulate import MAX_INFO_BITS
-from ..metrics import bit_error_rate, frame_error_rate
-from ..network import (
+from ...model.description import (
     BITS_PER_SYMBOL,
     DescribedTaps,
     Flow,
-    Link,
     Needs,
-    Network,
     Node,
     Slot,
     clean_snr_db,
-    from_db,
     numbered,
 )
+from ...model.metrics import bit_error_rate, frame_error_rate
+from ...model.network import Network
 from .notices import notices
 from .parameters import Parameters
-from .power import power_allocation
+from .power import power_allocation, two_hop_allocation
 
 _MAX_CODED_BITS = 1 << 20
+_SPARE_TAPS = 3
+"""On the air, a timing error spreads a path over its neighbouring taps."""
 
 
 def _padded_code(params: Parameters) -> blocks.convolutional_code:
@@ -61,17 +63,25 @@ def _ldpc_code(params: Parameters) -> blocks.ldpc_code | None:
     return code
 
 
-def _source_share(params: Parameters, relay_noise: float) -> float:
+def _source_share(params: Parameters, noise: float, relay_noise: float) -> float:
     if params.topology == "two-path":
         return 1.0
     if not isinstance(params.gamma, str):
         return params.gamma
+    if params.topology == "no-direct" and not params.assumes_direct:
+        return two_hop_allocation(params.gain_sr / relay_noise, params.gain_rd / noise)
     loop = 0.0 if params.topology == "half-duplex" else from_db(params.si_db)
     return power_allocation(relay_noise, loop, params.gain_sd, params.gain_sr, params.gain_rd)
 
 
-def configuration(params: Parameters, relay_noise: float) -> blocks.dd_ofdm_config:
-    share = _source_share(params, relay_noise)
+def _signalled_taps(params: Parameters, first_hop_taps: int = 1) -> int:
+    if isinstance(params.signalled_taps, int):
+        return params.signalled_taps
+    return min(first_hop_taps + _SPARE_TAPS, blocks.dd_ofdm_config.max_signalled_taps)
+
+
+def configuration(params: Parameters, noise: float, relay_noise: float) -> blocks.dd_ofdm_config:
+    share = _source_share(params, noise, relay_noise)
     named_taps: dict[int | str, int] = {
         "all": blocks.dd_ofdm_config.all_taps,
         "auto": blocks.dd_ofdm_config.taps_by_energy,
@@ -90,7 +100,7 @@ def configuration(params: Parameters, relay_noise: float) -> blocks.dd_ofdm_conf
         self_interference=from_db(params.si_db),
         loop_gain_cap=params.loop_gain_cap or 0,
         relay_delay=params.relay_delay,
-        signalled_taps=params.signalled_taps,
+        signalled_taps=_signalled_taps(params),
         receiver_taps=named_taps.get(params.rx_taps, params.rx_taps),
         hard_decisions=params.decisions == "hard",
         mmse=params.equalizer == "mmse",
@@ -110,7 +120,7 @@ def _links_and_slots(params: Parameters, length: int) -> tuple[tuple[Link, ...],
         Link("relay", "destination", (params.gain_rd,)),
     )
     loop = Link("relay", "relay", (from_db(params.si_db),))
-    controls = 5 + 3 * (params.signalled_taps - 1)
+    controls = 5 + 3 * (_signalled_taps(params) - 1)
     to_relay = Slot(("source",), ("relay",), length)
     from_relay = Slot(("relay",), ("destination",), length, controls)
     if params.topology == "no-direct":
@@ -123,8 +133,12 @@ def _links_and_slots(params: Parameters, length: int) -> tuple[tuple[Link, ...],
 
 def tuned(params: Parameters, placed: Network) -> Parameters:
     """The power's split and the relay's fixed gain follow from the mean gains."""
+    first_hop = next((link.taps for link in placed.links if link.name == "source>relay"), (1,))
     return replace(
         params,
+        signalled_taps=params.signalled_taps
+        if len(first_hop) == 1
+        else _signalled_taps(params, len(first_hop)),
         gain_sd=placed.gain("source", "destination", params.gain_sd),
         gain_sr=placed.gain("source", "relay", params.gain_sr),
         gain_rd=placed.gain("relay", "destination", params.gain_rd),
@@ -132,19 +146,20 @@ def tuned(params: Parameters, placed: Network) -> Parameters:
 
 
 def _needs(params: Parameters) -> Needs:
-    taps = params.signalled_taps
+    described = _signalled_taps(params), "signalled_taps", params.signalled_taps
     return Needs(
         clean_snr_db(BITS_PER_SYMBOL[params.modulation]),
         has_diversity=params.topology != "no-direct",
         adds_senders=True,
         fixed_gain=() if params.topology == "two-path" else ("relay",),
-        described_taps=(DescribedTaps("source>relay", taps, "signalled_taps", taps),),
+        described_taps=(DescribedTaps("source>relay", *described),),
+        prefix_setting="cp",
     )
 
 
 def build_network(params: Parameters, snr_db: float) -> Network:
     noise, relay_noise = from_db(-snr_db), params.relay_noise(snr_db)
-    config = configuration(params, relay_noise)
+    config = configuration(params, noise, relay_noise)
     ofdm_symbols = config.coded_bits // (params.subcarriers * config.bits_per_symbol)
     length = ofdm_symbols * (params.subcarriers + params.cp)
     links, slots = _links_and_slots(params, length)

@@ -5,8 +5,9 @@ import math
 from collections.abc import Iterator
 
 from ..._native import blocks
+from ...base.decibels import from_db
 from ...base.notices import Notice, floor, idle, ruinous
-from ..network import BITS_PER_SYMBOL, clean_snr_db, from_db, last_tap
+from ...model.description import BITS_PER_SYMBOL, clean_snr_db
 from .parameters import Parameters
 from .power import relay_gain_squared
 
@@ -105,9 +106,6 @@ def notices(
         yield from idle(
             params, *_OF_THE_LOOP, *_OF_THE_RELAY, because=f"{topology}, which has no relay"
         )
-        if params.cp < (late := last_tap(params.two_path_profile)):
-            reason = f"the last tap of two_path_profile has the delay {late}"
-            yield ruinous("cp", params.cp, reason, "link")
         if not any(params.two_path_profile):
             yield ruinous("two_path_profile", params.two_path_profile, "nothing arrives")
     else:
@@ -122,8 +120,10 @@ def notices(
         )
     if params.topology != "two-path":
         yield from _of_the_floors(params, config, relay_noise, noise)
-    if params.topology == "no-direct" and params.gamma != "auto":
-        yield from idle(params, "gain_sd", because=f"{topology}, and gamma is not auto")
+    if params.topology != "no-direct" or params.gamma != "auto":
+        yield from idle(params, "assumes_direct", because="it needs no-direct and gamma: auto")
+    if params.topology == "no-direct" and not (params.gamma == "auto" and params.assumes_direct):
+        yield from idle(params, "gain_sd", because=topology)
     if params.decisions == "soft" or params.modulation == "qpsk":
         yield from idle(
             params,

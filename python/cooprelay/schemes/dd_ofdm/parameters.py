@@ -3,11 +3,14 @@
 
 from dataclasses import dataclass
 
+from ..._native import blocks
+from ...base.decibels import from_db
 from ...base.errors import InputError
 from ...base.parameters import (
     Choice,
     Either,
     File,
+    Flag,
     Integer,
     ListOf,
     Number,
@@ -17,7 +20,6 @@ from ...base.parameters import (
     optional,
     parameter,
 )
-from ..network import from_db
 
 _GAIN = Number(1e-9, 1e9)
 
@@ -34,7 +36,7 @@ class Parameters:
     gamma: float | str = parameter(
         "auto",
         Either(Choice("auto"), Number(0.001, 0.999)),
-        "The source's share of the power; auto is the paper's (28)",
+        "The source's share of the power; auto is the paper's (28), or best for the two hops alone",
     )
     cp: int = parameter(16, Integer(0, 8192), "Cyclic prefix, in samples")
     rx_taps: int | str = parameter(
@@ -53,8 +55,10 @@ class Parameters:
         "zf", Choice("zf", "mmse"), "Zero forcing or MMSE; soft decisions come out the same"
     )
     relay_delay: int = parameter(1, Integer(1, 8191), "The relay's delay τ, in samples")
-    signalled_taps: int = parameter(
-        4, Integer(1, 16), "Taps by which the relay describes a first hop that is not flat"
+    signalled_taps: int | str = parameter(
+        "auto",
+        Either(Choice("auto"), Integer(1, blocks.dd_ofdm_config.max_signalled_taps)),
+        "Taps by which the relay describes a first hop that is not flat; auto follows that hop",
     )
     subcarriers: int = parameter(1024, Integer(8, 8192), "DFT size; all subcarriers carry data")
     info_bits: int = parameter(8000, Integer(1, 100_000), "Counted bits in a trial")
@@ -79,6 +83,9 @@ class Parameters:
         None, File(), "An alist or qc parity-check matrix for code: ldpc, in place of the built one"
     )
     iterations: int = parameter(25, Integer(1, 10_000), "Most iterations of the LDPC decoder")
+    assumes_direct: bool = parameter(
+        False, Flag(), "With no-direct, gamma: auto still uses (28), as if gain_sd were there"
+    )
 
     def relay_noise(self, snr_db: float) -> float:
         return from_db(-(snr_db if self.relay_snr_db is None else self.relay_snr_db))

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How the source and the relay share the total power."""
 
+import math
+
 from ..._native import blocks
 
 # (28) leaves (0, 1) when noise and self-interference drown the relay's input.
@@ -23,6 +25,15 @@ def power_allocation(
     share = (gain_sr * gain_rd - gain_sd * (self_interference + relay_noise)) / (
         gain_sr * (gain_sd + gain_rd)
     )
+    return min(max(share, SMALLEST_SHARE), 1 - SMALLEST_SHARE)
+
+
+def two_hop_allocation(first_snr: float, second_snr: float) -> float:
+    """Return the γ that is best without a direct link, from each hop's SNR at the full power.
+
+    It minimises the relayed noise, 1/(γ·first_snr) + 1/((1 − γ)·second_snr).
+    """
+    share = 1 / (1 + math.sqrt(first_snr / second_snr))
     return min(max(share, SMALLEST_SHARE), 1 - SMALLEST_SHARE)
 
 

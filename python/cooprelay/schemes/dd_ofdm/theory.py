@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._native import blocks
-from ..network import from_db
+from ...base.decibels import from_db
 from .network import configuration
 from .parameters import Parameters
 from .power import relay_gain_squared
@@ -125,7 +125,7 @@ def outage_probability(params: Parameters, snr_db: float) -> float:
     That is for the given constellation, demapped bit by bit, and a receiver that knows all taps.
     """
     noise, relay_noise = from_db(-snr_db), params.relay_noise(snr_db)
-    config = configuration(params, relay_noise)
+    config = configuration(params, noise, relay_noise)
     if params.topology == "two-path":
         return _two_path(params, config, noise)
     return _relayed(params, config, noise, relay_noise)

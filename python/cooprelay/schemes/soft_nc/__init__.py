@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Two-way relaying with spatially coupled LDPC codes and soft network coding."""
 
-from ..scheme import Role, Scheme
+from ...model.scheme import Role, Scheme
 from . import one_hop
 from .network import USERS, build_network, tuned
 from .parameters import Parameters

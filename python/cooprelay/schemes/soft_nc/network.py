@@ -6,8 +6,11 @@ from typing import Literal
 
 from ... import ldpc
 from ..._native import blocks
-from ..metrics import Metric, Tap, bit_error_rate, frame_error_rate
-from ..network import Flow, Link, Needs, Network, Node, Slot, from_db, numbered, to_db
+from ...base.decibels import from_db, to_db
+from ...channel.link import Link
+from ...model.description import Flow, Needs, Node, Slot, numbered
+from ...model.metrics import Metric, Tap, bit_error_rate, frame_error_rate
+from ...model.network import Network
 from .notices import notices
 from .parameters import Parameters
 from .table import look_up_table

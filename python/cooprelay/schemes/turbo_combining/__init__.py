@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Turbo packet combining over virtual antennas, for hybrid AF/DF relaying with MIMO."""
 
-from ..network import relay_names
-from ..scheme import Role, Scheme
+from ...model.description import relay_names
+from ...model.scheme import Role, Scheme
 from .network import build_network, tuned
 from .parameters import MAX_RELAYS, Parameters
 

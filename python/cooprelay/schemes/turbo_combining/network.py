@@ -5,22 +5,22 @@ import functools
 from dataclasses import dataclass
 
 from ..._native import blocks, kernels
+from ...base.decibels import from_db
 from ...base.parameters import octal
-from ..metrics import Throughput, bit_error_rate, frame_error_rate
-from ..network import (
+from ...channel.link import Link
+from ...model.description import (
     BITS_PER_SYMBOL,
     DescribedTaps,
     Flow,
-    Link,
     Needs,
-    Network,
     Node,
     Slot,
     clean_snr_db,
-    from_db,
     numbered,
     relay_names,
 )
+from ...model.metrics import Throughput, bit_error_rate, frame_error_rate
+from ...model.network import Network
 from .notices import notices
 from .parameters import Parameters
 
@@ -96,7 +96,14 @@ def _slots(params: Parameters, relays: tuple[str, ...], controls: int) -> tuple[
         values = 0 if mode == "df" else controls
         slots += [
             Slot(("destination",), relays[index:], 0, controls=1, shares_controls=True),
-            Slot((relays[index],), ("destination",), length, values, shares_controls=True),
+            Slot(
+                (relays[index],),
+                ("destination",),
+                length,
+                values,
+                shares_controls=True,
+                optional=True,
+            ),
         ]
     return tuple(slots)
 
@@ -110,6 +117,7 @@ def _needs(params: Parameters, config: blocks.turbo_combining_config) -> Needs:
         has_diversity=len(params.profile) * params.rx_antennas + len(params.relays) > 1,
         fixed_gain=amplifying,
         described_taps=tuple(DescribedTaps(f"source>{name}", *described) for name in amplifying),
+        prefix_setting="cp",
     )
 
 

@@ -4,7 +4,7 @@
 from collections.abc import Iterator
 
 from ...base.notices import Notice, idle, ruinous
-from ..network import last_tap
+from ...channel.link import last_tap
 from .parameters import Parameters
 
 
@@ -27,8 +27,6 @@ def _of_the_taps(params: Parameters) -> Iterator[Notice]:
     yield from idle(
         params, "cp", because="on the air, the guard takes the prefix's place", where="air"
     )
-    if params.cp < late:
-        yield ruinous("cp", params.cp, f"the last of the taps has the delay {late}", "link")
     if (params.signalled_taps or 0) > late:
         reason = "on the link medium the first hop has no more than taps says"
         yield from idle(params, "signalled_taps", because=reason, where="link")

@@ -18,7 +18,7 @@ from ...base.parameters import (
     optional,
     parameter,
 )
-from ..network import BITS_PER_SYMBOL
+from ...model.description import BITS_PER_SYMBOL
 
 MAX_RELAYS = 8
 _MAX_TAPS = 64

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Virtual full duplex: two relays take turns, and the destination weighs how wrong they are."""
 
-from ..scheme import Role, Scheme
+from ...model.scheme import Role, Scheme
 from .network import RELAYS, build_network
 from .parameters import Parameters
 

@@ -2,20 +2,12 @@
 """The nodes, links and slots of virtual-fd."""
 
 from ..._native import blocks
+from ...base.decibels import from_db
 from ...base.parameters import octal
-from ..metrics import bit_error_rate, frame_error_rate
-from ..network import (
-    BITS_PER_SYMBOL,
-    Flow,
-    Link,
-    Needs,
-    Network,
-    Node,
-    Slot,
-    clean_snr_db,
-    from_db,
-    numbered,
-)
+from ...channel.link import Link
+from ...model.description import BITS_PER_SYMBOL, Flow, Needs, Node, Slot, clean_snr_db, numbered
+from ...model.metrics import bit_error_rate, frame_error_rate
+from ...model.network import Network
 from .notices import notices
 from .parameters import Parameters
 

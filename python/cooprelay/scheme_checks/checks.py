@@ -1,0 +1,249 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The checks of one network. Each returns what it has shown, or raises a RunError."""
+
+import dataclasses
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pmt
+from numpy.typing import NDArray
+
+from .._native.blocks import _array_of
+from ..air import NOTE_BYTES
+from ..base.errors import RunError
+from ..base.listener import Listener
+from ..base.tracebacks import explaining
+from ..experiment.scenario import Point
+from ..media.link import LinkFlowgraph
+from ..media.waveform import WaveformMedium
+from ..model.metrics import Outcomes, Reading
+from ..model.network import Network
+from .tampering import Change, Passage, entry, missing, turning
+
+LOWEST_DB, HIGHEST_DB = -20, 60
+TRIALS = 200
+LANES = 24
+LOSS_DB = 2
+"""The air costs the shipped schemes up to 1 dB."""
+MOST_POWER = 4
+"""Per antenna. Beyond it, the air at its default amplitude scales bursts down."""
+STANDARD_ERRORS = 3
+SLACK = 4
+"""Trials that may always go the other way."""
+_ROUNDING = 1  # trials whose marginal decision a different order of sums can tip
+
+Scored = Mapping[str, Outcomes]
+Changes = Mapping[str, Change]
+Trace = dict[str, dict[int, NDArray[Any]]]
+"""What each node gave in each slot, in the order of the round, by trial."""
+
+
+def _failed(network: Network, scored: Scored) -> NDArray[Any]:
+    """Flag the trials with a wrong bit. A scheme that counts none fails by its own error rates."""
+    counted = [each for each in network.metrics if not isinstance(each, Reading)]
+    counted = counted or [each for each in network.metrics if each.is_error_rate]
+    trials = len(next(iter(scored.values())).errors)
+    return np.asarray(sum((scored[each.name].errors for each in counted), np.zeros(trials)) > 0)
+
+
+def _failures(network: Network, scored: Scored) -> int:
+    return int(np.count_nonzero(_failed(network, scored)))
+
+
+def _measures(network: Network, scored: Scored, lanes: int = 1) -> dict[str, NDArray[Any]]:
+    """Return what both media must agree on, for each fading draw, from 0 to 1."""
+    shares = {"the share of failed trials": _failed(network, scored)}
+    for metric in (each for each in network.metrics if isinstance(each, Reading)):
+        name = metric.name + f" over {metric.ceiling:g}" * (metric.ceiling != 1)
+        shares[name] = scored[metric.name].numerator / metric.ceiling
+    return {name: values.reshape(-1, lanes).mean(axis=1) for name, values in shares.items()}
+
+
+def _note_burst(trace: Trace, name: str, message: Any) -> None:
+    metadata, samples = pmt.car(message), _array_of(pmt.cdr(message))
+    first, slot, lanes, length = (entry(metadata, k) for k in ("round", "slot", "lanes", "length"))
+    if (active := entry(metadata, "active")) is None:
+        return
+    parts = [np.hstack([*samples.reshape(-1, lanes, length)])] if samples.size else []
+    if (controls := entry(metadata, "control")) is not None:
+        parts.append(controls.reshape(-1, lanes).T)
+    rows = np.column_stack([active, *parts])
+    sent = trace.setdefault(f"what {name} sends in slot {slot}", {})
+    sent.update((first + int(lane), rows[lane]) for lane in np.flatnonzero(active))
+
+
+def _are_alike(one: NDArray[Any] | None, other: NDArray[Any] | None) -> bool:
+    if one is None or other is None or one.shape != other.shape:
+        return one is other
+    return bool(np.allclose(one, other, rtol=1e-3, atol=1e-3))
+
+
+def _first_difference(ours: Trace, theirs: Trace, trials: range) -> str | None:
+    for what in ours:
+        differing = sum(not _are_alike(ours[what].get(t), theirs[what].get(t)) for t in trials)
+        if differing > _ROUNDING:
+            return f"{what} differs in {differing} of {len(trials)} trials"
+    return None
+
+
+class Candidate:
+    def __init__(self, point: Point) -> None:
+        self._point, self._seed = point, point.key
+        self.snr_db: float | None = None
+        """Where some trials fail and most do not, once `works` has found that."""
+
+    def checks(self) -> dict[str, Callable[[], str]]:
+        return {
+            "link": self.works,
+            "lanes": self.has_independent_lanes,
+            "power": self.keeps_its_power,
+            "missed slots": self.survives_missed_slots,
+            "bins": self.takes_bins,
+            "waveform": self.agrees_on_the_air,
+        }
+
+    def _network(self, more_db: float = 0) -> Network:
+        return dataclasses.replace(self._point, snr_db=(self.snr_db or 0) + more_db).network()
+
+    def _on_link(self, network: Network, trials: int, changes: Changes | None = None) -> Scored:
+        between = {name: Passage(change) for name, change in (changes or {}).items()}
+        return LinkFlowgraph(network, self._seed, range(trials), quiet=True, between=between).run()
+
+    def _failures_at(self, more_db: float, trials: int = TRIALS) -> int:
+        network = self._network(more_db)
+        return _failures(network, self._on_link(network, trials))
+
+    def _trace(
+        self, lanes: int, trials: range, more_db: float = 0, changes: Changes | None = None
+    ) -> Trace:
+        network = dataclasses.replace(self._network(more_db), lanes=lanes)
+        between = {name: Passage(change) for name, change in (changes or {}).items()}
+        flowgraph = LinkFlowgraph(network, self._seed, trials, quiet=True, between=between)
+        trace: Trace = {
+            f"what {name} sends in slot {index}": {}
+            for index, slot in enumerate(network.slots)
+            for name in slot.senders
+        }
+        listeners = [
+            Listener(functools.partial(_note_burst, trace, name)) for name in network.names
+        ]
+        for listener, node in zip(listeners, flowgraph.nodes.values(), strict=True):
+            listener.listen_to(flowgraph.top, node, "tx")
+        scored = flowgraph.run()
+        for listener in listeners:
+            listener.drain()
+        for name, outcomes in scored.items():
+            trace[f"the metric {name}"] = dict(
+                zip(trials, outcomes.numerator[:, None], strict=True)
+            )
+        return trace
+
+    def works(self) -> str:
+        low, high, floor = LOWEST_DB, HIGHEST_DB, self._failures_at(HIGHEST_DB)
+        if floor > 0.9 * TRIALS:
+            trace = self._trace(LANES, range(LANES), HIGHEST_DB)
+            unused = [what.removeprefix("what ") for what in trace if not trace[what]]
+            raise RunError(
+                f"even at {HIGHEST_DB} dB, {floor} of {TRIALS} trials fail"
+                + "".join(f"; {what.replace(' sends ', ' never sends ')}" for what in unused)
+            )
+        while high - low > 1:
+            middle = (low + high) // 2
+            is_enough = self._failures_at(middle) <= floor + (TRIALS - floor) / 4
+            low, high = (low, middle) if is_enough else (middle, high)
+        self.snr_db = high
+        return f"{self._failures_at(0)} of {TRIALS} trials fail at {high} dB, and {floor} at 60 dB"
+
+    def has_independent_lanes(self) -> str:
+        later = range(LANES // 3, LANES)
+        together = self._trace(LANES, range(LANES))
+        with explaining("with one lane"):
+            alone = self._trace(1, later)
+        if difference := _first_difference(together, alone, later):
+            raise RunError(
+                f"between {LANES} lanes and one, {difference}. A trial must not depend on other "
+                "lanes, on earlier rounds, or on random numbers that do not follow from its number"
+            )
+        return f"a trial is the same alone as among {LANES}"
+
+    def keeps_its_power(self) -> str:
+        network, trace, powers = self._network(), self._trace(LANES, range(LANES)), {}
+        for index, slot in enumerate(network.slots):
+            for name in slot.senders if slot.length else ():
+                size = slot.length * network.nodes[network.index(name)].transmit_antennas
+                if rows := list(trace[f"what {name} sends in slot {index}"].values()):
+                    each = np.square(np.abs(rows)[:, 1 : 1 + size]).mean(axis=1)
+                    powers[f"{name} sends in slot {index}"] = float(np.median(each))
+        loudest = max(powers, key=powers.__getitem__)
+        if powers[loudest] > MOST_POWER:
+            raise RunError(
+                f"{loudest} with the power {powers[loudest]:.3g}, but a radio is set for about 1. "
+                "For a stronger signal, raise the link's gain"
+            )
+        return f"the strongest bursts have the power {powers[loudest]:.2g}"
+
+    def survives_missed_slots(self) -> str:
+        network, lanes, count = self._network(), LANES // 3, 0
+        trials, afterwards = range(2 * lanes), range(lanes, 2 * lanes)
+        clean = self._trace(lanes, trials)
+        for name in network.names:
+            heard = [index for index, slot in enumerate(network.slots) if name in slot.receivers]
+            cases = {f"slot {index}": [index] for index in heard}
+            for what, slots in (cases | {"every slot": heard} if heard[1:] else cases).items():
+                try:
+                    with explaining("an exception ended the run"):
+                        trace = self._trace(lanes, trials, changes={name: missing(slots)})
+                except RunError as fault:
+                    raise RunError(f"when {name} misses {what}, {fault}") from None
+                if difference := _first_difference(clean, trace, afterwards):
+                    raise RunError(f"in the round after {name} has missed {what}, {difference}")
+            count += len(heard)
+        return f"whichever of the {count} receptions is lost, the next round is whole"
+
+    def takes_bins(self) -> str:
+        network, flat = self._network(), self._failures_at(0)
+        for name in dict.fromkeys(name for slot in network.slots for name in slot.receivers):
+            scored = self._on_link(network, TRIALS, {name: turning(network, name)})
+            if (failures := _failures(network, scored)) > flat + SLACK:
+                raise RunError(
+                    f"when {name}'s channel turns along the slot, {failures} of {TRIALS} trials "
+                    f"fail and not {flat}. On the air each sample has its own value of `channel`"
+                )
+        return f"every node takes a channel for each {'bin' if network.dft_size else 'symbol'}"
+
+    def _air(self, **changes: Any) -> WaveformMedium:
+        given = self._point.medium
+        medium = given if isinstance(given, WaveformMedium) else WaveformMedium()
+        return dataclasses.replace(medium, latency=None, **changes)
+
+    def _compare(self, medium: WaveformMedium, more_db: float, draws: int) -> str:
+        """Hold the air between `link` with LOSS_DB less and more, draw by draw."""
+        network = self._network(more_db)
+        lanes, snr_db = medium.lanes_of(network), (self.snr_db or 0) + more_db
+        on_air = medium.play(network, self._seed, range(draws * lanes))
+        on_link = [
+            self._on_link(self._network(more_db + db), draws) for db in (0, -LOSS_DB, LOSS_DB)
+        ]
+        for what, ours in _measures(network, on_air, lanes).items():
+            same, *ends = (_measures(network, scored)[what] for scored in on_link)
+            # Both media have the same fading, so only the draws in which they differ are chance.
+            chance = max(STANDARD_ERRORS * float(np.linalg.norm(ours - same)), SLACK)
+            low, high = sorted(float(end.sum()) for end in ends)
+            if not low - chance <= ours.sum() <= high + chance:
+                raise RunError(
+                    f"at {snr_db:g} dB{f' with {lanes} lanes' * (lanes > 1)}, {what} is "
+                    f"{ours.mean():.3g} on waveform, but {same.mean():.3g} on link: more than "
+                    f"{LOSS_DB} dB apart. Does a node send far below unit power, need "
+                    "exact control values, or rely on a channel that it cannot hear?"
+                )
+        failures = [_failures(network, scored) for scored in (on_air, on_link[0])]
+        return f"{failures[0]} of {draws} trials fail, and {failures[1]} on link"
+
+    def agrees_on_the_air(self) -> str:
+        single = self._air(lanes=None)
+        single.check(self._network())
+        shown = self._compare(single, 0, min(single.batch(self._network()), TRIALS))
+        self._compare(self._air(lanes=3, note_bytes=NOTE_BYTES), 10, LANES)  # as in a transfer
+        return f"{shown}; it also holds with lanes"

@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What an end node does on a testbed: measure, send a file, or receive one."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from ...base.errors import RunError
+from ...transfer.files import FileReceiver, FileSender
+from ...transfer.packets import FAREWELL_ROUNDS, Lingering
+from ..budget import as_rate
+from .meters import Meter, packet_meter
+from .scoreboard import Scoreboard
+
+
+class Job(ABC):
+    """`status` is always the air receiver's."""
+
+    counts_without_network = False
+    """Whether `live` has news while the node still listens for the network."""
+    meter: Meter
+
+    def __init__(self, round_seconds: float) -> None:
+        self._round_seconds = round_seconds
+        self._counts: tuple[int, ...] | None = None
+
+    def start(self) -> None:  # noqa: B027 - most jobs work only in is_done
+        """Begin what runs beside the flowgraph."""
+
+    def stop(self) -> None:  # noqa: B027
+        """End it, once the flowgraph has stopped."""
+
+    def is_done(self, status: Any) -> bool:
+        """Do what is due. It is called many times a second."""
+        return False
+
+    @abstractmethod
+    def live(self) -> str:
+        """Describe the time since the last call."""
+
+    def last_lines(self) -> list[str]:
+        """Describe the whole run, however it ended."""
+        return []
+
+    def conclude(self) -> None:  # noqa: B027 - a measurement has no end to miss
+        """Raise RunError if the job was left unfinished."""
+
+    def summary(self) -> dict[str, int]:
+        """Return counts for the log."""
+        return {}
+
+    def _since_last(self, *counts: int) -> list[int]:
+        before, self._counts = self._counts or (0,) * len(counts), counts
+        return [now - then for now, then in zip(counts, before, strict=True)]
+
+    def _goodput(self, bits: float, rounds: float) -> str:
+        return f"goodput {as_rate(bits, rounds * self._round_seconds)}"
+
+
+class Measuring(Job):
+    def __init__(self, scoreboard: Scoreboard, round_seconds: float) -> None:
+        super().__init__(round_seconds)
+        self.scoreboard, self.meter = scoreboard, scoreboard.totals
+
+    def live(self) -> str:
+        bits, wrong, good = self._since_last(*self.scoreboard.counts())
+        rounds = bits / self.scoreboard.flow.bits / self.scoreboard.lanes
+        return f"BER {wrong / bits:.1e}; {self._goodput(good, rounds)}" if bits else "BER unknown"
+
+    def summary(self) -> dict[str, int]:
+        counted = self.scoreboard.series()
+        return {
+            "counted_rounds": counted.rounds,
+            "lost_rounds": self.scoreboard.lost_rounds,
+            "independent_rounds": round(counted.rounds / counted.rounds_per_draw()),
+        }
+
+
+class Sending(Job):
+    def __init__(self, sender: FileSender, round_seconds: float) -> None:
+        super().__init__(round_seconds)
+        self._sender, self.meter = sender, packet_meter(sender.packets)
+        self._acknowledged_at: int | None = None
+
+    def is_done(self, status: Any) -> bool:
+        self._sender.feed()
+        if not self._sender.is_acknowledged:
+            self._acknowledged_at = None
+            return False
+        if self._acknowledged_at is None:
+            self._acknowledged_at = status.rounds
+        return not status.locked or status.rounds > self._acknowledged_at + FAREWELL_ROUNDS
+
+    def live(self) -> str:
+        now = self._sender.packets.status()
+        rounds, delivered = self._since_last(now.rounds, now.delivered_bytes)
+        if not now.acknowledgements:
+            return "no acknowledgement yet"
+        return (
+            f"{self._sender.share:.0%} acknowledged; {now.retransmissions} packets sent again; "
+            + self._goodput(8 * delivered, rounds)
+        )
+
+    def summary(self) -> dict[str, int]:
+        status = self._sender.packets.status()
+        return {key: getattr(status, key) for key in ("packets", "retransmissions", "busy_rounds")}
+
+    def conclude(self) -> None:
+        if not self._sender.is_acknowledged:
+            raise RunError(f"only {int(100 * self._sender.share)}% of the file was acknowledged")
+        print(f"All {self._sender.size} bytes were acknowledged.")
+
+
+class Receiving(Job):
+    def __init__(self, receiver: FileReceiver, round_seconds: float) -> None:
+        super().__init__(round_seconds)
+        self._receiver, self.meter = receiver, packet_meter(receiver.packets)
+        self._is_published = False
+        self._lingering = Lingering(receiver.packets)
+
+    def _publish_once_whole(self) -> None:
+        if self._receiver.is_verified and not self._is_published:
+            self._receiver.output.publish()
+            self._is_published = True
+
+    def is_done(self, status: Any) -> bool:
+        self._publish_once_whole()
+        is_released = self._lingering.is_released(status) and self._is_published
+        return is_released or self._receiver.fault is not None
+
+    def live(self) -> str:
+        now = self._receiver.packets.status()
+        rounds, good, bad, delivered = self._since_last(
+            now.rounds, now.good_packets, now.bad_packets, now.delivered_bytes
+        )
+        size = "?" if self._receiver.size is None else self._receiver.size
+        return (
+            f"{self._receiver.received} of {size} bytes; "
+            f"packet error rate {bad / max(good + bad, 1):.2f}; "
+            + self._goodput(8 * delivered, rounds)
+        )
+
+    def summary(self) -> dict[str, int]:
+        status = self._receiver.packets.status()
+        return {"good_packets": status.good_packets, "bad_packets": status.bad_packets}
+
+    def conclude(self) -> None:
+        self._publish_once_whole()
+        if not self._is_published:
+            raise self._receiver.failure("stopped")
+        print(f"Wrote {self._receiver.output.path}: {self._receiver.size} bytes, SHA-256 verified.")

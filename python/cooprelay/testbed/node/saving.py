@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a node keeps in its folder. It is saved as the node runs, so a crash costs only seconds."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ...base.errors import InputError, RunError
+from ...base.files import write_whole
+from ...base.notices import counted_as
+from ...experiment.measured import MeasuredPoint, seldom_heard_mark
+from ...experiment.results import Results
+from .monitor import Monitor
+from .scoreboard import Scoreboard
+
+LOG = "nodes.jsonl"
+
+
+class NodeLog:
+    """A line of counters for each run, in a file to which the other roles may add theirs.
+
+    Until the run ends, its line is in a file of its own. If the node is killed, its next start
+    moves that line to the log.
+    """
+
+    def __init__(self, folder: Path, role: str) -> None:
+        self._path, self._running = folder / LOG, folder / f"{role}-running.json"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            self._append(self._running.read_bytes() if self._running.exists() else b"")
+        except OSError as error:
+            raise InputError(f"cannot write to the folder {folder}: {error.strerror}") from None
+
+    def _append(self, line: bytes) -> None:
+        with self._path.open("ab") as log:
+            log.write(line)
+        self._running.unlink(missing_ok=True)
+
+    def save(self, entry: dict[str, Any], is_final: bool) -> None:
+        line = f"{json.dumps(entry)}\n".encode()
+        write_whole(self._running, line)
+        try:
+            if is_final:
+                self._append(line)
+        except OSError as error:
+            raise RunError(f"cannot write {self._path}: {error.strerror}") from None
+
+
+class Measurement:
+    """Turns what a destination has counted and heard into its point."""
+
+    def __init__(self, point: MeasuredPoint, monitor: Monitor, board: Scoreboard) -> None:
+        self._point, self._monitor, self._board = point, monitor, board
+        self.results: Results | None = None
+        """The folder's, with this run so far. It is None until a round has been heard."""
+
+    def _mark(self) -> tuple[str, str]:
+        """Return what sets the run apart from the scheme's curve, and the reason as a clause."""
+        if differing := " and ".join(self._monitor.differences):
+            return f"not valid: {differing} differed", "the nodes differed"
+        if self._board.is_too_short:
+            return "not valid: too short", "it ended before the network had settled"
+        return seldom_heard_mark(
+            self._monitor.seldom_heard()
+        ), "it did not measure the whole scheme"
+
+    def save(self, is_final: bool) -> None:
+        counted, levels = self._board.series(), self._monitor.mean_snr_db()
+        if counted.rounds and levels:
+            snr_db = levels.get(self._board.flow.source, max(levels.values()))
+            mark, _ = self._mark()
+            self.results = self._point.update(snr_db, counted.allowing_for_fading(), mark)
+            if is_final:
+                self._point.finish()
+            else:
+                self._point.save()
+
+    def remarks(self) -> list[str]:
+        """Explain the run's point, in lines to follow the table."""
+        board, counted, lines = self._board, self._board.series(), []
+        if board.lanes > 1:
+            lines.append(
+                f"This run's {counted.tally.trials} trials came in "
+                f"{counted_as(counted.rounds, 'round')}, and a round counts as one draw."
+            )
+        if (length := counted.rounds_per_draw()) >= 2:
+            lines.append(
+                f"The errors came in bursts, so the error bars take this run's {counted.rounds} "
+                f"rounds as {round(counted.rounds / length)} independent draws."
+            )
+        mark, reason = self._mark()
+        if mark:
+            lines.append(f"This run is marked and kept apart, because {reason}.")
+        if lost := board.lost_rounds:
+            lines.append(f"Counted as errors: {counted_as(lost, 'round')} that carried nothing.")
+        if left_out := board.tally()[1]:
+            lines.append(
+                f"Not counted: {counted_as(left_out, 'round')} in which the network was settling, "
+                "or the source was no longer heard."
+            )
+        if not self._monitor.status.locked:
+            lines.append(
+                "The network fell silent and did not come back. If the source was still sending, "
+                "a relay or a link has failed for good, which the error rates do not show."
+            )
+        return lines

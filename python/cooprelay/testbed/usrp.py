@@ -1,0 +1,274 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One role's radio as the stock UHD blocks, set up and checked before anything is sent."""
+
+import re
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .._native import blocks
+from ..air import LENGTH_TAG
+from ..base.errors import InputError, RunError
+from ..base.parameters import as_text
+from ..model.description import Node
+from .driver import load_uhd
+from .packets import receive_arguments
+from .settings import Testbed
+
+_LOCK_SECONDS = 3
+# Looks in a row at which the radio's time has moved, but no sample has come.
+_SILENT_LOOKS = 30
+# gr-uhd starts a stream of several channels 0.1 s ahead, so samples can follow a stop that late.
+_STRAGGLER_SECONDS = 0.15
+# What UHD's exceptions become in Python, and how those begin that come from the cable.
+_THROWN = RuntimeError, ValueError, LookupError
+_CABLE_FAULT = re.compile("IOError|OSError|USBError")
+# The models that honour underflow_policy. RFNoC radios ignore it.
+_DROP_WHOLE_BURSTS = "B2", "N2", "USRP2", "virtual"
+
+
+def _comes_true(condition: Callable[[], bool], seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.05)
+    return True
+
+
+def _reason(error: object) -> str:
+    return " ".join(str(error).split())
+
+
+class Usrp:
+    """Opening one transmits nothing. UHD would quietly clip a setting; here that is an error.
+
+    In a flowgraph, connect `guarded_source` and `guarded_sink`. They stand for `source` and `sink`,
+    and keep what UHD throws for `raise_failure`.
+    """
+
+    def __init__(self, testbed: Testbed, node: Node) -> None:
+        testbed.check(node)
+        self.node, self.role, self.settings = node, node.name, testbed.radios[node.name]
+        self.channels = self.settings.channels_for(self.node)
+        self.uhd = load_uhd(with_virtual=self.settings.is_virtual)
+        self.is_lost = False
+        self._testbed = testbed
+        self._samples = 0
+        self._silent_at: set[float] = set()
+        try:
+            with self.answering():
+                self._set_up()
+        except BaseException as error:
+            self._let_go(error)
+            raise
+        self.guarded_source = blocks._driver_guard(self.source)
+        self.guarded_sink = blocks._driver_guard(self.sink)
+
+    def _set_up(self) -> None:
+        self._open()
+        self.model: str = self.source.get_usrp_info(0)["mboard_id"]
+        self._set_references()
+        self._make_streamers()
+        stopped_at = time.monotonic()
+        for block, prefix in ((self.source, "rx"), (self.sink, "tx")):
+            self._set_direction(block, prefix)
+        # Discard what was under way: its time would be taken for that of the next stream.
+        time.sleep(max(stopped_at + _STRAGGLER_SECONDS - time.monotonic(), 0))
+        self.source.stop()
+
+    def _let_go(self, error: BaseException | None) -> None:
+        """Close the radio, which the exception would otherwise keep open as long as it lives."""
+        self.source: Any = None
+        self.sink: Any = None
+        while error:
+            traceback.clear_frames(error.__traceback__)
+            error = error.__context__
+
+    @property
+    def drops_whole_bursts(self) -> bool:
+        """Otherwise it drops and reports a late burst packet by packet, and sends the rest."""
+        return self.model.startswith(_DROP_WHOLE_BURSTS)
+
+    def _lost(self, error: object) -> RunError:
+        self.is_lost = True
+        return RunError(f"{self.role}'s radio no longer answers: {_reason(error)}")
+
+    @contextmanager
+    def answering(self) -> Iterator[None]:
+        """Turn whatever UHD throws into a RunError."""
+        try:
+            yield
+        except (InputError, RunError):
+            raise
+        except _THROWN as error:
+            raise self._lost(error) from None
+
+    @contextmanager
+    def _setting(self, key: str, value: object, but: str = "") -> Iterator[None]:
+        """Turn what UHD throws into a message about one key, unless the radio has gone."""
+        with self._testbed.blame(self.role, key):
+            try:
+                yield
+            except InputError:
+                raise
+            except _THROWN as error:
+                reason = _reason(error)
+                if key != "device" and _CABLE_FAULT.search(reason):
+                    raise
+                if "No devices found" in reason:
+                    reason = (
+                        "UHD finds no such radio. Check its cable, power and address, and that it "
+                        "is not open in another process"
+                    )
+                text = f"{self.role}'s {key} is {as_text(value)}{but}: {reason}"
+                raise InputError(text) from None
+
+    def _stream(self, arguments: str = "") -> Any:
+        return self.uhd.stream_args("fc32", args=arguments, channels=list(self.channels))
+
+    def _open(self) -> None:
+        device = self.settings.device
+        with self._setting("device", device):
+            self.source = self.uhd.usrp_source(device, self._stream())
+            dropping = self._stream("underflow_policy=next_burst")
+            self.sink = self.uhd.usrp_sink(device, dropping, LENGTH_TAG)
+        if self.settings.subdev:
+            with self._setting("subdev", self.settings.subdev):
+                self.source.set_subdev_spec(self.settings.subdev, 0)
+                self.sink.set_subdev_spec(self.settings.subdev, 0)
+        with self._setting("channels", self.channels):
+            for block in (self.source, self.sink):
+                if max(self.channels) >= (count := len(block.get_subdev_spec(0).split())):
+                    raise InputError(
+                        f"{self.role} would use the channels {as_text(self.channels)}, "
+                        f"but its radio has {count}"
+                    )
+
+    def _set_references(self) -> None:
+        clock, pulses = self.settings.clock_source, self.settings.time_source
+        with self._setting("clock_source", clock):
+            self._require_source("clock_source", clock, self.source.get_clock_sources(0))
+            self.source.set_clock_source(clock, 0)
+        with self._setting("time_source", pulses):
+            offered = self.source.get_time_sources(0)
+            self._require_source("time_source", pulses, offered)
+            has_no_own = pulses == "internal" and pulses not in offered  # as an N2xx
+            self.source.set_time_source("none" if has_no_own else pulses, 0)
+        if clock != "internal":
+            sensor = "mimo_locked" if clock == "mimo" else "ref_locked"
+            self._await_lock(sensor, f"its {clock} 10 MHz. Check the cable and the level")
+        if "gpsdo" in (clock, pulses):
+            self._await_lock("gps_locked", "GPS. Check the antenna; a cold start takes minutes")
+
+    def _require_source(self, key: str, value: str, offered: list[str]) -> None:
+        allowed = ["internal", *(name for name in ("external", "gpsdo", "mimo") if name in offered)]
+        if value not in allowed:
+            raise InputError(
+                f"{key} is {value}, but must be one of {', '.join(allowed)} on {self.role}'s radio"
+            )
+
+    def _await_lock(self, sensor: str, what: str) -> None:
+        if sensor in self.source.get_mboard_sensor_names(0) and not _comes_true(
+            lambda: self.source.get_mboard_sensor(sensor, 0).to_bool(), _LOCK_SECONDS
+        ):
+            raise RunError(f"{self.role}'s radio does not lock to {what}")
+
+    def _require_within(self, key: str, value: float, allowed: Any) -> None:
+        if not allowed.start() <= value <= allowed.stop():
+            raise InputError(
+                f"{key} is {value:g}, but must be from {allowed.start():g} to "
+                f"{allowed.stop():g} on {self.role}'s radio"
+            )
+
+    def _make_streamers(self) -> None:
+        """Do now what gr-uhd leaves to a flowgraph's start, and keeps after its stop.
+
+        It may fail, and it may change a B210's master clock, on which tuning and time depend.
+        """
+        air = self._testbed.air
+        with self._setting("sample_rate", air.sample_rate):
+            self.source.set_samp_rate(air.sample_rate)
+            self.sink.set_samp_rate(air.sample_rate)
+        self.source.set_stream_args(self._stream(receive_arguments(air, self.model[:2] == "B2")))
+        but = f", but {self.settings.device} cannot stream {len(self.channels)} channels"
+        with self._setting("channels", self.channels, but):
+            self.source.start()
+            self.source.stop()
+            self.sink.start()  # with a length tag it sends nothing, whereas stop() would
+
+    def _set_direction(self, block: Any, prefix: str) -> None:
+        air = self._testbed.air
+        if abs(block.get_samp_rate() / air.sample_rate - 1) > 1e-7:
+            raise InputError(
+                f"sample_rate is {as_text(air.sample_rate)}, but the nearest that {self.role}'s "
+                f"radio has is {as_text(block.get_samp_rate())}"
+            )
+        for index in range(len(self.channels)):
+            self._tune(block, index)
+            self._set_gain(block, f"{prefix}_gain", index)
+            self._set_antenna(block, f"{prefix}_antenna", index)
+
+    def _tune(self, block: Any, index: int) -> None:
+        frequency, offset = self._testbed.air.frequency, self.settings.lo_offset
+        self._require_within("frequency", frequency, block.get_freq_range(index))
+        block.set_center_freq(self.uhd.tune_request(frequency, offset), index)
+        if abs((reached := block.get_center_freq(index)) / frequency - 1) > 1e-7:
+            with self._testbed.blame(self.role, "lo_offset"):
+                raise InputError(
+                    f"lo_offset is {offset:g}, and {self.role}'s radio tunes to "
+                    f"{reached / 1e6:.9g} MHz in place of {frequency / 1e6:.9g}. Its size "
+                    f"must be below {block.get_clock_rate(0) / 2:g}, half the master clock rate"
+                )
+        if "lo_locked" in block.get_sensor_names(index) and not _comes_true(
+            lambda: block.get_sensor("lo_locked", index).to_bool(), _LOCK_SECONDS
+        ):
+            raise RunError(
+                f"{self.role}'s oscillator does not lock at {frequency / 1e6:g} MHz. Check the "
+                "radio's power and reference, or try another frequency"
+            )
+
+    def _set_gain(self, block: Any, key: str, index: int) -> None:
+        gain, allowed = self.settings.per_channel(key, index), block.get_gain_range(index)
+        if gain is None:
+            gain = (allowed.start() + allowed.stop()) / 2
+        if key == "tx_gain" and index >= self.node.transmit_antennas:
+            gain = allowed.start()  # it sends zeros, and should leak little
+        with self._setting(key, gain):
+            self._require_within(key, gain, allowed)
+            block.set_gain(gain, index)
+
+    def _set_antenna(self, block: Any, key: str, index: int) -> None:
+        antenna = self.settings.per_channel(key, index)
+        if antenna is None:
+            return
+        with self._setting(key, antenna):
+            if antenna not in (ports := block.get_antennas(index)):
+                raise InputError(
+                    f"{key} is {antenna!r}, but must be one of {', '.join(ports)} "
+                    f"on {self.role}'s radio"
+                )
+            block.set_antenna(antenna, index)
+
+    def seconds(self) -> float:
+        """Return the radio's time."""
+        with self.answering():
+            return float(self.source.get_time_now(0).get_real_secs())
+
+    def raise_failure(self) -> None:
+        """Raise RunError if UHD has thrown in a flowgraph."""
+        for guard in (self.guarded_source, self.guarded_sink):
+            if (failure := guard.failure()) is not None:
+                raise self._lost(failure)
+
+    def check_stream(self) -> None:
+        """Raise RunError if the running radio has gone. Call it about once a second."""
+        self.raise_failure()
+        if (samples := self.source.nitems_written(0)) != self._samples:
+            self._samples, self._silent_at = samples, set()
+            return
+        self._silent_at.add(seconds := self.seconds())
+        if len(self._silent_at) >= _SILENT_LOOKS and seconds > min(self._silent_at) + 1:
+            raise RunError(f"{self.role}'s radio gives no samples. Check its cable")

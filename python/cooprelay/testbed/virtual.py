@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The testbed that needs no file: a virtual USRP for each node, and the scheme's links between."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..air import SAMPLES_PER_SYMBOL, Air, timing_master
+from ..air.headers import USUAL_REPEATS
+from ..base.decibels import to_db
+from ..base.errors import InputError
+from ..channel.link import Link
+from ..model.description import Node
+from ..model.network import Network
+from .settings import ON_RADIOS, VIRTUAL_TYPE, Radio, Testbed, load_testbed
+
+NAME = "virtual"
+
+_PATH_DB = -20  # of a link with gain 1, so that strong links do not clip
+_STRONGEST_DB = 10  # of a link at that level, which leaves room for its peaks
+_OF_FADING = ("fading", "redraw", "doppler", "taps", "profile", "measured")
+_NO_TAP = "-300"
+_PPM = (0, 3.1, -4.3, 1.7, -2.2, 4.8, -0.9, 2.6, -3.5, 0.4)
+_STEP = 0.002
+# A host's answer takes a step, so this leaves more than one to spare.
+_AIR = Air(**ON_RADIOS | {"turnaround": 0.005, "start_delay": 0.01})  # type: ignore[arg-type]
+
+
+def _decibels(power: float) -> str:
+    return f"{10 * math.log10(max(power, 1e-25)):.4f}"
+
+
+def _model(node: Node) -> dict[str, object]:
+    """No B210 has more than two channels, and two of them cannot be joined; two X310s can."""
+    antennas = max(node.transmit_antennas, node.receive_antennas)
+    return {"product": "B210"} if antennas <= 2 else {"product": "X310", "channels": 4}
+
+
+def _fades(network: Network) -> bool:
+    """Radios on a bench stand still, unless a site says where they are or how they fade."""
+    site = network.site
+    return site.has_geometry or any(site.values(key) for key in _OF_FADING)
+
+
+def _path(link: Link, network: Network, air: Air) -> dict[str, object]:
+    between = f"/{_NO_TAP}" * (SAMPLES_PER_SYMBOL - 1) + "/"
+    path: dict[str, object] = {"taps_db": between.join(map(_decibels, link.taps))}
+    path |= {"delay": link.delay / air.sample_rate} if link.delay else {}
+    if not _fades(network):
+        return path
+    if link.measured or (link.fading == "symbol" and not link.moves):
+        raise InputError(
+            f"{link.name} is measured, or drawn anew for each symbol, and the virtual testbed can "
+            "play neither. Give it a fading with a redraw of round or slot"
+        )
+    return path | {
+        "redraw": "off" if link.fading == "none" or link.moves else link.fading,
+        "doppler": max(link.doppler or 0, 1e-12) / air.round_seconds(network) * link.moves,
+        "k_factor_db": _decibels(link.k_factor) if link.k_factor > 1e-9 else "off",
+        "m": link.nakagami_m,
+        "reciprocal": "on" if link.reciprocal else "off",
+    }
+
+
+def _round_grid(network: Network, air: Air) -> dict[str, object]:
+    """Return when the radios draw their fading anew."""
+    air.check(network)
+    config = air.config(network)
+    openings = "/".join(map(str, config.slot_openings()))
+    return {"master": timing_master(network), "round": config.round_samples(), "slots": openings}
+
+
+def _device(network: Network, air: Air, index: int, shared: dict[str, object]) -> str:
+    node = network.nodes[index]
+    incoming = [link for link in network.air_links if link.receiver == node.name and link.gain]
+    excess_db = max([0, *(math.ceil(to_db(link.gain)) - _STRONGEST_DB for link in incoming)])
+    level_db = _PATH_DB - excess_db
+    # The signal fills half of the band, and so meets half of the noise.
+    noise = 2 * node.noise * _AIR.amplitude**2 * 10 ** (level_db / 10)
+    arguments = {"type": VIRTUAL_TYPE, "serial": node.name, **_model(node), **shared}
+    arguments |= {"ppm": _PPM[index % len(_PPM)], "noise_db": _decibels(min(noise, 1e5))}
+    arguments |= {"path_db": "off", f"path_db.{node.name}": _PATH_DB}
+    for link in incoming:
+        path = {"path_db": level_db, **_path(link, network, air)}
+        arguments |= {f"{key}.{link.sender}": value for key, value in path.items()}
+    return ",".join(f"{key}={value}" for key, value in arguments.items())
+
+
+def virtual_testbed(
+    network: Network,
+    seed: int,
+    air: str = "default",
+    speed: float = 1,
+    lanes: int | str | None = None,
+    header_repeats: int | str = USUAL_REPEATS,
+) -> Testbed:
+    """Return B210s with clocks of their own, and with the network's mean SNR on every link.
+
+    The links fade if a `geometry` gave them, or if `channels` says how any of them fades.
+
+    Args:
+        air: Radios hear those with the same name, in any process.
+        speed: The most seconds of the air for one of the wall.
+        lanes: As in `Air`.
+        header_repeats: As in `Air`. `auto` suits only nodes that are all set for the same SNR.
+    """
+    shared = {"air": air, "seed": seed % 10**15, "speed": speed, "step": _STEP, "patience": 30}
+    settings = replace(_AIR, lanes=lanes, header_repeats=header_repeats)
+    if _fades(network):
+        shared |= _round_grid(network, settings)
+    radios = {
+        node.name: Radio(_device(network, settings, index, shared), tx_gain=0, rx_gain=0)
+        for index, node in enumerate(network.nodes)
+    }
+    return Testbed(NAME, settings, radios)
+
+
+def open_testbed(source: str, network: Network, seed: int = 1, **own_air: Any) -> Testbed:
+    """Return what `--testbed` names, without opening a radio.
+
+    `virtual` never means a file, so that it never radiates; write ./virtual for one.
+    """
+    if source != NAME:
+        return load_testbed(Path(source))
+    return virtual_testbed(network, seed, lanes="auto", **own_air)
