@@ -67,7 +67,7 @@ templates:
     droop_db=${droop_db}, compression_db=${compression_db})
 
 documentation: |
-  A simulated radio, built from the stock channel models: its clock, its noise and its analogue
+  A simulated radio, as on the waveform medium: its clock, its noise and its analogue
   faults. It serves the Station that rx leads to, and reaches the Air Channel without a wire.
 
   The clock error moves the carrier and the sample clock. image_db is the mirror image in dBc,

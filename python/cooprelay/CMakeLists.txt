@@ -11,10 +11,12 @@ set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 1
 # The build tree holds an importable package: the extension beside links to the sources.
 set(staged ${PROJECT_BINARY_DIR}/site/gnuradio/cooprelay)
 file(MAKE_DIRECTORY ${staged})
-file(GLOB links ${staged}/*.py)
-if(links) # that of a module which has moved would dangle
-  file(REMOVE ${links})
-endif()
+file(GLOB links ${staged}/*)
+foreach(link ${links})
+  if(IS_SYMLINK ${link}) # that of a module or package which has moved would dangle
+    file(REMOVE ${link})
+  endif()
+endforeach()
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} [a-z]* _native __[im]*.py)
 list(REMOVE_ITEM entries bindings)
 foreach(entry ${entries})

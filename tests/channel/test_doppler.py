@@ -116,7 +116,7 @@ def test_the_error_rate_stays_the_theorys_and_its_error_bar_allows_for_slow_fadi
     scenario = {"scheme": "two-hop", "snr_db": 15, "params": {"symbols": 8}, "sampling": sampling}
     rows = {}
     for doppler in (None, 0.01):
-        channels = {"all": {"doppler": doppler}}
+        channels = {"all": {"doppler": doppler}} if doppler else {}
         results = cooprelay.simulate(scenario, channels=channels, trials=100_000, workers=1)
         [rows[doppler]] = results.curve(metric="ber")
         assert_agrees(rows[doppler], results.scenario.theory("two-hop", 15)["ber"])

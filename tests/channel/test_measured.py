@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Channels that nodes saved on the air, played on the link medium."""
 
+import dataclasses
 import json
 import re
 import secrets
 import shutil
+from pathlib import Path
 from signal import SIGKILL
 
 import numpy as np
@@ -17,7 +19,8 @@ from gnuradio.cooprelay.testbed.node.monitor import Monitor
 from gnuradio.cooprelay.testbed.node.scoreboard import Scoreboard, send_test_bits
 from gnuradio.cooprelay.testbed.virtual import virtual_testbed
 
-from ..helpers import ROOT, wait_until
+from ..helpers import ROOT, complex_normal, wait_until
+from ..recording.helpers import errors_with_the_warm_up
 from ..testbed.network_of_processes import Processes
 from . import integrals
 from .integrals import GEOMETRY, LAWS
@@ -221,9 +224,50 @@ def test_a_node_gives_the_mean_snr_of_a_fading_link_as_a_sweep_does():
     assert measured == pytest.approx(9.7, abs=0.8)  # the mean of the dB is 2.5 lower
 
 
-def test_measured_channels_stay_on_the_link_medium(stored):
-    with pytest.raises(InputError, match="measured channels play only on the link medium"):
-        played(stored, "two-hop", 10, medium="waveform")
+def test_a_recording_of_measured_channels_replays_without_their_files(stored, capsys):
+    words = "--medium waveform --snr 22 --trials 20 --workers 1 --record tape --out out"
+    Path("one.yaml").write_text("scheme: dd-ofdm\nsnr_db: 1\nparams: {modulation: 16qam}")
+    line = ["simulate", "one.yaml", *words.split(), "--set", "channels.all.measured=lab"]
+    assert main(line) == 0
+    wrong, bits = errors_with_the_warm_up(Path("out"), 20)
+    shutil.rmtree(stored)
+    assert main(["replay", "tape", "--role", "destination"]) == 0
+    assert f"({wrong} of {bits})" in capsys.readouterr().out
+
+
+def test_the_virtual_testbed_refuses_measured_channels(stored):
+    network = cooprelay.network("two-hop", 10, channels={"all": {"measured": stored}})
+    with pytest.raises(InputError, match="source>relay is measured|relay>source is measured"):
+        virtual_testbed(network, 1)
+
+
+def test_the_axis_says_at_which_snr_the_links_are_as_measured(stored, caplog):
+    scenario = {"scheme": "classic", "snr_db": [0, 20], "channels": {"all": {"measured": "lab"}}}
+    cooprelay.simulate(scenario, trials=10, workers=1, out="out")
+    header, records = read_file(stored / "destination.channels")
+    source = header.nodes.index("source")
+    heard = records[records["noise"][:, source] > 0]
+    power = (np.abs(heard["gains"][:, source]) ** 2).sum(axis=(1, 2, 3)).mean()
+    shutil.rmtree(stored)
+    label = cooprelay.Results.load("out").plot().axes[-1].get_xlabel()
+    said = re.search(
+        r"At 10.0 dB the links are as measured: source>destination has (\S+) dB", label
+    )
+    measured_db = 10 * np.log10(power / heard["noise"][:, source].mean())
+    assert float(said[1]) == pytest.approx(measured_db, abs=1)
+    assert said[0] in caplog.text
+
+
+def test_a_tap_is_kept_although_it_is_the_weakest(stored, rng):
+    header, records = read_file(stored / "destination.channels")
+    short = dataclasses.replace(header, taps=2)
+    written = np.zeros(len(records), short.record)
+    written["round"], written["noise"] = records["round"], 0.1
+    written["gains"] = complex_normal(rng, *written["gains"].shape) * np.sqrt([0.6, 0.4])
+    Path("two.channels").write_bytes(short.to_line() + written.tobytes())
+    channels = {"all": {"measured": "two.channels"}}
+    [link] = cooprelay.network("classic", 10, protocol="direct", channels=channels).links
+    assert np.divide(link.taps, link.gain) == pytest.approx([0.6, 0.4], abs=0.1)
 
 
 def with_header(data, **changes):

@@ -270,7 +270,7 @@ def test_a_setting_that_does_nothing_or_harm_is_told(scheme, keys, said, caplog)
         {
             "scheme": "dd-ofdm",
             "geometry": MIDWAY,
-            "params": {"topology": "no-direct", "gain_sd": 1},
+            "params": {"topology": "no-direct", "gain_sd": 1, "assumes_direct": True},
         },
     ],
 )
@@ -305,7 +305,7 @@ def test_a_setting_that_acts_is_not_told(keys, caplog):
         ("geometry: {positions: {relay: [1e8, 0]}}", "reference_distance"),
         ("sweep: {channels.all.fading: [1, 2]}", "must be of one number"),
         ("sweep: {channels.all.taps.1: [1, 2]}", "which needs channels.all.taps"),
-        ("channels: {all: {m: 2}}\nmedium: waveform\nwaveform: {doppler_hz: 5}", "Nakagami"),
+        ("channels: {all: {redraw: symbol}}\nmedium: waveform", "drawn anew for each symbol"),
         ("channels: {all: {redraw: symbol}}\nmedium: waveform", "use the link medium"),
     ],
 )

@@ -46,7 +46,7 @@ def spent(scheme, snr_db, trials=64, sampling="plain", **params):
     [
         ("two-hop", {}, 512, 512, 512),
         ("classic", {"protocol": "direct"}, 240, 136, 136),
-        ("classic", {"protocol": "df"}, 240, 273, 273),  # with the relay's report
+        ("classic", {"protocol": "df"}, 240, 273, 272),  # the relay's report costs only energy
         # Two slots of the source, of half the energy each, and one of each relay; N0 is 1/2.
         ("ciod", {"symbols_per_slot": 64}, 256, 2 * 64 * 3, 64 * 3),
         # Source and relay share a power of 1, in the same 8 blocks.

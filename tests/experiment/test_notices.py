@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Who is told of settings that do nothing or ruin the run, and how often."""
+"""Who is told of settings that do nothing or cause an error floor, and how often."""
 
 import re
 

@@ -23,7 +23,7 @@ def test_nodes_of_a_testbed_agree_and_are_told_of_weak_headers(tmp_path, caplog)
     assert on_air.open_testbed(str(path), point(30)).air.header_repeats == 4
     assert not caplog.text
     assert on_air.open_testbed(str(path), point(-6)).air.header_repeats == 4
-    assert "header_repeats is 4, which causes errors of its own" in caplog.text
+    assert "header_repeats is 4, which causes an error floor" in caplog.text
     path.write_text(TESTBED + "header_repeats: auto\n")
     with pytest.raises(cooprelay.InputError, match="would not agree"):
         on_air.open_testbed(str(path), point(30))
@@ -56,7 +56,6 @@ def test_an_earlier_folder_takes_its_scenario_again(tmp_path):
     [
         ({"links": {"source>relay1": {"delay": 3}}}, True),
         ({"links": {"source>relay1": {"taps": [1, 1]}}}, False),
-        ({"links": {"source>relay1": {"gain_db": -6}}}, False),
         ({"doppler_hz": 5}, False),
     ],
     ids=str,
@@ -64,3 +63,12 @@ def test_an_earlier_folder_takes_its_scenario_again(tmp_path):
 def test_the_theory_is_withheld_if_the_medium_changes_the_links(waveform, has_theory):
     scenario = {"scheme": "classic", "snr_db": 9, "medium": "waveform", "waveform": waveform}
     assert bool(load_scenario(scenario).theory("classic", 9)) == has_theory
+
+
+def test_the_theory_follows_a_gain_that_the_medium_changes():
+    weaker = {"links": {"source>relay1": {"gain_db": -6}}}
+    on_air = load_scenario(
+        {"scheme": "classic", "snr_db": 9, "medium": "waveform", "waveform": weaker}
+    )
+    given = load_scenario({"scheme": "classic", "snr_db": 9, "params": {"source_relay_db": -6}})
+    assert on_air.theory("classic", 9) == pytest.approx(given.theory("classic", 9))

@@ -67,7 +67,7 @@ def simulate(snr_db, params=None, out=None, **waveform):
 
 def test_a_given_number_stays_and_is_blamed_if_it_is_too_low(caplog):
     results = simulate(-8, header_repeats=2)
-    assert "waveform.header_repeats is 2, which causes errors of its own" in caplog.text
+    assert "waveform.header_repeats is 2, which causes an error floor" in caplog.text
     assert results.curve(metric="ber")[0].value == 1
 
 

@@ -17,15 +17,17 @@ from ..helpers import ROOT, TINY_PARAMS
 from ..odd_networks import BITS, BY_HAND, ODD
 
 SNR_DB = 8
+CODING_GAIN_DB = {"turbo-combining": 8, "virtual-fd": 3, "soft-nc": 4}
+"""These run at so much less SNR, at which they make errors too."""
 TRIALS = {"link": 200, "waveform": 24}
 SHIPPED = {
     # Self-interference follows neither the gains nor the noise, so it is left out.
     "dd-ofdm": TINY_PARAMS | {"si_db": -200},
     "dd-ofdm no-direct": TINY_PARAMS | {"si_db": -200, "topology": "no-direct"},
     "ciod": {"relays": 3, "symbols_per_slot": 64},
-    "virtual-fd": {"frames": 2, "frame_bits": 128, "location": "A", "antennas": 1},
+    "virtual-fd": {"frames": 2, "frame_bits": 128, "location": "A"},
     "turbo-combining": {"coded_bits": 256, "relays": ["af"], "relay_positions": [0.5]},
-    "soft-nc": {"relay": "af", "code": "block"},
+    "soft-nc": {"relay": "af", "code": "block", "relay_snr_db": None},
     "two-hop": {"symbols": 64},
     "classic": {"protocol": "af", "payload_bits": 96},
 }
@@ -42,7 +44,7 @@ SITES = {
     "stale": {"all": {"correlation": 0.98}},
     "measured": {"all": MEASURED},
 }
-SEVERAL_ANTENNAS = ("turbo-combining",)
+SEVERAL_ANTENNAS = ("turbo-combining", "virtual-fd")
 CASES = [
     pytest.param(name, site, id=f"{name}, {site}")
     for name in NETWORKS
@@ -53,9 +55,11 @@ MEDIA = pytest.mark.parametrize("medium", TRIALS)
 
 
 def point_of(name, site="own", medium="link", snr_db=SNR_DB, settings=None, **channels):
-    given = dict(SITES[site])
+    given, snr_db = dict(SITES[site]), snr_db - CODING_GAIN_DB.get(name, 0)
     scenario = {"geometry": given.pop("geometry", None), "snr_db": snr_db, "medium": medium}
-    scenario["channels"] = {key: given.get(key, {}) | channels.get(key, {}) for key in given | channels}
+    scenario["channels"] = {
+        key: given.get(key, {}) | channels.get(key, {}) for key in given | channels
+    }
     scenario |= {"scheme": ODD.get(name, name.split()[0]), "params": SHIPPED.get(name, {})}
     usual = {"warm_up": 3} if medium == "waveform" else {}
     loaded = load_scenario(scenario | {medium: usual | (settings or {})})
@@ -75,16 +79,18 @@ def usual_errors(name, site, medium):
     return errors_of(point_of(name, site, medium))
 
 
-def assert_alike(errors, others):
+def assert_alike(errors, others, share=0.02):
     """Rounding may flip a few decisions, and a decoder makes more of those."""
-    assert np.abs(errors - others).sum() <= 0.02 * errors.sum() + 2
+    assert np.abs(errors - others).sum() <= share * errors.sum() + 2
 
 
 @MEDIA
 @pytest.mark.parametrize(("name", "site"), CASES)
 def test_10_db_on_all_gains_are_10_db_of_snr(name, site, medium):
     louder = point_of(name, site, medium, SNR_DB - 10, all={"gain_db": 10})
-    assert_alike(usual_errors(name, site, medium), errors_of(louder))
+    # On the air, an amplifying relay's reports are rounded to 16 bits.
+    share = 0.1 if medium == "waveform" else 0.02
+    assert_alike(usual_errors(name, site, medium), errors_of(louder), share)
 
 
 NOTHING = {"gain_db": 0, "blocked": False, "delay": 0}
@@ -104,7 +110,10 @@ def test_a_setting_that_changes_nothing_changes_nothing(name, site):
 @pytest.mark.parametrize(("name", "site"), CASES)
 def test_the_air_makes_the_errors_of_the_link_medium_at_a_slightly_lower_snr(name, site):
     """Estimating the channel and the carrier costs up to 3 dB. Nothing on the air gains any."""
-    on_air, trials = usual_errors(name, site, "waveform").sum(), TRIALS["waveform"]
+    guessed = sum(flow.bits for flow in point_of(name).network().flows) // 2
+    # On the air, a trial that never reached its destination counts as all wrong, and not as half.
+    on_air = np.minimum(usual_errors(name, site, "waveform"), guessed).sum()
+    trials = TRIALS["waveform"]
     fewest, most = (
         errors_of(point_of(name, site, snr_db=SNR_DB + more), trials).sum() for more in (2, -3)
     )
@@ -134,9 +143,10 @@ def test_doppler_hz_is_a_spelling_of_doppler(name):
 
 @pytest.mark.parametrize("name", NETWORKS)
 def test_mean_gains_are_a_spelling_of_a_geometry(name):
-    placed = point_of(name, "geometry")
-    links = [link for link in placed.network().links if not link.is_loop]
-    gains = {link.name: {"mean_gain_db": 10 * np.log10(link.gain)} for link in links}
+    placed, gains = point_of(name, "geometry").network(), {}
+    for link in (link for link in placed.links if not link.is_loop):
+        noise = placed.noise[placed.index(link.receiver)] / placed.destination_noise
+        gains[link.name] = {"mean_gain_db": 10 * np.log10(link.gain / noise)}
     assert_alike(usual_errors(name, "geometry", "link"), errors_of(point_of(name, **gains)))
 
 
@@ -160,7 +170,9 @@ def test_any_link_may_be_blocked_under_importance_sampling(name):
 
 
 def mean(outcome):
-    return outcome.numerator.sum() / np.broadcast_to(outcome.denominator, outcome.errors.shape).sum()
+    return (
+        outcome.numerator.sum() / np.broadcast_to(outcome.denominator, outcome.errors.shape).sum()
+    )
 
 
 @MEDIA
@@ -187,8 +199,13 @@ def test_the_costs_are_those_counted_by_hand(name, site, medium):
 @pytest.mark.parametrize("relays", [1, 3])
 def test_relays_that_never_decode_cost_one_slot_unless_it_is_called_off(relays, medium):
     for incremental, slots in ((False, 2), (True, 1)):
-        params = {"relays": relays, "source_relay_db": -100, "incremental": incremental}
-        network = cooprelay.network("classic", 60, **params)
+        params = {
+            "relays": relays,
+            "source_relay_db": -60,
+            "direct_db": 60,
+            "incremental": incremental,
+        }
+        network = cooprelay.network("classic", 20, **params)
         settings = (cooprelay.WaveformMedium if medium == "waveform" else LinkMedium)(energy=True)
         outcomes = settings.play(network, 1, range(10))
         for metric in ("throughput", "goodput", "bits_per_use"):

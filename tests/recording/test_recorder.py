@@ -157,7 +157,7 @@ def test_metadata_stays_whole_when_it_cannot_grow(tmp_path):
 def test_memory_does_not_grow_with_the_run(tmp_path):
     class Measured(Recorder):
         def close(self):
-            own = [tracemalloc.Filter(True, "*/cooprelay/air/*")]
+            own = [tracemalloc.Filter(True, "*/cooprelay/recording/*")]
             self.held = sum(
                 each.size for each in tracemalloc.take_snapshot().filter_traces(own).traces
             )

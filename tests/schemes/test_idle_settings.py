@@ -34,7 +34,7 @@ OTHER_VALUES = {
         **{"rx_taps": 1, "relay_snr_db": 3, "loop_gain_cap": 0.3, "decisions": "hard"},
         **{"equalizer": "mmse", "relay_delay": 5, "signalled_taps": 16, "polynomials": ["5", "7"]},
         **{"gain_sd": 0.6, "gain_sr": 0.3, "gain_rd": 0.3, "two_path_profile": [0.1, 0.2]},
-        **{"code": "ldpc", "code_file": CODE_FILE, "iterations": 1},
+        **{"code": "ldpc", "code_file": CODE_FILE, "iterations": 1, "assumes_direct": True},
     },
     "ciod": {
         **{"relays": 3, "modulation": "16qam", "relay_decisions": "perfect", "pilots": 1},
@@ -96,6 +96,7 @@ ON_LINK = {
         {"topology": "half-duplex", "decisions": "hard"},
         {"topology": "no-direct", "si_db": -3, "decisions": "hard", "modulation": "16qam"},
         {"topology": "no-direct", "si_db": -3, "gamma": 0.5},
+        {"topology": "no-direct", "si_db": -3, "assumes_direct": True},
     ],
     "ciod": [
         {},

@@ -37,9 +37,9 @@ def affordable_trials(network, medium):
     if medium.name == "link":
         return SAMPLES["link"] // sum(slot.length for slot in network.slots)
     samples = medium.config(network).round_samples()
-    if medium.doppler_hz is not None:  # a stock fading model for each tap and pair of antennas
+    if medium.doppler_hz is not None:  # each tap of each pair of antennas moves
         antennas = max(node.receive_antennas for node in network.nodes)
-        taps = sum(len(path.link.taps) for path in medium.paths(network, dict(medium.links)))
+        taps = sum(len(link.taps) for link in medium.links_of(network))
         samples *= 1 + taps * antennas**2 // 4
     return SAMPLES["waveform"] // samples - medium.warm_up_rounds(network)
 
@@ -74,7 +74,7 @@ class Case:
         network, medium = self.network, self.medium
         links = network.links
         if medium.name == "waveform":
-            links = [path.link for path in medium.paths(network, dict(medium.links))]
+            links = medium.links_of(network)
         taps = {(link.receiver, link.sender): link.taps for link in links if link.reciprocal}
         taps |= {(link.sender, link.receiver): link.taps for link in links}
         heard = {

@@ -12,6 +12,7 @@ import threading
 
 import pytest
 from gnuradio import cooprelay
+from gnuradio.cooprelay.base import homes
 from gnuradio.cooprelay.experiment.loading import load_scenario
 from gnuradio.cooprelay.experiment.simulation import run_scenario
 from gnuradio.cooprelay.experiment.workers import open_workers
@@ -233,7 +234,7 @@ def test_threads_of_two_folders_each_unpickle_their_own_class(tmp_path):
     def work(level):
         module = program.Program.read(tmp_path / level / "relay.py").module()
         for _ in range(200):
-            with program.home_of(module.level):
+            with homes.home_of(module.level):
                 found[level].add(module.level())
 
     found = {"0.25": set(), "0.5": set()}
@@ -249,7 +250,7 @@ def test_what_an_earlier_version_pickled_loads(tmp_path, monkeypatch):
     write(tmp_path, case("import model\nreturn model.Model()", {"model.py": MODEL}))
     earlier = program.Program.read(tmp_path / "relay.py").module()
     saved = pickle.dumps(earlier.level(), 0).decode()
-    monkeypatch.delitem(program._programs, earlier.__package__)  # as in a new process
+    monkeypatch.delitem(homes.PROGRAMS, earlier.__package__)  # as in a new process
     for name in [name for name in sys.modules if name.startswith(earlier.__package__)]:
         monkeypatch.delitem(sys.modules, name)
     assert run(write(tmp_path, CASES["pickle"] | {"m.pkl": saved}, "0.5")) == (0.5, 0)

@@ -119,7 +119,8 @@ def test_what_runs_but_cannot_work_gets_a_notice(project, caplog):
     path.write_text(text.replace("        flows=", "dft_size=112, prefix=16, flows="))
     load_scenario(path)
     assert "relay is always silent: its class has no method transmit" in caplog.text
-    assert "prefix is 16, which causes errors of its own: a link's last tap is 29" in caplog.text
+    assert "prefix is 16, which causes an error floor: source>relay has" in caplog.text
+    assert "up to the delay 29" in caplog.text
 
 
 def test_a_node_in_place_of_a_scenario_or_of_its_class_gets_the_right_form(project, capsys):

@@ -87,7 +87,9 @@ sample moving_draw::line_of_sight(double cycles) const
     const auto stretch = static_cast<std::int64_t>(std::floor(place));
     const random_stream phases = d_random.fork(phase_label);
     const double first = phases.uniform(stretch), step = phases.uniform(stretch + 1) - first;
-    const double shift = std::cos(M_PI * d_random.fork(shift_label).uniform(stretch));
+    const double golden_steps = 0.6180339887498949 * static_cast<double>(stretch); // spread evenly
+    const double shift =
+        std::cos(2 * M_PI * (d_random.fork(shift_label).uniform(0) + golden_steps));
     const double turns = step + std::round(shift * stretch_cycles - step);
     return sample(std::polar(1.0, 2 * M_PI * (first + turns * (place - std::floor(place)))));
 }

@@ -876,8 +876,8 @@ class dd_ofdm_config:
     self_interference: variance of the loop's gain Δh
     loop_gain_cap: c in β ≤ c/|Δh|, or 0 for none
     relay_delay: τ in (5), in samples
-    signalled_taps: up to 16, by which the relay describes a first hop that is not
-        flat
+    signalled_taps: by which the relay describes a first hop that is not flat;
+        up to `max_signalled_taps`
     receiver_taps: J, the relayed taps that the destination models; or `all_taps`;
         or `taps_by_energy`, as many as hold 99.9% of the energy
     hard_decisions: decode from hard decisions, not from LLRs
@@ -1417,7 +1417,7 @@ class link_medium(message_block):
         ...
     def channel_uses(self) -> numpy.typing.NDArray[numpy.uint32]:
         """
-        Short for costs().channel_uses().
+        [round]: the channel uses, as in costs().
         """
     def costs(self) -> ledger:
         """
@@ -1425,7 +1425,7 @@ class link_medium(message_block):
         """
     def energy(self) -> numpy.typing.NDArray[numpy.float32]:
         """
-        Short for costs().energy().
+        [round]: the energy of all nodes, as in costs().
         """
     def set_network(self, network: network_config) -> None:
         """

@@ -68,6 +68,7 @@ class Air:
         Either(Choice("auto"), Integer(2, 32)),
         "More make headers and control values sturdier, and longer; auto is 4, or as many as the "
         "scheme needs at its SNR",
+        was=4,
     )
     note_bytes: int = parameter(0, Integer(0, 64), "Size of the end nodes' notes; 0 for none")
     automatic_gain: bool = parameter(

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Settings that are valid, but have no effect or ruin the run.
+"""Settings that are valid, but have no effect or cause an error floor.
 
 A scheme lists its notices in `Network.notices`, and a medium adds its own in `Medium.notices`.
 """
@@ -23,7 +23,7 @@ class Notice:
     """As `--set` names it."""
     text: str
     is_idle: bool
-    """Whether the setting has no effect. Otherwise it ruins the run."""
+    """Whether the setting has no effect. Otherwise it causes an error floor."""
     where: Where = "anywhere"
 
 
@@ -41,13 +41,13 @@ def idle(
 
 
 def ruinous(setting: str, value: object, because: str, where: Where = "anywhere") -> Notice:
-    """Say that a value ruins the run."""
-    text = f"{setting} is {as_text(value)}, which causes errors of its own: {because}"
+    """Say that a value causes errors at any SNR."""
+    text = f"{setting} is {as_text(value)}, which causes an error floor: {because}"
     return Notice(setting, text, False, where)
 
 
 def floor(setting: str, value: object, because: str, where: Where = "anywhere") -> Notice:
-    """Say that a value causes errors that no higher SNR takes away."""
+    """Say that a value may do so, by a rough model."""
     text = f"{setting} is {as_text(value)}, which can cause an error floor: {because}"
     return Notice(setting, text, False, where)
 

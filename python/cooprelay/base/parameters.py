@@ -276,11 +276,13 @@ class Parameter:
     default: Any
     kind: Kind
     doc: str
+    was: Any = None
+    """Its default in an earlier release, whose result folders may go on with the new one."""
 
 
-def parameter(default: Any, kind: Kind, doc: str) -> Any:
+def parameter(default: Any, kind: Kind, doc: str, *, was: Any = None) -> Any:
     """Declare a field of a dataclass of settings: its default, the values it takes, and its use."""
-    return dataclasses.field(default=default, metadata={"kind": kind, "doc": doc})
+    return dataclasses.field(default=default, metadata={"kind": kind, "doc": doc, "was": was})
 
 
 def _undeclared(name: str, default: Any, annotation: Any) -> Parameter:

@@ -202,11 +202,11 @@ void bind_network(py::module_& blocks)
         .def(
             "energy",
             [](const link_medium& medium) { return to_array(medium.spent().energy); },
-            "Short for costs().energy().")
+            "[round]: the energy of all nodes, as in costs().")
         .def(
             "channel_uses",
             [](const link_medium& medium) { return to_array(medium.spent().channel_uses); },
-            "Short for costs().channel_uses().")
+            "[round]: the channel uses, as in costs().")
         .def(
             "slots_used",
             [](const link_medium& medium) { return to_array(medium.slots_used()); },

@@ -13,13 +13,13 @@ from .terminals import Terminals, in_role, names_of
 
 _ENDS = {"source": Position(), "destination": Position(x=1.0)}
 _SPACING = 0.1
-"""Of relays that share a position, as a share of the way from source to destination."""
+"""How far apart relays that share a position stand, as a share of the direct distance."""
 _MOST_DB = 120
-"""Beyond it, the products of several gains leave the range of the nodes' floats."""
+"""The largest gain or loss. Beyond it, products of gains overflow the nodes' floats."""
 
 
 class Layout:
-    """`used` collects the settings that have acted."""
+    """The positions of the nodes. It adds to `used` the settings that have had an effect."""
 
     def __init__(self, site: Site, terminals: Terminals, used: set[str]) -> None:
         self._site, self._terminals, self._used = site, terminals, used

@@ -59,13 +59,13 @@ class Link:
     k_factor: float = 0.0
     """Makes the first tap Rician: its line of sight over its scattered power."""
     nakagami_m: float = 1.0
-    """Of every tap. Infinity keeps the magnitude, and draws only the phase."""
+    """The Nakagami m of every tap. Infinity keeps the magnitude, and draws only the phase."""
     correlation: float = 1.0
     """ρ: the estimate of a tap h of power P is ρ·h + CN(0, (1 - ρ² + `knowledge_error`)·P)."""
     knowledge_error: float = 0.0
     """Unlike `estimation_error` it holds on the air too, beside the receiver's own error."""
     measured: Draws | None = None
-    """All links that have them take the same draw in a round."""
+    """Measured gains. In each trial, all links play the same round of the measurement."""
     doppler: float | None = None
     """The largest Doppler shift times a round's duration. With None, draws are independent."""
     delay: int = 0

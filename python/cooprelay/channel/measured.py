@@ -19,11 +19,11 @@ Ends = tuple[str, str]
 Gains = NDArray[np.complex64]
 
 _KEPT_ENERGY = 0.99
-"""The rest of a response is mostly the radios' own filters and the estimates' noise."""
+"""The share of an impulse response that is kept. The rest is mostly filters and noise."""
 _MOST_ERROR = 1 / 32
 """A bound on the error of a tap's estimate, as a share of the noise. Any more power is signal."""
 _HEARD_BY_CHANCE = 0.5
-"""The share of rounds from which a link counts though the testbed's scheme had no use for it."""
+"""A link that the testbed's scheme did not use counts if it was heard in this share of rounds."""
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Measurement:
     links: dict[Ends, Gains]
     """By the roles at their ends: [round][receive][transmit][tap]."""
     roles: dict[str, str]
-    """By the testbed's names."""
+    """Each node's role, by its name on the testbed."""
     rounds: int
     noise: float
     """The destination's at the SNR for which the nodes were set. The gains are on its scale."""
@@ -46,13 +46,13 @@ class Measurement:
 
 
 def _longest_run(records: NDArray[Any]) -> NDArray[Any]:
-    """A source that starts again counts its rounds again."""
+    """Return the longest run. A source that is restarted numbers its rounds from 0 again."""
     restarts = np.flatnonzero(np.diff(records["round"].astype(np.int64)) <= 0) + 1
     return max(np.split(records, restarts), key=len)
 
 
 def _noise_floor(records: NDArray[Any]) -> float:
-    """A strong burst's distortion counts as noise, so the weakest quarter of bursts tells it."""
+    """Estimate the noise from the weakest quarter of the bursts, as strong ones add distortion."""
     heard = records["noise"] > 0
     powers = (np.abs(records["gains"]) ** 2).sum(axis=(2, 3, 4))[heard]
     return float(records["noise"][heard][powers <= np.quantile(powers, 0.25)].mean())

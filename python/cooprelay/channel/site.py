@@ -45,7 +45,7 @@ T = TypeVar("T")
 
 
 class SiteError(LocatedError):
-    """A site does not fit a network. It names a setting's whole path, in place of a line."""
+    """A site does not fit a network. The message names the setting by its path, not by a line."""
 
 
 @dataclasses.dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from ..base.decibels import to_db
-from ..base.parameters import Plain, Unquoted, as_text
+from ..base.parameters import Plain, Unquoted, as_text, parameters_of
 from ..channel import site as sites
 from ..channel.measured import load_measurement
 from ..channel.site import Site
@@ -228,6 +228,14 @@ class Scenario:
     def identities(self, folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return the identity with absolute paths, and with paths that start at a folder."""
         return self._identity({}), self._identity(self._paths_from(folder))
+
+    def has_new_default(self, key: str, earlier: object) -> bool:
+        """Return whether a key of the identity is at its default, and `earlier` was that once."""
+        name = key.split()[0].removeprefix(f"{self.medium.name}.")
+        entry = (parameters_of(type(self.medium)) | parameters_of(type(self.params))).get(name)
+        if entry is None or entry.was is None:
+            return False
+        return as_text(earlier) == as_text(entry.was) and self.identity()[key] == entry.default
 
     def _identity(self, paths: Spelling) -> dict[str, Any]:
         medium, settings = self.medium.name, vars(self.medium) | self.medium.settings()

@@ -44,8 +44,11 @@ class Sums:
         """Sum trials of `frames` frames each, of which `per_draw` in a row share their fading."""
         trials, (errors, xs, ys, weights) = len(outcomes.errors), outcomes
         counts = int(errors.sum(dtype=np.int64)), np.count_nonzero(errors)
-        if per_draw > 1:  # only a medium that moves does this, and none of those has weights
+        heaviest = 0.0 if weights is None else float(weights.max())
+        if per_draw > 1:
             starts, frames = np.arange(0, trials, per_draw), 1
+            if weights is not None:
+                xs, ys, weights = xs * weights, ys if isinstance(ys, int) else ys * weights, None
             xs, ys = (np.add.reduceat(np.full(trials, part, float), starts) for part in (xs, ys))
         # Most draws are free of errors, so only the others are converted and multiplied.
         scoring = np.flatnonzero(xs != 0)
@@ -57,7 +60,6 @@ class Sums:
         else:
             each = ys.astype(np.float64) * (1 if weights is None else weights)
             y, xy, yy = each.sum(), (x * each[scoring]).sum(), (each * each).sum()
-        heaviest = 0.0 if weights is None else float(weights.max())
         moments = float(x.sum()), float(y), float((x * x).sum()), float(xy), float(yy)
         return cls(trials, *counts, *moments, heaviest, frames, trials - len(xs))
 

@@ -101,6 +101,9 @@ class Store:
                 return self._read(latest.text)
         return latest
 
+    def _has_batches_of(self, code: Code) -> bool:
+        return self._format > 1 and any(_fits(tally, code) for tally in self.totals().values())
+
     def claim(self, scenario: Scenario) -> None:
         """Begin a run, unless the store holds the trials of a different scenario."""
         folder = Path(self.name)
@@ -110,9 +113,9 @@ class Store:
             theirs, ours = pairs[0]
             if self._format == 1:  # its batches count as other code's, and the tours were plain
                 ours.pop("link.sampling", None)
-            if not any(_fits(tally, scenario.code()) for tally in self.totals().values()):
-                # An earlier release had a number as the default. Its batches are left out anyway.
-                ours = {key: value for key, value in ours.items() if value != "auto"}
+            renewed = [key for key in ours if scenario.has_new_default(key, theirs.get(key))]
+            if renewed and not self._has_batches_of(scenario.code()):  # so they are left out anyway
+                ours = {key: value for key, value in ours.items() if key not in renewed}
             # A key that only one has follows from another that differs, such as the scheme.
             shared = [key for key in ours if key in theirs]
             if differing := [

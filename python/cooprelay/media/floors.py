@@ -43,7 +43,7 @@ class Reception:
 class Interference(NamedTuple):
     setting: str
     value: object
-    """Of the setting. None blames the gap between two senders, and not a setting."""
+    """The setting's value. It is None if the cause is the power gap between two senders."""
     what: str
     power: float
     fades_with_signal: bool = False
@@ -133,7 +133,7 @@ def of_the_prefix(network: Network) -> Iterator[Notice]:
 
 
 def of_unknown_taps(network: Network, links: Iterable[Link]) -> Iterator[Notice]:
-    """Say where an amplifying relay tells its destination too little of the first hop."""
+    """Say where an amplifying relay reports fewer taps of its first hop than there are."""
     for link in links:
         has = sum(power > 0 for power in link.taps)
         for name, taps, setting, value in network.needs.described_taps:

@@ -87,6 +87,8 @@ def shortfalls(medium: WaveformSettings, network: Network) -> Iterator[tuple[flo
     levels = {
         link.receiver: min(link.gain / network.gain(link.sender, link.receiver), 1)
         for link in links
-        if link.receiver in network.needs.fixed_gain and link.sender == network.flows[0].source
+        if link.gain
+        and link.receiver in network.needs.fixed_gain
+        and link.sender == network.flows[0].source
     }
     return floors.shortfalls(network, links, interference, levels)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""When a setting of the waveform medium does nothing, or ruins the run."""
+"""When a setting of the waveform medium does nothing, or causes an error floor."""
 
 import dataclasses
 import math

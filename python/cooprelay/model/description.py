@@ -156,7 +156,7 @@ class NetworkDescription:
     """0 if slots hold plain symbols. Else they hold blocks of this size, each behind a prefix."""
     prefix: int = 0
     notices: tuple[Notice, ...] = ()
-    """Which of the parameters do nothing here, or ruin the run."""
+    """Which of the parameters do nothing here, or cause an error floor."""
     site: Site = field(default_factory=Site, compare=False)
     """The settings that have gone into its links."""
     needs: Needs = field(default_factory=Needs)

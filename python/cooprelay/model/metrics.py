@@ -28,7 +28,7 @@ class Outcomes(NamedTuple):
     numerator: Counts
     denominator: Counts | int
     weights: NDArray[np.float64] | None = None
-    """Each trial's true probability over that with which it was drawn, if they differ."""
+    """Under importance sampling, each trial's likelihood ratio."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Metric:
 
     @property
     def needs_only_payload(self) -> bool:
-        """Whether the sent and the decided payload tell it, as on radios and in a replay."""
+        """Whether it follows from the sent and the decided bits alone, so that radios measure it."""
         return self.is_error_rate and not self.tap
 
     @property
@@ -119,7 +119,7 @@ class Reading(Metric):
     def of(self, values: NDArray[np.float32]) -> Outcomes:
         if self.error_rate:
             return Outcomes((values > 0).astype(np.uint32), values, 1)
-        # As for throughput, what falls short is the errors, and the weights are summed below too.
+        # A trial below the largest value counts as an error. The denominator is weighted too.
         short = values < np.float32(self.most)
         return Outcomes(short.astype(np.uint32), values, np.ones(len(values), np.uint8))
 

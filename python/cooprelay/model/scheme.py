@@ -45,14 +45,14 @@ class Scheme(Generic[P]):
     theory: Callable[[P, float], Mapping[str, float]] | None = None
     """Analytic values by metric name, for those that the parameters have one for."""
     link_parameters: tuple[str, ...] = ()
-    """Those that only describe links. A notice says where a site overrules one.
+    """The parameters that only describe links. One that a site overrules gets a notice.
 
     Under a geometry, any of them that can be null is.
     """
     tuned: Callable[[P, Network], P] | None = None
-    """Returns the parameters whose own links are nearest to this network's, which a site gave it.
+    """Sets the scheme's parameters from a network's mean path gains, and returns them.
 
-    The nodes are made from those, and the theory is drawn if their links are just the site's.
+    The nodes are made from those. The theory is drawn if they give exactly the network's links.
     """
     former_values: tuple[tuple[str, Any], ...] = ()
-    """The value with which each newer parameter reads a recording that was made without it."""
+    """For each parameter that a later release added, its value in older recordings."""

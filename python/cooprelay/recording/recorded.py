@@ -47,7 +47,7 @@ _RATE_TOLERANCE = 1e-6
 
 @dataclasses.dataclass(frozen=True)
 class Setup:
-    """Who heard a recording: what our global fields say, or a user in their place."""
+    """The network and the node of a recording, from its metadata or from the user's options."""
 
     scheme: Scheme[Any]
     network: Network

@@ -138,7 +138,7 @@ class Recorder:
 
 
 def refuse_overwriting(folder: Path, nodes: Sequence[str]) -> None:
-    """What came over the air may not come again."""
+    """Raise InputError if a recording exists. A measurement on the air cannot be repeated."""
     for path in (folder / f"{name}{suffix}" for name in nodes for suffix in (META, DATA, PAYLOAD)):
         if path.exists():
             raise InputError(f"{path} is an earlier recording; remove it, or choose another folder")

@@ -194,7 +194,8 @@ class StreamLog:
         """A flowgraph that is stopped drops the samples that still wait for the interpreter."""
         if not self._writer.is_running:
             return
-        received, deadline = self._slacks[0].nitems_written(0), time.monotonic() + _CATCH_UP_SECONDS
+        received = max(self._slacks[0].nitems_written(0), self._station.receiver.nitems_read(0))
+        deadline = time.monotonic() + _CATCH_UP_SECONDS
         while self._writer.written < received and time.monotonic() < deadline:
             if self._data.fault or not self._writer.is_running:
                 return

@@ -219,7 +219,7 @@ class Candidate:
         return dataclasses.replace(medium, latency=None, **changes)
 
     def _compare(self, medium: WaveformMedium, more_db: float, draws: int) -> str:
-        """Hold the air between `link` with LOSS_DB less and more, draw by draw."""
+        """Check that the air's errors lie between those of `link` at LOSS_DB more and less."""
         network = self._network(more_db)
         lanes, snr_db = medium.lanes_of(network), (self.snr_db or 0) + more_db
         on_air = medium.play(network, self._seed, range(draws * lanes))

@@ -21,7 +21,7 @@ _COUNTERS = {
 
 
 class RadioEvents:
-    """Counts the bursts that a `usrp_sink`'s asynchronous messages speak of.
+    """Counts the bursts that a `usrp_sink`'s asynchronous messages report as faulty.
 
     Args:
         pause: For a radio that reports each packet of a spoilt burst. Faults with fewer seconds

@@ -22,7 +22,7 @@ from .shared_time import set_shared_time
 from .usrp import Usrp
 
 CHECK_SECONDS = 1
-"""Between two looks at whether a radio still streams."""
+"""The time between two checks that a radio still delivers samples."""
 
 
 def check_roles(network: Network, testbed: Testbed, roles: Sequence[str]) -> None:

@@ -5,7 +5,7 @@ from ..air import Air
 
 # Samples in a full packet, which UHD uses unless told otherwise. No model has more than a B2xx.
 USB_PACKET = 2040
-# This fits 1500 bytes. An N2xx does not check that what it is asked for does.
+# This fits an MTU of 1500 bytes. An N2xx accepts larger packets without checking.
 ETHERNET_PACKET = 360
 PACKET_SECONDS = 1e-3
 

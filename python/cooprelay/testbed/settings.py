@@ -82,7 +82,7 @@ class Radio:
         return [self.arguments.get(key) for key in ("type", "air", *_IDENTIFIERS)]
 
     def channels_for(self, node: Node) -> tuple[int, ...]:
-        """Both directions open as many, because a B210 takes no two one way and one the other."""
+        """Both directions use as many channels, as a B210 refuses two one way and one the other."""
         needed = max(node.transmit_antennas, node.receive_antennas)
         if self.channels is not None and len(self.channels) < needed:
             raise InputError(

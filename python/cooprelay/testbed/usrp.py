@@ -18,7 +18,7 @@ from .packets import receive_arguments
 from .settings import Testbed
 
 _LOCK_SECONDS = 3
-# Looks in a row at which the radio's time has moved, but no sample has come.
+# A radio has failed after so many checks in a row at which its clock ran, but no sample came.
 _SILENT_LOOKS = 30
 # gr-uhd starts a stream of several channels 0.1 s ahead, so samples can follow a stop that late.
 _STRAGGLER_SECONDS = 0.15

@@ -18,7 +18,7 @@ _IF_ZERO = (
 
 
 class WrongAnswerError(Exception):
-    """Its text goes on from the name of the hook that gave the answer."""
+    """A hook has returned something invalid. The message continues after the hook's name."""
 
 
 def _numbers(what: str, given: Any, axes: Mapping[str, int], kinds: str) -> NDArray[Any]:

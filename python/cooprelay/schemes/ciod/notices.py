@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""When a parameter of ciod does nothing, or ruins the run."""
+"""When a parameter of ciod does nothing, or causes an error floor."""
 
 import math
 from collections.abc import Iterator

@@ -59,6 +59,7 @@ class Parameters:
         "auto",
         Either(Choice("auto"), Integer(1, blocks.dd_ofdm_config.max_signalled_taps)),
         "Taps by which the relay describes a first hop that is not flat; auto follows that hop",
+        was=4,
     )
     subcarriers: int = parameter(1024, Integer(8, 8192), "DFT size; all subcarriers carry data")
     info_bits: int = parameter(8000, Integer(1, 100_000), "Counted bits in a trial")
