@@ -88,7 +88,7 @@ def endure(seconds: float, outage_share: float = 1 / 3, **params: Any) -> Outcom
     tunings = [(begins, DETUNING_HZ), (seconds - begins, 0.0)]
     tuned_at: list[float] = []
     megabytes: list[float] = []
-    longest_queue = 0
+    longest_queue, lateness = 0, 0.0
     flowgraph.start()
     try:
         while len(megabytes) < 10:
@@ -97,12 +97,15 @@ def endure(seconds: float, outage_share: float = 1 / 3, **params: Any) -> Outcom
             board.counts()
             relay.update()
             destination.update()
-            now = destination.status.seconds
+            now = destination.status.seconds - lateness
             longest_queue = max(longest_queue, slow.nmsgs(pmt.intern("in")))
             if tunings and now >= tunings[0][0]:
                 usrp = flowgraph.usrps["destination"]
-                usrp.source.set_center_freq(testbed.air.frequency + tunings.pop(0)[1], 0)
+                due, detuning = tunings.pop(0)
+                usrp.source.set_center_freq(testbed.air.frequency + detuning, 0)
                 tuned_at.append(usrp.seconds())
+                destination.update()
+                lateness = destination.status.seconds - due  # the air does not wait for this loop
             if now >= seconds * (len(megabytes) + 1) / 10:
                 megabytes.append(_resident_megabytes())
     finally:

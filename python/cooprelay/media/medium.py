@@ -59,7 +59,7 @@ class MediumSettings:
         return Site()
 
     def notices(self, network: Network) -> list[Notice]:
-        """Return which settings do nothing or cause an error floor: the network's, and this medium's."""
+        """Return which settings of the network or the medium do nothing, or cause errors."""
         return holding((*network.notices, *self._own_notices(network)), self.where)
 
     def _own_notices(self, network: Network) -> Iterable[Notice]:

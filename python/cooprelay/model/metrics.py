@@ -49,7 +49,7 @@ class Metric:
 
     @property
     def needs_only_payload(self) -> bool:
-        """Whether it follows from the sent and the decided bits alone, so that radios measure it."""
+        """Whether the sent and the decided bits alone give it, so that radios measure it."""
         return self.is_error_rate and not self.tap
 
     @property

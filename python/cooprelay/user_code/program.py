@@ -273,13 +273,15 @@ def _take_names_back() -> None:
 
 class _Finder:
     def find_spec(self, fullname: str, path: Any = None, _target: Any = None) -> ModuleSpec | None:
-        program: Program | None
+        spec: ModuleSpec | None = None
         if program := owner_of(fullname):
-            return program.own_spec(fullname.partition(".")[2], path)
+            spec = program.own_spec(fullname.partition(".")[2], path)
+            return spec
         for frame, _ in traceback.walk_stack(sys._getframe()):
             if program := owner_of(frame.f_globals.get("__name__")):
-                return program.plain_spec(fullname, path)
-        return None
+                spec = program.plain_spec(fullname, path)
+                break
+        return spec
 
 
 def _program(sources: Sources, package: str) -> Program:
