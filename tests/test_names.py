@@ -68,6 +68,10 @@ def test_nodes_get_their_blocks_numbers_in_whatever_order_they_are_listed(name):
         ({"low/a.py": "from .. import beside"}, "low may not import beside"),
         ({"low/a.py": "from .. import simulate"}, "low may not import __init__"),
         ({"low/a.py": "from .c import x", "low/c.py": "from . import a"}, "import each other"),
+        (
+            {"low/a.py": "if TYPE_CHECKING:\n from . import c", "low/c.py": "from . import a"},
+            "each",
+        ),
         ({"loose.py": ""}, "is in no layer"),
         ({"high/b.py": "from ..low.a import x"}, None),
     ],
@@ -78,3 +82,16 @@ def test_the_lint_holds_the_layers(tmp_path, files, fault):
         (tmp_path / name).write_text(text)
     found = list(layers.faults(tmp_path, {"low": 0, "beside": 0, "high": 1, "__init__": 2}))
     assert [fault in each for each in found] == [True] * (fault is not None)
+
+
+def test_the_lint_finds_what_a_kernel_includes_through_other_headers(tmp_path):
+    files = {
+        "lib/kernels/channel/a.cc": '#include "kernels/air/b.h"',
+        "lib/kernels/air/b.h": "#include <gnuradio/cooprelay/c.h>",
+        "include/gnuradio/cooprelay/c.h": "#include <pmt/pmt.h>",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_text(text)
+    refused = sorted(fault.rpartition(" ")[2] for fault in layers.kernel_faults(tmp_path))
+    assert refused == ["kernels/air/b.h", "pmt/pmt.h", "pmt/pmt.h"]

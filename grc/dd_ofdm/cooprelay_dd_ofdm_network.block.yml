@@ -229,7 +229,7 @@ documentation: |
   code: The paper's code, or (ours) an LDPC code of rate 1/2. Must be one of convolutional, ldpc.
   code_file: An alist or qc parity-check matrix for code: ldpc, in place of the built one. Must be null, or the path of a file.
   iterations: Most iterations of the LDPC decoder. Must be a whole number from 1 to 10000.
-  assumes_direct: With no-direct, gamma: auto still uses (28), as if gain_sd were there. Must be true or false.
+  assumes_direct: Without a direct link, gamma: auto still uses (28) with gain_sd. Must be true or false.
   nodes: Your own in their place, as {'relay': '/path/my_relay.py:Threshold'}.
   channels: As in a scenario: {'all': {'fading': 'rician', 'k_factor_db': 6}}.
   geometry: As in a scenario: {'positions': {'relay': [0.3, 0]}}.

@@ -8,6 +8,7 @@ import pmt
 import pytest
 from gnuradio import blocks, cooprelay, gr
 from gnuradio.cooprelay import canvas
+from gnuradio.cooprelay.testbed.node.scoreboard import send_test_bits
 
 from ..helpers import Probe, wait_until
 from .flowgraphs import Example, on_the_air
@@ -189,3 +190,38 @@ def test_a_malformed_message_is_counted_and_answered():
     wait_until(lambda: node.rejected() == 1 and answers._store.num_messages() == 1)
     top.stop()
     top.wait()
+
+
+def test_a_wire_that_is_taken_away_again_is_forgotten():
+    network = cooprelay.network("two-hop", 30, channels={"all": {"fading": "none"}})
+    top = gr.top_block()
+    canvas.AirChannel(top, network, cooprelay.Air(), real_time=False)
+    stations = [canvas.StationBlock(top, network, name, rounds=5) for name in network.names]
+    ends = [canvas.FrontEnd(top) for _ in stations]
+    top.connect(stations[0], ends[1], stations[2])
+    top.disconnect(stations[0], ends[1], stations[2])
+    for station, end in zip(stations, ends, strict=True):
+        top.connect(station, end, station)
+    top.run()
+    assert stations[1].station.receiver.status().rounds >= 4
+
+
+def test_the_air_channel_fades_as_the_waveform_medium_does_at_its_doppler_shift(caplog):
+    network, top = cooprelay.network("two-hop", 30), gr.top_block()
+    canvas.AirChannel(top, network, cooprelay.Air(), real_time=False, doppler_hz=5)
+    stations = {name: canvas.StationBlock(top, network, name, rounds=25) for name in network.names}
+    for station in stations.values():
+        top.connect(station, canvas.FrontEnd(top), station)
+    top.run()
+    medium = cooprelay.WaveformMedium(doppler_hz=5, ppm=0, warm_up=0)
+    flowgraph = cooprelay.WaveformFlowgraph(network, 1, range(25), medium, traffic=False)
+    for flow in network.flows:
+        send_test_bits(flowgraph.top, flowgraph.stations[flow.source], flow, 1)
+    flowgraph.run()
+    relays = stations["relay"].station, flowgraph.stations["relay"]
+    here, there = (each.receiver.status().snr_sums for each in relays)
+    assert here == pytest.approx(there, rel=1e-3)
+    assert sum(here) > 0
+
+    canvas.AirChannel(gr.top_block(), network, cooprelay.Air(), doppler_hz=500)
+    assert "doppler_hz is 500, which can cause an error floor" in caplog.text

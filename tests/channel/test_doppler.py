@@ -8,6 +8,7 @@ import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay import Flow, Link, Network, Node, PythonNode, Slot
 from gnuradio.cooprelay.channel.site import read_site
+from gnuradio.cooprelay.experiment.loading import load_scenario
 from gnuradio.cooprelay.testbed.virtual import virtual_testbed
 from scipy import special, stats
 
@@ -121,3 +122,19 @@ def test_the_error_rate_stays_the_theorys_and_its_error_bar_allows_for_slow_fadi
         [rows[doppler]] = results.curve(metric="ber")
         assert_agrees(rows[doppler], results.scenario.theory("two-hop", 15)["ber"])
     assert rows[0.01].stderr > (2 if sampling == "plain" else 1) * rows[None].stderr
+
+
+@pytest.mark.parametrize(
+    ("channel", "waveform", "idle"),
+    [
+        ({"doppler": 0.01}, {"doppler_hz": 1}, "doppler"),
+        ({"redraw": "slot"}, {"doppler_hz": 1}, "redraw"),
+        ({"redraw": "slot", "doppler": 0.001}, {}, "redraw"),
+        ({"delay": 3}, None, "delay"),
+    ],
+)
+def test_a_setting_that_another_overrules_is_told(channel, waveform, idle, caplog):
+    on_air = {} if waveform is None else {"medium": "waveform", "waveform": waveform}
+    load_scenario({"scheme": "two-hop", "snr_db": 10, "channels": {"all": channel}} | on_air)
+    [record] = caplog.records
+    assert f"channels.all.{idle} has no effect" in record.message

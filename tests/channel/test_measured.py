@@ -244,17 +244,17 @@ def test_the_virtual_testbed_refuses_measured_channels(stored):
 def test_the_axis_says_at_which_snr_the_links_are_as_measured(stored, caplog):
     scenario = {"scheme": "classic", "snr_db": [0, 20], "channels": {"all": {"measured": "lab"}}}
     cooprelay.simulate(scenario, trials=10, workers=1, out="out")
-    header, records = read_file(stored / "destination.channels")
-    source = header.nodes.index("source")
-    heard = records[records["noise"][:, source] > 0]
-    power = (np.abs(heard["gains"][:, source]) ** 2).sum(axis=(1, 2, 3)).mean()
+    snrs_db = []
+    for path in (stored / "destination.channels", stored / "relay1.channels"):
+        header, records = read_file(path)
+        for sender in map(header.nodes.index, header.linked):
+            heard = records[records["noise"][:, sender] > 0]
+            power = (np.abs(heard["gains"][:, sender]) ** 2).sum(axis=(1, 2, 3)).mean()
+            snrs_db.append(10 * np.log10(power / heard["noise"][:, sender].mean()))
     shutil.rmtree(stored)
     label = cooprelay.Results.load("out").plot().axes[-1].get_xlabel()
-    said = re.search(
-        r"At 10.0 dB the links are as measured: source>destination has (\S+) dB", label
-    )
-    measured_db = 10 * np.log10(power / heard["noise"][:, source].mean())
-    assert float(said[1]) == pytest.approx(measured_db, abs=1)
+    said = re.search(r"Measured at 10.0 dB, with link SNRs of (\S+) to (\S+) dB", label)
+    assert list(map(float, said.groups())) == pytest.approx([min(snrs_db), max(snrs_db)], abs=1)
     assert said[0] in caplog.text
 
 

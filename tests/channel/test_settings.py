@@ -241,7 +241,7 @@ def test_theory_is_drawn_only_where_it_holds(scheme, keys, holds):
         (
             "dd-ofdm",
             {"channels": {"source>destination": {"taps": [1] * 20}}},
-            "cp is 16, which causes errors",
+            "cp is 16, which causes an error floor",
         ),
         (
             "two-hop",

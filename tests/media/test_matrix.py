@@ -220,3 +220,32 @@ def test_a_node_pays_once_for_simultaneous_slots():
     assert set(costs.channel_uses()) == {length}
     assert costs.energy(network.index("source")).mean() == pytest.approx(0.25 * length, rel=0.02)
     assert costs.energy(network.index("relay")).mean() == pytest.approx(0.75 * length, rel=0.15)
+
+
+@MEDIA
+@pytest.mark.parametrize("name", [name for name in SHIPPED if name not in SEVERAL_ANTENNAS])
+def test_the_relays_carry_a_strong_signal_around_a_wall(name, medium):
+    wall = {"source>destination": {"blocked": True}, "all": {"fading": "none"}}
+    assert not errors_of(point_of(name, "geometry", medium, 25, **wall)).any()
+
+
+def test_dd_ofdm_describes_all_taps_of_its_first_hop():
+    channels = {"source>relay": {"taps": [1] * 12}}
+    network = cooprelay.network("dd-ofdm", 80, channels=channels, modulation="64qam", cp=32)
+    assert not cooprelay.LinkFlowgraph(network, 1, range(50)).run()["fer"].errors.any()
+
+
+def test_under_a_geometry_a_node_hears_every_sender_of_its_slots():
+    heard = point_of("ciod", "geometry", snr_db=60)
+    assert heard.network().gain("source", "destination", 0) == pytest.approx(1)
+    assert errors_of(heard).sum() > 20
+    wall = {"source>destination": {"blocked": True}}
+    assert not errors_of(point_of("ciod", "geometry", snr_db=60, **wall)).any()
+
+
+def test_a_ledger_says_what_it_lacks():
+    flowgraph = cooprelay.LinkFlowgraph(cooprelay.network("two-hop", 10), 1, range(4))
+    flowgraph.run()
+    assert flowgraph.medium.slots_used().tolist() == [2] * 4
+    with pytest.raises(ValueError, match="energy=True"):
+        flowgraph.costs().energy(0)

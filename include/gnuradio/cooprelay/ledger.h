@@ -17,7 +17,7 @@ namespace gr::cooprelay {
 class ledger
 {
 public:
-    //! Without \p counts_energy, which takes time, energy() is empty.
+    //! Without \p counts_energy, which takes time, energy() throws.
     ledger(const network_config& network,
            std::uint64_t first_trial,
            size_t trials,
@@ -34,7 +34,7 @@ public:
     void add(const ledger& other);
 
     std::vector<std::uint32_t> channel_uses() const;
-    std::vector<float> energy(int node) const { return d_energy.at(node); }
+    std::vector<float> energy(int node) const;
     //! Of all nodes together.
     std::vector<float> energy() const;
 

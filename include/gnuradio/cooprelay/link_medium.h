@@ -49,7 +49,8 @@ public:
     virtual std::vector<double> weights() const = 0;
 
     virtual ledger costs() const = 0;
-    spending spent() const { return { costs().energy(), costs().channel_uses() }; }
+    //! Empty without `record_spending`.
+    virtual spending spent() const = 0;
     std::vector<std::uint16_t> slots_used() const { return costs().slots_used(); }
 
 protected:

@@ -46,8 +46,7 @@ public:
             return notes;
         }
         const std::vector<int>& ends = d_config.end_nodes;
-        const auto body =
-            notes.empty() ? shared_array<bit>::filled(ends.size() * bits(), 0) : notes;
+        auto body = notes.empty() ? shared_array<bit>::filled(ends.size() * bits(), 0) : notes;
         for (size_t row = 0; row < ends.size(); ++row) {
             const latest& known = d_heard[ends[row]];
             const bool passes_on = (round + row) % 2 == 0 && known.confirmed_round == round;

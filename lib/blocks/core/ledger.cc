@@ -118,9 +118,16 @@ std::vector<std::uint32_t> ledger::channel_uses() const
     return uses;
 }
 
+std::vector<float> ledger::energy(int node) const
+{
+    require(d_counts_energy, "this ledger has no energy: make the flowgraph with energy=True");
+    require(static_cast<size_t>(node) < d_energy.size(), "the network has no node of this number");
+    return d_energy[node];
+}
+
 std::vector<float> ledger::energy() const
 {
-    std::vector<float> total(d_counts_energy ? d_trials : 0);
+    std::vector<float> total(energy(0).size());
     for (const std::vector<float>& of_node : d_energy) {
         overlay(of_node, 0, total, std::plus());
     }

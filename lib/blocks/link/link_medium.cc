@@ -72,6 +72,12 @@ public:
         return d_costs;
     }
 
+    spending spent() const override
+    {
+        const ledger all = costs();
+        return d_run.record_spending ? spending{ all.energy(), all.channel_uses() } : spending();
+    }
+
 private:
     void begin() override
     {

@@ -135,7 +135,7 @@ class Air:
             advance=self.advance,
             automatic_advance=self.automatic_advance,
             header_repeats=self._repeats(network),
-            note_bytes=self.note_bytes,
+            note_bytes=self.note_size(network),
             automatic_gain=self.automatic_gain,
             start_delay=round(self.start_delay * self.sample_rate),
             first_round=rounds.start if rounds else 0,
@@ -144,6 +144,10 @@ class Air:
         config.lanes = self._choose_lanes(config) if self.lanes == "auto" else int(self.lanes or 0)
         return config
 
+    def note_size(self, network: Network) -> int:
+        """Return `note_bytes`, unless the network cannot do without notes."""
+        return self.note_bytes
+
     def links_of(self, network: Network) -> list[Link]:
         """Return the links between the nodes."""
         return network.air_links
@@ -151,7 +155,9 @@ class Air:
     def least_repeats(self, network: Network) -> int:
         """Return the fewest `header_repeats` that the scheme needs at its SNR."""
         lanes = _sizes.max_air_lanes if isinstance(self.lanes, str) else self.lanes or 1
-        return headers.least_repeats(network, self.links_of(network), lanes, self.note_bytes)
+        return headers.least_repeats(
+            network, self.links_of(network), lanes, self.note_size(network)
+        )
 
     def _repeats(self, network: Network) -> int:
         if self.header_repeats != "auto":
@@ -186,9 +192,8 @@ class Air:
     def settled(self, network: Network) -> Self:
         """Return these settings with the numbers that `auto` means for this network."""
         config = self.config(network)
-        return replace(
-            self, lanes=config.lanes or None, latency=None, header_repeats=config.header_repeats
-        )
+        numbers = {key: getattr(config, key) for key in ("header_repeats", "note_bytes")}
+        return replace(self, lanes=config.lanes or None, latency=None, **numbers)
 
     def check(self, network: Network) -> None:
         """Raise InputError if the network cannot go on the air."""

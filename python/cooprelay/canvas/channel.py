@@ -11,8 +11,10 @@ from ..air import NOTE_BYTES, Air, timing_master
 from ..air.front_end import NodeFaults
 from ..air.station import Antennas
 from ..base.errors import InputError
+from ..base.notices import tell_once
 from ..base.parameters import Number, as_text, read_table, read_value
 from ..media.simulated_air import SimulatedAir
+from ..media.waveform import WaveformMedium
 from ..media.waveform_settings import WaveformSettings
 from ..model.network import Network
 from .antennas import StationEnd, nodes_of
@@ -61,6 +63,11 @@ class AirChannel(Part):
         air = chosen_air(top, air, "Air Channel")
         self._doppler_hz = read_value(WaveformSettings, "doppler_hz", doppler_hz)
         WaveformSettings(**vars(air), ppm=0, doppler_hz=self._doppler_hz).check(network)
+        if doppler_hz:
+            notices = WaveformMedium(**vars(air), ppm=0, doppler_hz=self._doppler_hz).notices(
+                network
+            )
+            tell_once(each for each in notices if each.setting == "waveform.doppler_hz")
         self.network, self.air = network, air.settled(network)
         self._seed, self._real_time = seed, real_time
         self._simulated: SimulatedAir | None = None

@@ -4,13 +4,14 @@
 import dataclasses
 import functools
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.decibels import to_db
 from ..base.errors import InputError
 from .files import SUFFIX, Header, read_file
 from .link import Draws
@@ -43,6 +44,12 @@ class Measurement:
         """A link that was heard only in the other direction is taken to be reciprocal."""
         back = self.links.get(ends[::-1])
         return self.links.get(ends, None if back is None else back.swapaxes(1, 2))
+
+    def snr_range_db(self, used: Iterable[Ends]) -> tuple[float, float]:
+        """Return the lowest and the highest mean SNR of these links, or if it has none, of all."""
+        found = [gains for ends in used if (gains := self.gains(ends)) is not None]
+        powers = [(np.abs(x) ** 2).sum(axis=-1).mean() for x in found or self.links.values()]
+        return to_db(min(powers) / self.noise), to_db(max(powers) / self.noise)
 
 
 def _longest_run(records: NDArray[Any]) -> NDArray[Any]:

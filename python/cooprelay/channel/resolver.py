@@ -33,7 +33,7 @@ _NEEDS = {
     "delay_spread": "a profile",
     "symbol_rate": "a profile",
     "measured_link": "measured",
-    "doppler": "a fading law",
+    "doppler": "a fading law without waveform.doppler_hz",
     "redraw": "fading without waveform.doppler_hz",
 }
 

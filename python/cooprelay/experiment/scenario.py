@@ -133,19 +133,16 @@ class Scenario:
         return self.medium.snr_label or "\n".join([label, *self.as_measured()])
 
     def as_measured(self) -> list[str]:
-        """Say at which value of the SNR the first measured link has the SNR that was measured."""
+        """Say at which value of the axis measured links were measured, and what SNRs they had."""
         curve = next((name for name in self.curves if self.site_of(name).values("measured")), None)
         if curve is None or self.axis != SNR_AXIS:
             return []
         network = self.point(curve, self.values[0]).network()
-        noise = load_measurement(self.site_of(curve).values("measured")[0]).noise
-        more_db = to_db(network.destination_noise / noise)
-        return [
-            f"At {self.values[0] + more_db:.1f} dB the links are as measured: {link.name} has "
-            f"{to_db(link.gain / network.noise[network.index(link.receiver)]) + more_db:.1f} dB"
-            for link in network.links
-            if link.measured
-        ][:1]
+        measurement = load_measurement(self.site_of(curve).values("measured")[0])
+        at_db = self.values[0] + to_db(network.destination_noise / measurement.noise)
+        roles = {name: each.role for name, each in network.terminals.items()}
+        low, high = measurement.snr_range_db((roles[a], roles[b]) for a, b in network.heard)
+        return [f"Measured at {at_db:.1f} dB, with link SNRs of {low:.1f} to {high:.1f} dB"]
 
     def nodes_of(self, curve: str) -> Nodes:
         return self.curve_nodes.get(curve, self.nodes)

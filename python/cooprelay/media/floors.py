@@ -108,7 +108,7 @@ def shortfalls(
 
 def _against(power: float, wanted: float) -> str:
     ratio_db = 10 * math.log10(wanted / power)
-    return f"only {ratio_db:.0f} dB below" if ratio_db > 0 else f"{-ratio_db:.0f} dB above"
+    return f"only {ratio_db:.0f} dB below" if ratio_db >= 1 else "at least as strong as"
 
 
 def worst(found: Iterable[tuple[float, Notice]]) -> list[Notice]:

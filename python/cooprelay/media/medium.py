@@ -122,7 +122,7 @@ def simulated(medium: MediumSettings) -> Medium:
 
 def rounds_per_draw(links: Iterable[Link], most: int) -> int:
     """Return the rounds in the slowest link's Doppler period. J0's first zero is at 0.38 of it."""
-    slowest = min((link.doppler or 0 for link in links if link.moves), default=1)
+    slowest = min((link.doppler or 0 for link in links if link.moves and link.fades), default=1)
     return math.ceil(1 / max(slowest, 1 / most))
 
 

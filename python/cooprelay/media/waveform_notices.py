@@ -13,10 +13,8 @@ from ..channel.site import Site
 from ..model.network import Network
 from . import floors
 from .waveform_floors import shortfalls
-from .waveform_settings import LinkChanges, WaveformSettings
+from .waveform_settings import FAINTEST, LinkChanges, WaveformSettings
 
-_FAINTEST = 0.01
-"""The mean SNR below which a link counts as blocked."""
 _LOUDEST = 0.3
 """A burst's peaks are about 10 dB above its RMS, and the transmitter keeps them within 0.95."""
 _RANGING_ROUNDS = 6
@@ -29,7 +27,7 @@ _SHARED_PULL_IN = 5e-4
 
 def _heard_links(air: Air, network: Network) -> list[Link]:
     def is_heard(sender: str, receiver: str) -> bool:
-        return air.note_bytes > 0 or any(
+        return air.note_size(network) > 0 or any(
             sender in slot.senders and receiver in slot.receivers for slot in network.slots
         )
 
@@ -37,7 +35,7 @@ def _heard_links(air: Air, network: Network) -> list[Link]:
         link
         for link in air.links_of(network)
         if is_heard(link.sender, link.receiver)
-        and link.gain > _FAINTEST * network.noise[network.index(link.receiver)]
+        and link.gain > FAINTEST * network.noise[network.index(link.receiver)]
     ]
 
 

@@ -11,6 +11,9 @@ from ..channel.link import Link
 from ..channel.site import WAVEFORM, WAVEFORM_LINKS, Site
 from ..model.network import Network
 
+FAINTEST = 0.01
+"""The mean SNR below which a link counts as blocked."""
+
 
 @dataclasses.dataclass(frozen=True)
 class LinkChanges:
@@ -83,7 +86,9 @@ class WaveformSettings(FrontEnd, Air):
 
     def site(self) -> Site:
         """Return what `links` and `doppler_hz` say, as entries of a site."""
-        entries = {} if self.doppler_hz is None else {WAVEFORM: {"redraw": "round"}}
+        entries: dict[str, dict[str, object]] = (
+            {} if self.doppler_hz is None else {WAVEFORM: {"redraw": "round", "doppler": None}}
+        )
         return Site(
             entries
             | {
@@ -98,18 +103,32 @@ class WaveformSettings(FrontEnd, Air):
     def faults_of(self, name: str) -> NodeFaults:
         return dict(self.nodes).get(name, NodeFaults())
 
+    def _placed(self, network: Network) -> Network:
+        return network if network.site.holds(site := self.site()) else network.at(site)
+
+    def note_size(self, network: Network) -> int:
+        """A source that cannot hear the master needs a relay's header before it can send.
+
+        That relay may be waiting for the source in turn, but with notes it sends in every round.
+        """
+        master, *others = (flow.source for flow in network.flows)
+        if self.note_bytes or not others:
+            return self.note_bytes
+        gains = {k.receiver: k.gain for k in self._placed(network).air_links if k.sender == master}
+        noise = dict(zip(network.names, network.noise, strict=True))
+        return int(any(gains.get(name, 0) < FAINTEST * noise[name] for name in others))
+
     def ever_sends(self, network: Network, name: str) -> bool:
-        return self.note_bytes > 0 or any(name in slot.senders for slot in network.slots)
+        return any(name in slot.senders for slot in network.slots) or self.note_size(network) > 0
 
     def ever_listens(self, network: Network, name: str) -> bool:
-        return self.note_bytes > 0 or any(name in slot.receivers for slot in network.slots)
+        return any(name in slot.receivers for slot in network.slots) or self.note_size(network) > 0
 
     def links_of(self, network: Network) -> list[Link]:
         """Return the links that are simulated: those from a sender to a listener."""
-        placed = network if network.site.holds(site := self.site()) else network.at(site)
         return [
             link
-            for link in placed.air_links
+            for link in self._placed(network).air_links
             if self.ever_sends(network, link.sender) and self.ever_listens(network, link.receiver)
         ]
 

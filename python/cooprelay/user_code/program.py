@@ -271,17 +271,17 @@ def _take_names_back() -> None:
             del sys.modules[name]
 
 
+_owner: Callable[[object], Program | None] = owner_of
+
+
 class _Finder:
     def find_spec(self, fullname: str, path: Any = None, _target: Any = None) -> ModuleSpec | None:
-        spec: ModuleSpec | None = None
-        if program := owner_of(fullname):
-            spec = program.own_spec(fullname.partition(".")[2], path)
-            return spec
+        if program := _owner(fullname):
+            return program.own_spec(fullname.partition(".")[2], path)
         for frame, _ in traceback.walk_stack(sys._getframe()):
-            if program := owner_of(frame.f_globals.get("__name__")):
-                spec = program.plain_spec(fullname, path)
-                break
-        return spec
+            if caller := _owner(frame.f_globals.get("__name__")):
+                return caller.plain_spec(fullname, path)
+        return None
 
 
 def _program(sources: Sources, package: str) -> Program:

@@ -68,7 +68,7 @@ def _source_share(params: Parameters, noise: float, relay_noise: float) -> float
         return 1.0
     if not isinstance(params.gamma, str):
         return params.gamma
-    if params.topology == "no-direct" and not params.assumes_direct:
+    if params.lacks_direct and not params.assumes_direct:
         return two_hop_allocation(params.gain_sr / relay_noise, params.gain_rd / noise)
     loop = 0.0 if params.topology == "half-duplex" else from_db(params.si_db)
     return power_allocation(relay_noise, loop, params.gain_sd, params.gain_sr, params.gain_rd)

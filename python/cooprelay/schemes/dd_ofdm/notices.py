@@ -120,8 +120,10 @@ def notices(
         )
     if params.topology != "two-path":
         yield from _of_the_floors(params, config, relay_noise, noise)
-    if params.topology != "no-direct" or params.gamma != "auto":
-        yield from idle(params, "assumes_direct", because="it needs no-direct and gamma: auto")
+    if not params.lacks_direct or params.gamma != "auto":
+        yield from idle(
+            params, "assumes_direct", because="it needs gamma: auto, and no direct link"
+        )
     if params.topology == "no-direct" and not (params.gamma == "auto" and params.assumes_direct):
         yield from idle(params, "gain_sd", because=topology)
     if params.decisions == "soft" or params.modulation == "qpsk":

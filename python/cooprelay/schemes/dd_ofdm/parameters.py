@@ -85,8 +85,14 @@ class Parameters:
     )
     iterations: int = parameter(25, Integer(1, 10_000), "Most iterations of the LDPC decoder")
     assumes_direct: bool = parameter(
-        False, Flag(), "With no-direct, gamma: auto still uses (28), as if gain_sd were there"
+        False, Flag(), "Without a direct link, gamma: auto still uses (28) with gain_sd"
     )
+
+    @property
+    def lacks_direct(self) -> bool:
+        """Whether the destination hears only the relay, as it does behind a wall."""
+        is_blocked = self.gain_sd < 1e-6 * min(self.gain_sr, self.gain_rd)
+        return self.topology == "no-direct" or (is_blocked and self.topology != "two-path")
 
     def relay_noise(self, snr_db: float) -> float:
         return from_db(-(snr_db if self.relay_snr_db is None else self.relay_snr_db))

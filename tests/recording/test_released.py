@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a release stored in which dd-ofdm's no-direct split its power by (28), with 4 taps."""
+
+import shutil
+from pathlib import Path
+
+from gnuradio import cooprelay
+from gnuradio.cooprelay.cli import main
+
+STORED = Path(__file__).parents[1] / "data" / "no-direct"
+
+
+def test_its_recording_is_decoded_with_the_split_that_was_sent(capsys):
+    assert main(["replay", str(STORED / "recording")]) == 0
+    assert "ber 0.000e+00 (0 of 174)" in capsys.readouterr().out
+    main(["replay", str(STORED / "recording"), "--set", "assumes_direct=false"])
+    assert "ber 0.000e+00" not in capsys.readouterr().out
+
+
+def test_its_results_open_and_their_folder_goes_on_with_the_new_defaults(tmp_path):
+    folder = shutil.copytree(STORED / "results", tmp_path / "results")
+    assert cooprelay.Results.load(folder).curve(metric="ber")[0].trials == 3
+    given = {"params": {"signalled_taps": "auto"}, "trials": 5, "workers": 1, "out": folder}
+    results = cooprelay.simulate(folder / "scenario.yaml", **given)
+    assert results.curve(metric="ber")[0].trials == 5
