@@ -83,7 +83,7 @@ def test_networks_and_flowgraphs_in_a_loop_tell_once(told):
     for snr_db in (10, 20):
         network = cooprelay.network("ciod", snr_db, pilots=2, rotation_deg=0)
         cooprelay.LinkFlowgraph(network, 1, range(1))
-    assert_begin(told(), "rotation_deg is 0, which causes errors")
+    assert_begin(told(), "rotation_deg is 0, which causes an error floor")
     for _ in range(2):
         cooprelay.WaveformFlowgraph(network, 1, range(1), cooprelay.WaveformMedium(amplitude=0.6))
     assert_begin(told(), "pilots has no effect", "waveform.amplitude is 0.6")
@@ -104,7 +104,7 @@ def test_a_sweep_is_judged_over_all_its_points(told):
     load_scenario(TWO_PATHS, sweep={"si_db": [-40, -30, -20]})
     assert_begin(told(), "si_db has no effect")
     load_scenario(TINY, snr_db=10, params={"relay_delay": 3}, sweep={"cp": "0:1:4"})
-    assert_begin(told(), "cp is 0, which causes errors")
+    assert_begin(told(), "cp is 0, which causes an error floor")
     load_scenario(TINY, snr_db=10, params={"loop_gain_cap": 0.9}, sweep={"si_db": [-40, -2]})
     assert told() == []
 
@@ -168,5 +168,5 @@ def test_node_tells_what_radios_ignore_and_what_their_guard_cannot_hold(told):
         told(),
         "waveform.ppm has no effect: the medium is uhd, whose settings are in the testbed",
         "cp has no effect",
-        "guard is 32, which causes errors",
+        "guard is 32, which causes an error floor",
     )

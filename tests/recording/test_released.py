@@ -4,8 +4,10 @@
 import shutil
 from pathlib import Path
 
+import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay.cli import main
+from gnuradio.cooprelay.recording.recorded import Recording
 
 STORED = Path(__file__).parents[1] / "data" / "no-direct"
 
@@ -13,8 +15,8 @@ STORED = Path(__file__).parents[1] / "data" / "no-direct"
 def test_its_recording_is_decoded_with_the_split_that_was_sent(capsys):
     assert main(["replay", str(STORED / "recording")]) == 0
     assert "ber 0.000e+00 (0 of 174)" in capsys.readouterr().out
-    main(["replay", str(STORED / "recording"), "--set", "assumes_direct=false"])
-    assert "ber 0.000e+00" not in capsys.readouterr().out
+    config = Recording(STORED / "recording/destination.sigmf-meta").network.config
+    assert config.source_power == pytest.approx(cooprelay.power_allocation(1e-4))
 
 
 def test_its_results_open_and_their_folder_goes_on_with_the_new_defaults(tmp_path):
