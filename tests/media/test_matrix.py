@@ -125,12 +125,14 @@ def first_link(name):
 
 
 @pytest.mark.parametrize("name", NETWORKS)
-def test_waveform_links_are_a_spelling_of_channels(name):
+def test_waveform_links_are_a_spelling_of_channels(name, caplog):
     change = {first_link(name): {"gain_db": -4, "taps": [1, 0.3], "delay": 2}}
     errors = errors_of(point_of(name, "own", "waveform", **change))
     spelled = point_of(name, "own", "waveform", settings={"links": change})
     np.testing.assert_array_equal(errors_of(spelled), errors)
     assert (errors != usual_errors(name, "own", "waveform")).any()
+    point_of(name, "own", "waveform", settings={"links": {first_link(name): {"taps": [1, 1]}}})
+    assert "waveform.links" not in caplog.text
 
 
 @pytest.mark.parametrize("name", NETWORKS)

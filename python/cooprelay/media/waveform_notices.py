@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """When a setting of the waveform medium does nothing, or causes an error floor."""
 
-import dataclasses
 import math
 from collections.abc import Iterator
 from functools import partial
@@ -9,11 +8,10 @@ from functools import partial
 from ..air import NOTE_BYTES, SAMPLES_PER_SYMBOL, Air, timing_master
 from ..base.notices import Notice, idle, ruinous, without_effect
 from ..channel.link import Link, last_tap
-from ..channel.site import Site
 from ..model.network import Network
 from . import floors
 from .waveform_floors import shortfalls
-from .waveform_settings import FAINTEST, LinkChanges, WaveformSettings
+from .waveform_settings import FAINTEST, LinkChanges, WaveformSettings, ends_of
 
 _LOUDEST = 0.3
 """A burst's peaks are about 10 dB above its RMS, and the transmitter keeps them within 0.95."""
@@ -117,10 +115,12 @@ def _of_unused_changes(medium: WaveformSettings, network: Network) -> Iterator[N
             yield from unused("dc", because=f"{name} never listens")
         if not medium.ever_sends(network, name):
             yield from unused("compression_db", because=f"{name} never sends")
-    bare = dataclasses.replace(network, site=Site())
+    simulated = {(link.sender, link.receiver) for link in medium.links_of(network)}
+    named = {ends_of(name) for name, _ in medium.links}
     for name, change in medium.links:
-        others = dataclasses.replace(medium, links=tuple(x for x in medium.links if x[0] != name))
-        if change != LinkChanges() and set(others.links_of(bare)) == set(medium.links_of(bare)):
+        ends = ends_of(name)
+        acts = ends in simulated or ends[::-1] in simulated - named  # then as the way back
+        if not acts and change != LinkChanges():
             yield without_effect(f"waveform.links.{name}", "it changes no path that is in use")
     if not any(link.moves for link in medium.moving_links(network)):
         yield from idle(medium, "doppler_hz", because="no link fades by a law", prefix="waveform.")
