@@ -4,6 +4,7 @@ whatever starts a flowgraph has a process of its own.
 """
 
 import csv
+import gc
 import itertools
 import subprocess
 import sys
@@ -32,7 +33,9 @@ def test_a_streamer_that_cannot_be_made_is_bad_input(write):
 
 
 @pytest.mark.parametrize("event", ["setting", "streamer"])
-def test_a_radio_may_go_at_any_step_of_its_setting_up(write, capsys, event):
+def test_a_radio_may_go_at_any_step_of_its_setting_up(write, capsys, event, request):
+    gc.disable()  # so that each failed radio stays in memory for as long as it can
+    request.addfinalizer(gc.enable)
     for count in itertools.count(1):
         arguments = f"product=B210,speed=2,unplug={event}/{count}"
         write(arguments, GPS | {"rx_antenna": "RX2"}, timing="shared")

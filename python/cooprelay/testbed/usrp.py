@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One role's radio as the stock UHD blocks, set up and checked before anything is sent."""
 
+import gc
 import re
 import time
 import traceback
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -27,6 +29,7 @@ _THROWN = RuntimeError, ValueError, LookupError
 _CABLE_FAULT = re.compile("IOError|OSError|USBError")
 # The models that honour underflow_policy. RFNoC radios ignore it.
 _DROP_WHOLE_BURSTS = "B2", "N2", "USRP2", "virtual"
+_opened: "weakref.WeakSet[Usrp]" = weakref.WeakSet()
 
 
 def _comes_true(condition: Callable[[], bool], seconds: float) -> bool:
@@ -131,6 +134,9 @@ class Usrp:
 
     def _open(self) -> None:
         device = self.settings.device
+        if any(usrp.is_lost for usrp in _opened):
+            gc.collect()  # else UHD may hand out the dead one, which an old exception still holds
+        _opened.add(self)
         with self._setting("device", device):
             self.source = self.uhd.usrp_source(device, self._stream())
             dropping = self._stream("underflow_policy=next_burst")
