@@ -111,6 +111,7 @@ def draw_case(rng, name, medium_name):
     )
     case = Case(name, params, medium_name, settings)
     snr_db = pick(rng, (90, 120, HIGHEST_SNR_DB)) - min(0, *case.gains_db.values())
+    snr_db += max(network.needed_snr_db - 30, 0)  # as for an outage at a very high rate
     return dataclasses.replace(case, snr_db=min(round(snr_db), HIGHEST_SNR_DB))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from .._native.blocks import _sizes
 from ..air import SAMPLES_PER_SYMBOL
-from ..base.decibels import from_db
+from ..base.decibels import from_db, to_db
 from ..base.notices import Notice
 from ..channel.link import SUBCARRIERS
 from ..model.network import Network
@@ -18,6 +18,7 @@ _TURN = 2000
 """The samples of a sender's usual training and header."""
 # The distortion ceilings of several senders at once, in dB.
 _FLAT, _ECHOES, _ECHOES_IN_BLOCKS, _SHORTEST_GUARD = 87, 72, 48, 65
+_USELESS_DB = 60
 _DC_LEAK = from_db(-110)
 """What a receiver leaves of its DC offset."""
 
@@ -91,4 +92,9 @@ def shortfalls(medium: WaveformSettings, network: Network) -> Iterator[tuple[flo
         and link.receiver in network.needs.fixed_gain
         and link.sender == network.flows[0].source
     }
-    return floors.shortfalls(network, links, interference, levels)
+    for name, level in levels.items():
+        if (weaker_db := -to_db(level)) > _USELESS_DB:
+            reason = f"{name} is set for a first hop that is {weaker_db:.0f} dB stronger"
+            text = f"{reason}, so it forwards almost nothing, which can cause an error floor"
+            yield weaker_db - _USELESS_DB, Notice("waveform.links", text, is_idle=False)
+    yield from floors.shortfalls(network, links, interference, levels)

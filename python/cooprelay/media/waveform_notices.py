@@ -15,7 +15,8 @@ from .waveform_settings import FAINTEST, LinkChanges, WaveformSettings, ends_of
 
 _LOUDEST = 0.3
 """A burst's peaks are about 10 dB above its RMS, and the transmitter keeps them within 0.95."""
-_RANGING_ROUNDS = 6
+_LEARNING_ROUNDS = 6
+"""A node needs them to find its radio's delay, or to cancel its own image."""
 _SURE_REPEATS = 8
 _SEARCH_LAG = 4096
 """The samples by which the search may find a burst after its header."""
@@ -128,9 +129,10 @@ def _of_unused_changes(medium: WaveformSettings, network: Network) -> Iterator[N
 
 def rounds_to_start(medium: WaveformSettings, network: Network) -> int:
     """Return the rounds that pass before every node can play its part."""
-    ranging = _RANGING_ROUNDS if _finds_delays(medium) else 0
+    has_image = any(medium.overlaid(medium.faults_of(x)).image_db for x in network.names)
+    learning = _LEARNING_ROUNDS if _finds_delays(medium) or has_image else 0
     if medium.timing == "shared":
-        return math.ceil(medium.start_delay / medium.round_seconds(network)) + ranging
+        return math.ceil(medium.start_delay / medium.round_seconds(network)) + learning
     # A follower locks too late to send in the same round, so each hop from the master takes one.
     links = _heard_links(medium, network)
     hops = {timing_master(network): 0}
@@ -144,7 +146,7 @@ def rounds_to_start(medium: WaveformSettings, network: Network) -> int:
     # Where the longest headers are needed, the search finds only one burst in several.
     repeats = medium.least_repeats(network)
     searching = max(hops.values()) * repeats // 2 if repeats > _SURE_REPEATS else 0
-    return max(ranging, *ends) + searching
+    return max(learning, *ends) + searching
 
 
 def notices(medium: WaveformSettings, network: Network) -> Iterator[Notice]:

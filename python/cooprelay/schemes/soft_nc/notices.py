@@ -8,6 +8,7 @@ from .parameters import Parameters
 
 _FAR_ABOVE_DB, _SAFE_DB = 20, 45
 _LONG_CODE = 2000
+_FEW_FRAMES = 10
 
 
 def _of_a_fixed_uplink(params: Parameters, coded_bits: int, snr_db: float) -> Iterator[Notice]:
@@ -24,6 +25,12 @@ def _of_a_fixed_uplink(params: Parameters, coded_bits: int, snr_db: float) -> It
     elif coded_bits < _LONG_CODE and (is_gaussian or params.relay in ("sdf", "adaptive")):
         reason = "with so short a code, the relay can be sure of a wrong codeword"
         yield floor("relay_snr_db", given, reason)
+    if is_gaussian and params.alpha < 1:
+        reason = "below 1, the users trust the relay's symbols more than they deserve"
+        yield floor("alpha", params.alpha, reason)
+    if params.relay in ("soft", "cf") and params.training_frames < _FEW_FRAMES:
+        reason = "so few frames miss the relay's rare errors, and the users then trust it too much"
+        yield floor("training_frames", params.training_frames, reason)
 
 
 def notices(params: Parameters, coded_bits: int, snr_db: float) -> Iterator[Notice]:

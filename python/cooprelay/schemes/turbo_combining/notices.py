@@ -3,7 +3,7 @@
 
 from collections.abc import Iterator
 
-from ...base.notices import Notice, idle, ruinous
+from ...base.notices import Notice, floor, idle, ruinous
 from ...channel.link import last_tap
 from .parameters import Parameters
 
@@ -56,6 +56,12 @@ def _of_the_streams(params: Parameters) -> Iterator[Notice]:
     ):
         reason = "it equalises each slot alone, with two or more streams of 16qam on an antenna"
         yield ruinous("combiner", params.combiner, reason)
+    elif params.relays and params.combiner != "virtual-antenna":
+        # Iterations over several taps cancel a second stream on an antenna, but not a third.
+        can_cancel = params.iterations > 1 and sum(power > 0 for power in params.profile) > 1
+        if params.tx_antennas > params.rx_antennas * (1 + can_cancel):
+            reason = "it equalises each slot alone, with more streams than it can separate there"
+            yield floor("combiner", params.combiner, reason)
 
 
 def notices(params: Parameters) -> Iterator[Notice]:
