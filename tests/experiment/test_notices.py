@@ -49,7 +49,8 @@ def test_defaults_tours_and_papers_need_no_notice(told, tmp_path):
         load_scenario("saved.yaml")
         # Some of the papers' figures are there to show an error floor.
         is_paper = any(source is each for each in experiments)
-        studied = "^(si_db|cp|rx_taps|relay_snr_db|combiner|alpha) is .*, which can cause an error floor"
+        settings = "si_db|cp|rx_taps|relay_snr_db|combiner|alpha"
+        studied = f"^({settings}) is .*, which can cause an error floor"
         assert [text for text in told() if not (is_paper and re.match(studied, text))] == [], source
     load_scenario("saved.yaml", medium="link")
     assert told() == []
