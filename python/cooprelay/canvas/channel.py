@@ -62,11 +62,10 @@ class AirChannel(Part):
             raise InputError("a flowgraph has room for one Air Channel, but this has two")
         air = chosen_air(top, air, "Air Channel")
         self._doppler_hz = read_value(WaveformSettings, "doppler_hz", doppler_hz)
-        WaveformSettings(**vars(air), ppm=0, doppler_hz=self._doppler_hz).check(network)
+        medium = WaveformMedium(**vars(air), ppm=0, doppler_hz=self._doppler_hz)
+        medium.check(network)
         if doppler_hz:
-            notices = WaveformMedium(**vars(air), ppm=0, doppler_hz=self._doppler_hz).notices(
-                network
-            )
+            notices = medium.notices(network)
             tell_once(each for each in notices if each.setting == "waveform.doppler_hz")
         self.network, self.air = network, air.settled(network)
         self._seed, self._real_time = seed, real_time
