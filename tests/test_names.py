@@ -4,11 +4,14 @@
 import importlib
 import inspect
 import pickle
+from dataclasses import replace
 
 import pytest
 from gnuradio import cooprelay
 from gnuradio.cooprelay import schemes
+from gnuradio.cooprelay.media.waveform_settings import LinkChanges
 from gnuradio.cooprelay.model.description import numbered
+from gnuradio.cooprelay.testbed.virtual import virtual_testbed
 
 from tools import layers
 
@@ -95,3 +98,19 @@ def test_the_lint_finds_what_a_kernel_includes_through_other_headers(tmp_path):
         (tmp_path / name).write_text(text)
     refused = sorted(fault.rpartition(" ")[2] for fault in layers.kernel_faults(tmp_path))
     assert refused == ["kernels/air/b.h", "pmt/pmt.h", "pmt/pmt.h"]
+
+
+def test_a_network_that_is_said_to_be_at_a_site_fades_on_virtual_radios():
+    still = cooprelay.network("two-hop", 10)
+    placed = cooprelay.network("two-hop", 10, geometry={"positions": {"relay": [0.5, 0]}})
+    assert (still.is_at_site, placed.is_at_site) == (False, True)
+    for network, redraw in ((still, None), (replace(still, is_at_site=True), "round")):
+        relay = virtual_testbed(network, seed=1).radios["relay"]
+        assert relay.arguments.get("redraw.source") == redraw
+
+
+def test_the_waveform_medium_lists_its_paths():
+    changes = {"source>relay": LinkChanges(gain_db=-10, delay=3)}
+    paths = cooprelay.WaveformMedium().paths(cooprelay.network("two-hop", 10), changes)
+    found = {path.link.name: (round(path.link.gain, 6), path.delay) for path in paths}
+    assert found == {"source>relay": (0.1, 3), "relay>destination": (1, 0)}

@@ -306,7 +306,7 @@ def test_the_settings_survive_a_saved_scenario(tmp_path):
         ({"waveform": {"nodes": {"rely": {"ppm": 1}}}}, "Did you mean 'relay'"),
         ({"waveform": {"nodes": {"relay": {"ppm": "x"}}}}, "nodes, relay: ppm is 'x'"),
         ({"waveform": {"nodes": {"relay": 3}}}, "each with any of ppm, offset_hz, dc"),
-        ({"waveform": {"links": {"source-relay": {}}}}, "as in 'source>destination'"),
+        ({"waveform": {"links": {"source-relay": {}}}}, "must be like source>relay"),
         ({"waveform": {"links": {"source>relay": {"taps": [0]}}}}, "taps are all 0"),
         ({"waveform": {"turnaround": 1e-5}}, "at least 0.000105 seconds"),
         ({"waveform": {"guard": 30}}, "multiple of 4"),

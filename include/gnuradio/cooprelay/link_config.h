@@ -4,6 +4,7 @@
 
 // The description of a network that the link medium plays. Nodes go by their index.
 
+#include <algorithm>
 #include <complex>
 #include <cstddef>
 #include <memory>
@@ -32,7 +33,7 @@ struct link_config {
     std::vector<float> taps = { 1 }; //!< mean power of each sample-spaced tap, per antenna pair
     fading redraw = fading::round;
     bool reciprocal = false;    //!< shares its draw with the opposite link
-    float estimation_error = 0; //!< variance of the error in each tap that the receiver is told
+    float estimation_error = 0; //!< variance of the error in the estimate of each tap
     float k_factor = 0;         //!< line of sight over scattered power, in the first tap
     float nakagami_m = 1;       //!< of every tap; infinity keeps the magnitude and draws the phase
     //! Imperfect CSI: a tap h of mean power P is estimated as ρ·h + CN(0, (1 - ρ² + error)·P).
@@ -56,6 +57,12 @@ struct slot_config {
     bool simultaneous = false;
     //! It costs no channel uses in a trial in which nobody sends.
     bool optional = false;
+
+    bool has_sender(int node) const { return std::count(senders.begin(), senders.end(), node); }
+    bool has_receiver(int node) const
+    {
+        return std::count(receivers.begin(), receivers.end(), node);
+    }
 };
 
 struct network_config {

@@ -42,6 +42,9 @@ protected:
     bool is_connected(const pmt::pmt_t& output);
 
     void reject(const std::string& reason);
+
+    //! Handle all that waits on an input now. The scheduler visits ports in no fixed order.
+    void catch_up_on(const pmt::pmt_t& input);
     //! End this block, and with it all that read from it.
     void finish();
 

@@ -5,6 +5,7 @@
 // The messages between nodes and a medium. docs/architecture.md specifies them as PDUs.
 
 #include <gnuradio/cooprelay/limits.h>
+#include <gnuradio/cooprelay/link_config.h>
 #include <gnuradio/cooprelay/shared_array.h>
 #include <vector>
 
@@ -44,6 +45,9 @@ struct burst : slot_signal {
 
     //! A burst with every lane active, whose samples and control values are yet to be written.
     static burst allocate(size_t lanes, size_t antennas, size_t length, size_t controls = 0);
+
+    //! \throws std::invalid_argument unless the schedule lets \p node send this.
+    void expect(const network_config& network, int node) const;
 
     pmt::pmt_t to_pdu() const;
     //! \throws std::invalid_argument if \p pdu is not a consistent burst.

@@ -50,11 +50,7 @@ listener::listener(const schedule& plan, int node)
 
 bool listener::listens_to(const segment_layout& layout) const
 {
-    if (layout.is_for_notes()) {
-        return true;
-    }
-    const std::vector<int>& receivers = d_plan.config().network.slots[layout.slot].receivers;
-    return std::count(receivers.begin(), receivers.end(), d_node) > 0;
+    return layout.is_for_notes() || d_plan.config().network.slots[layout.slot].has_receiver(d_node);
 }
 
 span<heard_turn*> listener::hear(const segment_samples& samples,

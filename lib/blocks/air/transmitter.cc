@@ -176,7 +176,8 @@ private:
         try {
             sent = burst::from_pdu(pdu);
         } catch (const std::exception&) {
-            d_pending.erase(open); // junk counts as silence, so that it holds up nobody
+            d_pending.erase(
+                open); // a malformed answer counts as silence, so that it holds up nobody
             throw;
         }
         const auto answered = std::find_if(open, d_pending.end(), [&](const pending_slot& slot) {
@@ -258,17 +259,6 @@ private:
         send(plan, segment, active, body, {});
     }
 
-    void check(const slot_plan& plan, const burst& sent) const
-    {
-        require(d_plan.segments_of(plan.slot)[0].turn_of(d_node),
-                "the node transmitted out of its turn");
-        require(sent.length == d_plan.config().network.slots[plan.slot].length,
-                "the burst's length is not the slot's");
-        require(sent.length == 0 || sent.antennas == d_antennas,
-                "the burst's antennas are not the node's");
-        require(std::isfinite(kernels::energy(sent.samples)), "the burst's samples must be finite");
-    }
-
     static bool is_any(span<const bit> flags)
     {
         return std::any_of(flags.begin(), flags.end(), [](bit flag) { return flag != 0; });
@@ -278,7 +268,9 @@ private:
     {
         require(sent.at.lanes == d_plan.lanes(), "the burst's lanes are not those of the air");
         if (is_any(sent.active)) {
-            check(plan, sent);
+            sent.expect(d_plan.config().network, d_node);
+            require(std::isfinite(kernels::energy(sent.samples)),
+                    "the burst's samples must be finite");
         }
         for (const segment_layout& segment : d_plan.segments_of(plan.slot)) {
             if (!segment.is_for_notes() && segment.turn_of(d_node)) {

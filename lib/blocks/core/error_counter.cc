@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "blocks/core/drain.h"
 #include "blocks/core/metadata.h"
 #include "blocks/core/per_trial.h"
 #include "kernels/bits.h"
@@ -165,9 +164,7 @@ private:
     void make_room(queue& side, const pmt::pmt_t& other_port)
     {
         // The scheduler empties one port before the next, so the partners may be there already.
-        for (const pmt::pmt_t& queued : drain(*this, other_port)) {
-            dispatch_msg(other_port, queued);
-        }
+        catch_up_on(other_port);
         for (; side.bytes > most_waiting_bytes; side.pop()) {
             if (&side == &d_sent) {
                 count(side.waiting.front().round, side.waiting.front().bits, {});

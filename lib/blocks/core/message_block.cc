@@ -78,6 +78,13 @@ void message_block::reject(const std::string& reason)
 
 void message_block::finish() { system_handler(pmt::cons(pmt::intern("done"), pmt::from_long(1))); }
 
+void message_block::catch_up_on(const pmt::pmt_t& input)
+{
+    for (const pmt::pmt_t& queued : drain(*this, input)) {
+        dispatch_msg(input, queued);
+    }
+}
+
 void message_block::handle_system(const pmt::pmt_t& message)
 {
     if (pmt::eq(message, begin_command)) {
@@ -86,9 +93,7 @@ void message_block::handle_system(const pmt::pmt_t& message)
     }
     // The scheduler visits ports in no fixed order, so "done" can overtake the last messages.
     for (const pmt::pmt_t& port : d_inputs) {
-        for (const pmt::pmt_t& queued : drain(*this, port)) {
-            dispatch_msg(port, queued);
-        }
+        catch_up_on(port);
     }
     if (++d_finished_upstream >= d_inputs.size() || !awaits_input()) {
         guarded([&] { system_handler(message); });

@@ -122,6 +122,21 @@ burst burst::allocate(size_t lanes, size_t antennas, size_t length, size_t contr
     return made;
 }
 
+void burst::expect(const network_config& network, int node) const
+{
+    if (active.empty()) {
+        return;
+    }
+    const auto slot = static_cast<size_t>(at.slot);
+    require(slot < network.slots.size() && network.slots[slot].has_sender(node),
+            "the node transmitted out of its turn");
+    require(length == network.slots[slot].length, "the burst's length is not the slot's");
+    require(length == 0 || antennas == network.nodes[node].transmit_antennas,
+            "the burst's antennas are not the node's");
+    require(control.size() <= network.slots[slot].controls * at.lanes,
+            "the burst has more control values than the slot carries");
+}
+
 pmt::pmt_t burst::to_pdu() const
 {
     return pmt::cons(with_signalling(signal_metadata(*this), *this), samples.to_pmt());

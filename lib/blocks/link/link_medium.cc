@@ -147,7 +147,7 @@ private:
             require(sent.at.round == d_at.round && sent.at.slot == d_at.slot &&
                         sent.at.lanes == d_at.lanes,
                     "the burst is not for the open slot");
-            d_air.check(node, sent);
+            sent.expect(d_air.network(), node);
             d_bursts[node] = std::move(sent);
         } catch (const std::exception& error) {
             reject("from node " + std::to_string(node) + ": " + error.what());

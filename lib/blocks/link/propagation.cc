@@ -12,11 +12,6 @@ namespace {
 
 constexpr std::uint64_t noise_purpose = 0; // beside link_randomness()
 
-bool contains(const std::vector<int>& nodes, int node)
-{
-    return std::find(nodes.begin(), nodes.end(), node) != nodes.end();
-}
-
 void require_noise(float variance)
 {
     require(variance >= 1e-30F && variance <= 1e30F, "a noise variance must be from 1e-30 to 1e30");
@@ -92,8 +87,8 @@ void propagation::tilt_links()
     for (size_t index = 0; index < d_network.slots.size(); ++index) {
         const slot_config& slot = d_network.slots[index];
         for (const link_config& link : d_network.links) {
-            if (slot.length > 0 && contains(slot.senders, link.sender) &&
-                contains(slot.receivers, link.receiver)) {
+            if (slot.length > 0 && slot.has_sender(link.sender) &&
+                slot.has_receiver(link.receiver)) {
                 draws.insert(name_draw(link, static_cast<int>(index)));
             }
         }
@@ -138,27 +133,12 @@ void propagation::set_noise(const std::vector<float>& variances)
     }
 }
 
-void propagation::check(int node, const burst& sent) const
-{
-    if (sent.active.empty()) {
-        return;
-    }
-    const auto slot = static_cast<size_t>(sent.at.slot);
-    require(slot < d_network.slots.size() && contains(d_network.slots[slot].senders, node),
-            "the node transmitted out of its turn");
-    require(sent.length == d_network.slots[slot].length, "the burst's length is not the slot's");
-    require(sent.length == 0 || sent.antennas == d_network.nodes[node].transmit_antennas,
-            "the burst's antennas are not the node's");
-    require(sent.control.size() <= d_network.slots[slot].controls * sent.at.lanes,
-            "the burst has more control values than the slot carries");
-}
-
 reception propagation::hear(int node, const slot_position& at, const std::vector<burst>& bursts)
 {
     const slot_config& slot = d_network.slots[at.slot];
     reception heard;
     heard.at = at;
-    if (!contains(slot.receivers, node)) {
+    if (!slot.has_receiver(node)) {
         return heard;
     }
     heard.antennas = d_network.nodes[node].receive_antennas;

@@ -21,9 +21,6 @@ public:
     const network_config& network() const { return d_network; }
     void set_noise(const std::vector<float>& variances);
 
-    //! \throws std::invalid_argument unless the schedule lets \p node send this.
-    void check(int node, const burst& sent) const;
-
     //! \p bursts holds one checked answer per node.
     reception hear(int node, const slot_position& at, const std::vector<burst>& bursts);
 

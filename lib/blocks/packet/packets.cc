@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "blocks/core/drain.h"
 #include "blocks/core/metadata.h"
 #include "kernels/bits.h"
 #include "kernels/packet/selective_repeat.h"
 #include "kernels/require.h"
 
+#include <gnuradio/block.h> // block_registry.h cannot come first
 #include <gnuradio/block_registry.h>
 #include <gnuradio/cooprelay/packets.h>
 #include <gnuradio/cooprelay/slot.h>
@@ -109,14 +109,10 @@ public:
 private:
     bool is_finished() const { return d_input_has_ended && d_sender.is_idle(); }
 
-    void catch_up_on(std::initializer_list<const char*> inputs)
+    void catch_up()
     {
-        for (const char* input : inputs) {
-            const pmt::pmt_t port = pmt::intern(input);
-            for (const pmt::pmt_t& queued : drain(*this, port)) {
-                dispatch_msg(port, queued);
-            }
-        }
+        catch_up_on(pmt::intern("in"));
+        catch_up_on(pmt::intern("ack"));
     }
 
     //! Whether a block that reads `payload` will ask for more.
@@ -137,7 +133,8 @@ private:
     //! GNU Radio does not say which block has ended. While the node runs, it was the data's source.
     void take_end()
     {
-        catch_up_on({ "in", "ack", "request" }); // the end can overtake the last messages
+        catch_up(); // the end can overtake the last messages
+        catch_up_on(pmt::intern("request"));
         if (!has_running_node()) {
             finish();
             return;
@@ -188,7 +185,7 @@ private:
         require(rounds * d_layout.round_bits <= max_message_values,
                 "the request is for too many lanes");
         // What was posted before the request comes first, so that a run repeats.
-        catch_up_on({ "in", "ack" });
+        catch_up();
         const auto bits = shared_array<bit>::allocate(rounds * d_layout.round_bits);
         for (size_t index = 0; index < rounds; ++index) {
             fill(at.round / d_layout.lanes + index, bits.row(index, d_layout.round_bits));
@@ -291,10 +288,7 @@ private:
 
     void acknowledge()
     {
-        const pmt::pmt_t port = pmt::intern("decided"); // posted before the request
-        for (const pmt::pmt_t& queued : drain(*this, port)) {
-            dispatch_msg(port, queued);
-        }
+        catch_up_on(pmt::intern("decided")); // posted before the request
         const auto report = d_receiver.report(d_round);
         message_port_pub(d_ack, report ? pdu_of(report->to_bytes(d_layout.format)) : pdu_of({}));
     }

@@ -1379,7 +1379,7 @@ class link_config:
     taps: mean power of each sample-spaced tap, per antenna pair; linear
     redraw: a `fading`, how long a draw lasts
     reciprocal: shares its draw with the opposite link
-    estimation_error: variance of the error in each tap that the receiver is told
+    estimation_error: variance of the error in the receiver's estimate of each tap
     k_factor: line of sight over scattered power in the first tap; linear
     nakagami_m: of every tap; infinity keeps the magnitude and draws the phase
     correlation, knowledge_error: on every medium, the estimate of a tap h of mean

@@ -92,8 +92,8 @@ def _demands(
 ) -> Iterator[float]:
     """Yield the repeats that each kind of word needs.
 
-    Headers and notes come again in every round, so they need only pass at the median SNR. Control
-    values come once. They must pass all but rare fades, unless no code could carry the payload.
+    Headers and acknowledgements are sent in every round, so they need only be decoded at the
+    median SNR. Control values are sent once, so they must survive all but rare fades.
     """
     route = _weakest_route(network, links)
     yield _WORD_EB_N0 / route * (_sizes.header_bits + _sizes.check_bits) / 64

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._native import blocks
+from ..base.listener import Port
 from ..model.network import Network
 from .settings import Air
-
-Port = tuple[Any, int]
 
 
 class Antennas(NamedTuple):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files that a crash or a full disk cannot spoil."""
+"""Files that a crash or a full disk cannot corrupt."""
 
 import errno
 import os

@@ -46,8 +46,8 @@ def own_calls(threads: Iterable[int]) -> Iterator[Call]:
     """Yield the outermost call into users' code of each of these threads that has one."""
     for thread in threads:
         stack = _stack_of(sys._current_frames().get(thread))
-        for frame in [each for each in stack if not is_library_file(each.f_code.co_filename)][-1:]:
-            yield Call(thread, frame, "a worker")
+        if own := [each for each in stack if not is_library_file(each.f_code.co_filename)]:
+            yield Call(thread, own[-1], "a worker")
 
 
 def _self_of(frame: FrameType) -> object:

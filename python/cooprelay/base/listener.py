@@ -7,6 +7,9 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+Port = tuple[Any, Any]
+"""A block, and the number or the name of one of its ports."""
+
 
 class Listener(gr.basic_block):
     """Calls a function with each message of some output ports. Keep a reference while it runs."""

@@ -79,7 +79,7 @@ void bind_network(py::module_& blocks)
         "taps: mean power of each sample-spaced tap, per antenna pair; linear\n"
         "redraw: a `fading`, how long a draw lasts\n"
         "reciprocal: shares its draw with the opposite link\n"
-        "estimation_error: variance of the error in each tap that the receiver is told\n"
+        "estimation_error: variance of the error in the receiver's estimate of each tap\n"
         "k_factor: line of sight over scattered power in the first tap; linear\n"
         "nakagami_m: of every tap; infinity keeps the magnitude and draws the phase\n"
         "correlation, knowledge_error: on every medium, the estimate of a tap h of mean\n"

@@ -13,7 +13,7 @@ namespace gr::cooprelay::bindings {
 
 namespace {
 
-//! A node whose hooks are those of a `Driver` in schemes/python/driver.py.
+//! A node whose hooks are those of a `Driver` in model/python/driver.py.
 class python_node : public node
 {
 public:
@@ -52,11 +52,6 @@ private:
             longest = std::max(longest, slot.length);
         }
         return { static_cast<int>(network.slots.size()), longest, payload_bits };
-    }
-
-    bool is_among(const std::vector<int>& nodes) const
-    {
-        return std::find(nodes.begin(), nodes.end(), d_number) != nodes.end();
     }
 
     //! Run \p step under the GIL, and publish what it left. An exception ends this block.
@@ -98,7 +93,7 @@ private:
 
     void receive(const reception& heard) override
     {
-        if (!is_among(d_network.slots[heard.at.slot].receivers)) {
+        if (!d_network.slots[heard.at.slot].has_receiver(d_number)) {
             return;
         }
         const bool is_missed = heard.senders.empty();
@@ -109,7 +104,7 @@ private:
     burst transmit(int slot) override
     {
         burst sent;
-        if (is_among(d_network.slots[slot].senders)) {
+        if (d_network.slots[slot].has_sender(d_number)) {
             in_python([&] {
                 if (const py::object arrays = d_driver.attr("transmit")(slot); !arrays.is_none()) {
                     sent = burst_of(arrays, d_network.slots[slot].length);

@@ -8,13 +8,13 @@ from .._native import blocks
 from ..air import Air
 from ..air.station import Antennas
 from ..base.errors import InputError
+from ..base.listener import Port
 from ..base.notices import tell_once, without_effect
 from ..model.description import Node
 from ..model.network import Network
 from .board import Board, Outline
 from .defaults import chosen_air
 from .station import StationBlock
-from .top_block import End
 
 
 def air_receiver(
@@ -71,7 +71,7 @@ class StationEnd(Outline):
 
     def wires(self, member: Node) -> Antennas:
         feeding = {sink[1]: source for source, sink in self.board.streams if sink[0] is self}
-        fed: dict[int, list[End]] = {}
+        fed: dict[int, list[Port]] = {}
         for source, sink in self.board.streams:
             if source[0] is self:
                 fed.setdefault(source[1], []).append(sink)

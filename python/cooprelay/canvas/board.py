@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from ..base.errors import InputError, RunError
-from .top_block import End, Wire, follow
+from ..base.listener import Port
+from .top_block import Wire, follow
 
 T = TypeVar("T")
 
@@ -20,7 +21,7 @@ class Part:
 
     stage = 0
 
-    def stream_end(self, port: Any, is_output: bool) -> End:
+    def stream_end(self, port: Any, is_output: bool) -> Port:
         """Return where a wire to this stream port really ends."""
         return self, port
 
@@ -181,7 +182,7 @@ class Board:
             sys.exit(1)
 
 
-def _stream_end(end: Any, is_output: bool) -> End:
+def _stream_end(end: Any, is_output: bool) -> Port:
     block, port = end
     return block.stream_end(port, is_output) if isinstance(block, Part) else (block, port)
 

@@ -9,6 +9,7 @@ from gnuradio import gr
 from .._native import blocks
 from ..air import NOTE_BYTES, Air, Station
 from ..base.errors import InputError
+from ..base.listener import Port
 from ..base.notices import tell
 from ..base.parameters import Choice
 from ..model.configs import link_network
@@ -24,7 +25,6 @@ from .ending import Ending
 from .nodes import LiveNode
 from .readings import RateReader, snr_outlet, symbols_outlet
 from .streams import Inlet, Outlet, byte_outlet
-from .top_block import End
 from .watch import Rates
 
 TRAFFIC = Choice("test bits", "byte stream", "packets", "bits")
@@ -52,7 +52,7 @@ class StationBlock(gr.hier_block2, Part):
             streams `bytes_in` and `bytes_out`, `packets` the ports `in` and `out` for PDUs of
             bytes, and `bits` the node's own three.
         air: Needed only if no `FrontEnd` or `Radio` is wired to it.
-        rounds: End after so many; 0 is never.
+        rounds: Port after so many; 0 is never.
         snr_from: The sender whose SNR `snr` gives. By default it is each round's strongest.
     """
 
@@ -121,7 +121,7 @@ class StationBlock(gr.hier_block2, Part):
         if port not in self._message_ports:
             raise self._no_port(port)
 
-    def stream_end(self, port: Any, is_output: bool) -> End:
+    def stream_end(self, port: Any, is_output: bool) -> Port:
         if not isinstance(port, str):
             return self, port
         is_stream, decides = self.traffic == "byte stream", bool(self._received)

@@ -9,9 +9,9 @@ import itertools
 from collections.abc import Callable
 from typing import Any, Protocol
 
-End = tuple[Any, Any]
-"""A block, and a port's number or name."""
-Wire = tuple[End, End]
+from ..base.listener import Port
+
+Wire = tuple[Port, Port]
 
 
 class Follower(Protocol):

@@ -11,11 +11,11 @@ import pmt
 from numpy.typing import NDArray
 
 from .._native import blocks
+from ..base.listener import Port
 from ..model.counter import Totals
 from ..model.network import Network
 from ..model.python.signals import Heard
 from ..testbed.node.meters import Meter
-from .top_block import End
 
 _POINTS = 2048
 """Of the constellation."""
@@ -29,7 +29,7 @@ _STALE_LOOKS = 15
 @dataclass(frozen=True)
 class Watched:
     node: Any
-    heard: End
+    heard: Port
     """Where its receptions can be read."""
 
 
@@ -151,7 +151,7 @@ class Watch(Rates):
     ) -> None:
         super().__init__(network, meters, air_status)
 
-        def recent(port: End, count: int) -> blocks._recent_messages:
+        def recent(port: Port, count: int) -> blocks._recent_messages:
             kept = blocks._recent_messages(count)
             top.msg_connect(*port, kept, "in")
             return kept

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Works out every link from a scheme's own and from a site. No other code edits a link."""
+"""Works out every link from the scheme's and the channel model. No other code edits one."""
 
 import itertools
 import math
@@ -67,7 +67,7 @@ class _Settings:
 
 
 class Resolver:
-    """Its `links` are the scheme's own at the site, in their order, and then those that it adds.
+    """Its `links` are the scheme's own, changed and in their order, then those that it adds.
 
     Args:
         heard: The pairs of which the first sends in a slot in which the second listens.
@@ -83,11 +83,11 @@ class Resolver:
         dft_size: int,
     ) -> None:
         self._site, self._terminals, self._dft_size = site, terminals, dft_size
-        self._used: set[str] = set()
+        self._heard, self._used = heard, set[str]()
         self._matched: set[str] = set()
         self._warnings: list[Notice] = []
         self._layout = Layout(site, terminals, self._used) if site.has_geometry else None
-        links = [*own, *self._missing(own, heard)]
+        links = [*own, *self._missing(own)]
         self.links = tuple(map(self._placed, links))
 
     def _named(self, ends: Ends, section: str) -> list[str]:
@@ -105,7 +105,7 @@ class Resolver:
         self._matched.update(names)
         return _Settings(self._site, names, self._used)
 
-    def _missing(self, own: Sequence[Link], heard: Collection[Ends]) -> Iterator[Link]:
+    def _missing(self, own: Sequence[Link]) -> Iterator[Link]:
         """Yield the links that the scheme lacks, but that an entry names or that a node hears."""
         held = {(link.sender, link.receiver): link for link in own}
         for ends in itertools.permutations(self._terminals, 2):
@@ -114,7 +114,7 @@ class Resolver:
                 continue
             link = back.backwards() if back else Link(*ends)
             named = self._named(ends, "channels") + self._named(ends, WAVEFORM_LINKS)
-            if not (named or ends in heard):
+            if not (named or ends in self._heard):
                 continue
             given = self._settings(link)
             if not back and given["blocked"]:
@@ -224,10 +224,10 @@ class Resolver:
         taps = tuple(louder * power for power in powers)
         return replace(link, taps=taps, fading=lasting, k_factor=0, nakagami_m=1, measured=draws)
 
-    def notices(self, heard: Collection[Ends]) -> Iterator[Notice]:
-        """Say which settings have no effect. `heard` is as for the constructor."""
+    def notices(self) -> Iterator[Notice]:
+        """Say which settings have no effect."""
         yield from self._warnings
-        pairs = [ends for each in heard for ends in (each, each[::-1])]
+        pairs = [ends for each in self._heard for ends in (each, each[::-1])]
         pairs += [(link.sender, link.sender) for link in self.links if link.is_loop]
         of_heard = {name for ends in pairs for name in self._named(ends, "channels")}
         for name, entry in self._site.entries.items():
@@ -267,7 +267,7 @@ def _why_unused(name: str, key: str) -> str:
 
 
 def _by_law(link: Link, given: _Settings) -> Link:
-    """Return the link with the site's law and relative tap powers."""
+    """Return the link with the fading law and the power delay profile of its settings."""
     law, profile = given["fading"], given["profile"]
     if not (law or profile or given["taps"]):
         return link

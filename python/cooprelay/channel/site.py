@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A site: the settings that describe the links, for any network. docs/channels.md lists them."""
+"""The channel model of any network, called a site. docs/channels.md lists its settings."""
 
 import dataclasses
 import re
@@ -45,7 +45,7 @@ T = TypeVar("T")
 
 
 class SiteError(LocatedError):
-    """A site does not fit a network. The message names the setting by its path, not by a line."""
+    """The settings do not fit a network. The message names the setting by its path."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -158,7 +158,7 @@ class Site:
         return all(self.entries.get(name) == entry for name, entry in other.entries.items())
 
     def standing_alone(self, links: Iterable[Link]) -> "Site":
-        """Return a site that gives these links, its own, without any file or medium's setting."""
+        """Describe these links again, without measurement files or the settings of a medium."""
         kept = {
             name: {key: value for key, value in entry.items() if not key.startswith("measured")}
             for name, entry in self.entries.items()

@@ -13,7 +13,8 @@ from .._native import blocks
 from ..air import timing_master
 from ..air.front_end import FrontEnd
 from ..air.oscillator import MODEL_ADVANCE, Oscillator, stock_seed
-from ..air.station import Antennas, Port
+from ..air.station import Antennas
+from ..base.listener import Port
 from ..model.configs import link_config
 from ..model.network import Network
 from .waveform_settings import WaveformSettings

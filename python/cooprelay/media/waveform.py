@@ -113,8 +113,8 @@ class WaveformFlowgraph(RecordedFlowgraph):
         antennas = {name: station.antennas for name, station in self.stations.items()}
         air = SimulatedAir(self.top, network, medium, seed, antennas, self._rounds, self._warm_up)
         self.oscillators = air.oscillators
-        for name, station in self.stations.items():
-            if recorder:
+        if recorder:
+            for name, station in self.stations.items():
                 listens = medium.ever_listens(network, name)
                 recorder.tap(self.top, station, air.received[name] if listens else [])
         self.traffic = Traffic(self.top, network, self.nodes, seed) if traffic else None
@@ -163,7 +163,7 @@ class WaveformFlowgraph(RecordedFlowgraph):
         return range(trials.start + warm_up, trials.stop + warm_up)
 
     def costs(self) -> blocks.ledger:
-        """Return the ledger of the trials. Training, headers and notes are not in it."""
+        """Return the ledger of the trials. Training, headers and acknowledgements are not in it."""
         trials = self._counted()
         costs = blocks.ledger(link_network(self._network), trials.start, len(trials), True)
         for station in self.stations.values():

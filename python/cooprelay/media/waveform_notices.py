@@ -39,7 +39,7 @@ def _heard_links(air: Air, network: Network) -> list[Link]:
 
 
 def _finds_delays(air: Air) -> bool:
-    """No node hears itself here, so it takes the reports that travel as notes."""
+    """Simulated nodes have no leakage, so they need timing reports, which need `note_bytes`."""
     return air.automatic_advance and air.note_bytes >= NOTE_BYTES
 
 

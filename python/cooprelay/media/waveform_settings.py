@@ -8,7 +8,7 @@ from ..air.front_end import FrontEnd, NodeFaults
 from ..base.errors import InputError
 from ..base.parameters import Integer, ListOf, Number, TablesByName, as_text, optional, parameter
 from ..channel.link import Link
-from ..channel.site import WAVEFORM, WAVEFORM_LINKS, Site
+from ..channel.site import WAVEFORM, WAVEFORM_LINKS, Site, link_ends
 from ..model.network import Network
 
 FAINTEST = 0.01
@@ -33,9 +33,9 @@ class LinkChanges:
 
 
 def ends_of(name: str) -> tuple[str, str]:
-    sender, arrow, receiver = (part.strip() for part in name.partition(">"))
-    if not arrow or sender == receiver:
-        raise InputError(f"the link {name!r} must name two nodes, as in 'source>destination'")
+    sender, receiver = link_ends(name, "a key of waveform.links")
+    if sender == receiver:
+        raise InputError(f"waveform.links cannot change the loop {name}; channels can")
     return sender, receiver
 
 
@@ -126,10 +126,11 @@ class WaveformSettings(FrontEnd, Air):
 
     def links_of(self, network: Network) -> list[Link]:
         """Return the links that are simulated: those from a sender to a listener."""
+        placed = self._placed(network)
         return [
             link
-            for link in self._placed(network).air_links
-            if self.ever_sends(network, link.sender) and self.ever_listens(network, link.receiver)
+            for link in placed.air_links
+            if self.ever_sends(placed, link.sender) and self.ever_listens(placed, link.receiver)
         ]
 
     def moving_links(self, network: Network) -> list[Link]:

@@ -8,11 +8,9 @@ import pmt
 from numpy.typing import NDArray
 
 from .._native import blocks
+from ..base.listener import Port
 from .description import Flow, NetworkDescription
 from .metrics import Counts, Metric, Reading, Tap
-
-End = tuple[Any, str]
-"""A block, and one of its message ports."""
 
 
 class Totals(NamedTuple):
@@ -51,8 +49,8 @@ class FrameCounter:
         top: Any,
         network: NetworkDescription,
         flow: Flow,
-        sent: End,
-        decided: End,
+        sent: Port,
+        decided: Port,
         *,
         tap: Tap | None = None,
         has_totals: bool = False,

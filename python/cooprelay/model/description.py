@@ -157,8 +157,10 @@ class NetworkDescription:
     prefix: int = 0
     notices: tuple[Notice, ...] = ()
     """Which of the parameters do nothing here, or cause an error floor."""
+    is_at_site: bool = False
+    """Whether `channels` or `geometry` gave the links. If set by hand, virtual radios fade."""
     site: Site = field(default_factory=Site, compare=False)
-    """The settings that have gone into its links."""
+    """The `channels` and `geometry` from which its links were worked out."""
     needs: Needs = field(default_factory=Needs)
 
     def __post_init__(self) -> None:
@@ -237,10 +239,6 @@ class NetworkDescription:
             )
             for each in self.nodes
         }
-
-    @property
-    def is_at_site(self) -> bool:
-        return bool(self.site)
 
     @property
     def destination_noise(self) -> float:

@@ -89,13 +89,13 @@ class Network(NetworkDescription):
         return kept.replacing(dict.fromkeys(off, _SwitchedOff))
 
     def at(self, site: Site) -> "Network":
-        """Return the network with a site's links and notices. Its nodes stay set as they are."""
+        """Apply channel settings to the links. The nodes keep their parameters."""
         try:
             resolver = Resolver(site, self.links, self.terminals, self.heard, self.dft_size)
         except InputError as error:
             raise SiteError(str(error)) from None
-        notices = (*self.notices, *resolver.notices(self.heard))
-        return replace(self, links=resolver.links, notices=notices, site=self.site.overlaid(site))
+        notices, site = (*self.notices, *resolver.notices()), self.site.overlaid(site)
+        return replace(self, links=resolver.links, notices=notices, is_at_site=True, site=site)
 
 
 class _SwitchedOff(PythonNode):

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A scheme at a site: its network, and its theory where that still holds."""
+"""A scheme on a channel model: its network, and its theory where that still holds."""
 
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ..base.errors import InputError
 from ..base.notices import Notice, idle
@@ -20,7 +22,7 @@ _FAINT = 1e-20
 
 
 def with_site_links(site: Site, scheme: Scheme[Any], params: Any, snr_db: float) -> Network:
-    """Return it with the notices about the site. Its nodes still expect the scheme's own links."""
+    """Return the network on the channel model, with nodes that are not yet tuned to it."""
     declared = parameters_of(scheme.parameters)
     for name in scheme.link_parameters if site.has_geometry else ():
         with suppress(ValueError):
@@ -29,7 +31,7 @@ def with_site_links(site: Site, scheme: Scheme[Any], params: Any, snr_db: float)
 
 
 def _tuned(scheme: Scheme[Any], params: Any, own: Network, placed: Network) -> Any:
-    """Return the parameters that suit the site. A scheme is shown only the links that it knows."""
+    """Set the scheme's parameters from the mean path gains of the links that it declares."""
     links = [link if link.gain else link.with_gain(_FAINT) for link in placed.links]
     known = replace(placed, links=tuple(links[: len(own.links)]))
     return scheme.tuned(params, known) if scheme.tuned else params
@@ -47,13 +49,12 @@ def _over_noise(network: Network) -> list[Link]:
 
 def _are_alike(one: Network, other: Network) -> bool:
     """Return whether their receivers meet the same links, at the same SNRs."""
-    return len(_over_noise(one)) == len(_over_noise(other)) and all(
+    ours, theirs = _over_noise(one), _over_noise(other)
+    return len(ours) == len(theirs) and all(
         replace(first, taps=second.taps) == second
         and len(first.taps) == len(second.taps)
-        and all(
-            math.isclose(*pair, rel_tol=1e-6) for pair in zip(first.taps, second.taps, strict=True)
-        )
-        for first, second in zip(_over_noise(one), _over_noise(other), strict=True)
+        and np.allclose(first.taps, second.taps, rtol=1e-6, atol=0)
+        for first, second in zip(ours, theirs, strict=True)
     )
 
 
@@ -71,7 +72,7 @@ def _overruled(
 
 
 def network_at(site: Site, scheme: Scheme[Any], params: Any, snr_db: float) -> Network:
-    """Return the scheme's network with the site's links, and with nodes that are set for them."""
+    """Return the network on the channel model, with nodes that are tuned to its path gains."""
     own = scheme.network(params, snr_db)
     if not site:
         return own
@@ -94,11 +95,12 @@ def network_at(site: Site, scheme: Scheme[Any], params: Any, snr_db: float) -> N
     ]
     # A parameter that is idle only on the link medium is so because of the scheme's own links.
     kept = [each for each in notices if not (each.is_idle and each.where == "link")]
-    return replace(tuned, links=tuple(links), notices=(*placed.notices, *kept), site=site)
+    told = (*placed.notices, *kept)
+    return replace(tuned, links=tuple(links), notices=told, is_at_site=True, site=site)
 
 
 def theory_at(site: Site, scheme: Scheme[Any], params: Any, snr_db: float) -> Mapping[str, float]:
-    """Return the closed forms, if some parameters and SNR give the scheme just the site's links."""
+    """Return the closed forms, if the scheme's parameters can describe this channel model."""
     if scheme.theory is None:
         return {}
     if not site:

@@ -45,7 +45,7 @@ class Scheme(Generic[P]):
     theory: Callable[[P, float], Mapping[str, float]] | None = None
     """Analytic values by metric name, for those that the parameters have one for."""
     link_parameters: tuple[str, ...] = ()
-    """The parameters that only describe links. One that a site overrules gets a notice.
+    """The parameters that only describe links. One that `channels` overrules gets a notice.
 
     Under a geometry, any of them that can be null is.
     """

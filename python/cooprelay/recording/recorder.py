@@ -11,10 +11,9 @@ import numpy as np
 import pmt
 
 from ..air import Station
-from ..air.station import Port
 from ..base.errors import InputError, RunError
 from ..base.files import GrowingFile, require_room
-from ..base.listener import Listener
+from ..base.listener import Listener, Port
 from ..version import __version__
 from .stream_log import DATA as DATA
 from .stream_log import META as META

@@ -65,7 +65,7 @@ class Decoded:
     bits: dict[int, Bits] = dataclasses.field(default_factory=dict)
     """Packed, by trial: without lanes, that is by round."""
     heard: set[int] = dataclasses.field(default_factory=set)
-    """The trials in which a burst came, notes aside. The bits of the others are guesses."""
+    """The trials in which one of the scheme's slots had a burst. The others' bits are guesses."""
 
     def errors(self, sent: dict[int, Bits], unit_bits: int) -> tuple[int, int]:
         """Return the wrong units, and all."""

@@ -22,9 +22,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..air.station import Port, Station
+from ..air import Station
 from ..base.files import GrowingFile, replacing
-from ..base.listener import Listener
+from ..base.listener import Listener, Port
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 LONGEST_GAP = 30

@@ -5,6 +5,9 @@ import sys
 from collections.abc import Iterator
 from importlib import import_module
 
+from ..media.waveform import WaveformMedium
+from .paths import simulated_paths
+
 # By the package that held them and the one that holds them now: modules, as `name` or `old>new`.
 _MOVED_MODULES = {
     ("", "base"): "cache document errors import_faults listener parameters text",
@@ -34,7 +37,7 @@ _MOVED_MODULES = {
 # By the module that offered them and the one that has them now.
 _MOVED_NAMES = {
     ("air.oscillator", "air.front_end"): "NodeFaults",
-    ("air.oscillator", "air.station"): "Port",
+    ("air.oscillator", "base.listener"): "Port",
     ("air.oscillator", "media.simulated_air"): "air_paths",
     ("air.oscillator", "media.waveform_settings"): "LinkChanges",
     ("air.oscillator", "released.paths"): "Path moving_fading paths_of",
@@ -73,3 +76,4 @@ def restore_paths() -> None:
         setattr(import_module(_path(old_place)), old, module)
     for old_place, old, new_place, new in _moves(_MOVED_NAMES):
         setattr(import_module(_path(old_place)), old, getattr(import_module(_path(new_place)), new))
+    WaveformMedium.paths = simulated_paths  # type: ignore[attr-defined]

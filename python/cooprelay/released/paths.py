@@ -10,7 +10,7 @@ import numpy as np
 from .._native import blocks
 from ..air import Air
 from ..air.oscillator import stock_seed
-from ..air.station import Port
+from ..base.listener import Port
 from ..channel.link import Link
 from ..media.simulated_air import air_paths
 from ..media.waveform_settings import LinkChanges, WaveformSettings
@@ -27,6 +27,14 @@ class Path:
 def paths_of(network: Network, changes: Mapping[str, LinkChanges]) -> list[Path]:
     placed = network.at(WaveformSettings(links=tuple(changes.items())).site())
     return [Path(link, link.delay) for link in placed.air_links]
+
+
+def simulated_paths(
+    medium: WaveformSettings, network: Network, changes: Mapping[str, LinkChanges]
+) -> list[Path]:
+    """Return the paths from a sender to a listener. It is the method `WaveformMedium.paths`."""
+    links = replace(medium, links=tuple(changes.items())).links_of(network)
+    return [Path(link, link.delay) for link in links]
 
 
 def moving_fading(

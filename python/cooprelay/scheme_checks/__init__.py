@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whether a scheme is fit for the air. docs/own-nodes.md gives each check's criterion."""
+"""Whether a scheme is fit for the air. docs/python-nodes.md gives each check's criterion."""
 
 import dataclasses
 from collections.abc import Iterator

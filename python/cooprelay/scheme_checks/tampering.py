@@ -6,27 +6,24 @@ from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
 
 from .._native.blocks import _array_of, _vector_of
+from ..base.listener import Listener
 from ..model.network import Network
 
 Change = Callable[[Any], Any]
 """From a reception's PDU to another."""
 
 
-class Passage(gr.basic_block):
+class Passage(Listener):
     """Changes each message on its way from `in` to `out`."""
 
     def __init__(self, change: Change) -> None:
-        super().__init__("cooprelay_passage", None, None)
-        self._change = change
-        self.message_port_register_in(pmt.intern("in"))
+        super().__init__(change)
         self.message_port_register_out(pmt.intern("out"))
-        self.set_msg_handler(pmt.intern("in"), self.handle)
 
     def handle(self, message: Any) -> None:
-        self.message_port_pub(pmt.intern("out"), self._change(message))
+        self.message_port_pub(pmt.intern("out"), self._handle(message))
 
 
 def entry(metadata: Any, key: str) -> Any:

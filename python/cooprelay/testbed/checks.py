@@ -57,7 +57,7 @@ def _work_times(network: Network, lanes: int) -> dict[str, list[float]]:
 
 def answer_times(network: Network, air: Air | None = None) -> dict[str, float]:
     """Return the most seconds for which a burst of each node would wait for this host."""
-    if air is None or air.lanes is None:  # a note follows the round's end at once
+    if air is None or air.lanes is None:  # an acknowledgement follows the round at once
         return {name: max(times) for name, times in _work_times(network, 1).items()}
     slot_seconds = air.round_seconds(network) / len(network.slots)
     longest = dict.fromkeys(network.names, 0.0)
@@ -69,7 +69,7 @@ def answer_times(network: Network, air: Air | None = None) -> dict[str, float]:
             if name in network.slots[number].senders:
                 longest[name] = max(longest[name], behind)
             behind = max(behind - slot_seconds, 0)
-            if number == len(network.slots) - 2:  # the notes that end this slot
+            if number == len(network.slots) - 2:  # the acknowledgements that end this slot
                 longest[name] = max(longest[name], behind + air.turnaround * (behind > 0))
     return longest
 

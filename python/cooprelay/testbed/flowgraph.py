@@ -94,12 +94,10 @@ class UhdFlowgraph(RecordedFlowgraph):
         self.nodes = {role: station.node for role, station in self.stations.items()}
         antennas = {role: station.antennas for role, station in self.stations.items()}
         self.usrps, self.events = open_radios(self.top, network, testbed, antennas)
-        for role, station in self.stations.items():
-            if recorder:
-                heard = range(len(station.antennas.fed))
-                recorder.tap(
-                    self.top, station, [(self.usrps[role].guarded_source, n) for n in heard]
-                )
+        if recorder:
+            for role, station in self.stations.items():
+                source, count = self.usrps[role].guarded_source, len(station.antennas.fed)
+                recorder.tap(self.top, station, [(source, n) for n in range(count)])
         self._checked_at = time.monotonic()
 
     def check_radios(self) -> None:
@@ -112,7 +110,7 @@ class UhdFlowgraph(RecordedFlowgraph):
                 usrp.check_stream()
 
     def stop(self) -> None:
-        """A radio that fails only now has done its work, so that is just a note."""
+        """A radio that fails while it is being stopped only gets a notice."""
         super().stop()
         for usrp in self.usrps.values():
             try:

@@ -35,7 +35,7 @@ _GAINS = Either(Number(-100, 100), ListOf(Number(-100, 100), 1, 4))
 _ANTENNAS = optional(Either(Text(), ListOf(Text(), 1, 4)))
 _PER_CHANNEL = ("tx_gain", "rx_gain", "tx_antenna", "rx_antenna")
 
-# Notes are always on, so that relays need not know whether a file or test bits are carried.
+# Acknowledgements always have room, so that relays need not know what the traffic is.
 ON_RADIOS = {
     "turnaround": 0.02,
     "automatic_gain": True,

@@ -38,9 +38,9 @@ def _model(node: Node) -> dict[str, object]:
 
 
 def _fades(network: Network) -> bool:
-    """Radios on a bench stand still, unless a site says where they are or how they fade."""
+    """Radios on a bench stand still, unless the channel model gives positions or fading."""
     site = network.site
-    return site.has_geometry or any(site.values(key) for key in _OF_FADING)
+    return site.has_geometry or any(map(site.values, _OF_FADING)) if site else network.is_at_site
 
 
 def _path(link: Link, network: Network, air: Air) -> dict[str, object]:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Mistakes in a user's scheme, told in its own terms before any block is made."""
+"""Mistakes in a user's scheme, described in its own terms before any block is made."""
 
 import dataclasses
 import numbers
