@@ -31,6 +31,8 @@ add_subdirectory(grc)
 
 install(DIRECTORY examples/ DESTINATION ${COOPRELAY_EXAMPLES_DIR} PATTERN "*.py" EXCLUDE
   PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY examples/protocols DESTINATION ${COOPRELAY_EXAMPLES_DIR}
+        PATTERN __pycache__ EXCLUDE)
 install(FILES examples/own_relay.py examples/own_scheme.py DESTINATION ${COOPRELAY_EXAMPLES_DIR})
 install(FILES MANIFEST.yml DESTINATION ${COOPRELAY_MANIFEST_DIR}
   RENAME MANIFEST-${PROJECT_VERSION}.yml)

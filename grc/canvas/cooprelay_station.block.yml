@@ -22,6 +22,11 @@ parameters:
   default: test bits
   options: [test bits, byte stream, packets, bits]
   hide: ${ 'part' if traffic == 'test bits' else 'none' }
+- id: flow
+  label: Flow
+  dtype: string
+  default: ''
+  hide: ${ 'none' if flow else 'part' }
 - id: measurements
   label: Measurement ports
   dtype: enum
@@ -127,7 +132,7 @@ asserts:
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.canvas.StationBlock(self, ${network}, ${node}, '${traffic}', ${seed}, ${air}, ${rounds},
-    ${snr_from})
+    ${snr_from}, ${flow})
   callbacks:
   - set_network(${network})
 
@@ -139,6 +144,9 @@ documentation: |
   goes from bytes_in to bytes_out, as from a File Source to a File Sink. Packets are PDUs of bytes on
   in and out. Both arrive whole and in order, and the flowgraph ends once their source has ended and
   all has arrived. Bits are the node's own ports.
+
+  Flow: If several flows start or end at this node, the name of the one that the ports serve. By
+  default it is the first. The others carry test bits.
 
   Measurement ports: Streams for stock sinks. symbols are those that the node has received. snr, in
   dB, and the error rates so far, ber and fer, give one value for each round. SNR from names the

@@ -40,7 +40,7 @@ asserts:
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.packet_receiver(${network}.flows[${flow}].bits, ${network}.frame_bits(${network}.flows[${flow}]),
-    lanes=${lanes})
+    lanes=${lanes}, lanes_apart=${network}.rounds > 1)
 
 documentation: |
   Reads a destination node's decided bits, and gives the Packet Sender's PDUs on out, whole and in

@@ -27,6 +27,10 @@ inputs:
 - domain: message
   id: ack
   optional: true
+- domain: message
+  id: declined
+  optional: true
+  hide: ${ network.rounds == 1 }
 
 outputs:
 - domain: message
@@ -41,7 +45,7 @@ asserts:
 templates:
   imports: from gnuradio import cooprelay
   make: cooprelay.packet_sender(${network}.flows[${flow}].bits, ${network}.frame_bits(${network}.flows[${flow}]),
-    ${network}.index(${network}.flows[${flow}].destination), lanes=${lanes})
+    ${network}.index(${network}.flows[${flow}].destination), lanes=${lanes}, lanes_apart=${network}.rounds > 1)
 
 documentation: |
   Cuts the byte PDUs on in into packets with a sequence number and a CRC, and repeats each until

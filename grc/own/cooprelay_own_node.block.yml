@@ -26,6 +26,7 @@ inputs:
   id: rx
 - domain: message
   id: payload
+  multiplicity: ${ max(len(network.flows_from(node)), 1) }
   optional: true
   hide: ${ role not in ('source', 'both') }
 
@@ -38,6 +39,7 @@ outputs:
   hide: ${ role not in ('source', 'both') }
 - domain: message
   id: decided
+  multiplicity: ${ max(len(network.flows_to(node)), 1) }
   optional: true
   hide: ${ role not in ('destination', 'both') }
 
@@ -58,7 +60,7 @@ templates:
 
 documentation: |
   Any node of a network, by its name: one of a scheme of your own, or one that a network's `nodes`
-  has replaced. The role shows the ports for its payload.
+  has replaced. The role shows the ports for its payload: one for each flow, in their order.
 
   Connect tx and rx to the medium at this node's number. An exception in a Python node is printed
   with its traceback, and ends that node and the blocks that read from it.

@@ -33,10 +33,20 @@ from .media.simulated_air import air_paths
 from .media.waveform import WaveformFlowgraph, WaveformMedium
 from .model.configs import link_network
 from .model.description import Flow, Node, Slot
-from .model.metrics import Metric, Outcomes, Reading, Throughput, bit_error_rate, frame_error_rate
+from .model.metrics import (
+    ChannelMetric,
+    Metric,
+    Outcomes,
+    Reading,
+    Throughput,
+    bit_error_rate,
+    frame_error_rate,
+    outage_probability,
+)
 from .model.network import Network
 from .model.python.node import PythonNode
-from .model.python.signals import Burst, Heard
+from .model.python.queue import FrameQueue
+from .model.python.signals import Burst, Delivery, Heard
 from .model.scheme import Role, Scheme
 from .recording.channel_log import ChannelLog
 from .scheme_checks import check
@@ -52,11 +62,14 @@ __all__ = [
     "Air",
     "Burst",
     "ChannelLog",
+    "ChannelMetric",
     "Choice",
     "Comparison",
+    "Delivery",
     "File",
     "Flag",
     "Flow",
+    "FrameQueue",
     "Heard",
     "InputError",
     "Integer",
@@ -95,6 +108,7 @@ __all__ = [
     "load_testbed",
     "look_up_table",
     "network",
+    "outage_probability",
     "parameter",
     "power_allocation",
     "simulate",

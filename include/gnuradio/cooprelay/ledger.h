@@ -47,6 +47,7 @@ private:
     //! A node's energy so far, by lane, in a slot and in those that are simultaneous with it.
     struct stretch {
         std::uint64_t round = 0;
+        size_t step = 0;
         int first_slot = -1;
         std::vector<float> energy;
     };

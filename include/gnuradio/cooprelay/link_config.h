@@ -72,6 +72,9 @@ struct network_config {
     //! A link with several taps is reported on this many bins. With 0, the symbols ride on 128
     //! subcarriers, as on the air.
     std::size_t dft_size = 0;
+    std::size_t rounds = 1; //!< in each trial
+    //! On the link medium, signalling is lost below this SNR, as a ratio. With 0 it never is.
+    float signalling_snr = 0;
 };
 
 } // namespace gr::cooprelay

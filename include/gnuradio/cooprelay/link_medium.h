@@ -7,7 +7,7 @@
 
 namespace gr::cooprelay {
 
-//! Which rounds a medium plays, and how.
+//! Which rounds a medium plays, and how. If a trial has several rounds, it counts whole trials.
 struct run_config {
     std::uint64_t seed = 1;
     std::uint64_t first_round = 0;

@@ -23,6 +23,8 @@ protected:
         int slots = 1;           //!< per round, signalling slots included
         size_t lane_values = 1;  //!< roughly the largest array that one lane needs
         size_t payload_bits = 0; //!< per round; if any, the ports `request` and `payload` exist
+        //! Of any further flows that start here. The ports are then `payload0`, `payload1` and on.
+        std::vector<size_t> further_payload_bits{};
     };
 
     node(const std::string& name, const shape& round);
@@ -38,7 +40,8 @@ protected:
     //! This round, and the last slot received.
     const slot_position& position() const { return d_at; }
     //! This round's bits, [lane][payload_bits].
-    const shared_array<bit>& payload() const { return d_payload; }
+    const shared_array<bit>& payload(size_t flow = 0) const { return d_inlets.at(flow).bits; }
+    size_t payloads() const { return d_inlets.size(); }
 
     //! Publish [lane][...] values of this round: decided bits on `decided`, or something to plot.
     template <typename T>
@@ -56,12 +59,20 @@ private:
         sitting_out,      //!< after a fault, it is not called again in this round
     };
 
+    //! Where one flow's payload enters.
+    struct inlet {
+        size_t lane_bits;
+        pmt::pmt_t accepted;
+        std::deque<pmt::pmt_t> waiting{};
+        shared_array<bit> bits{}; //!< empty until this round's have come
+    };
+
     void handle_reception(const pmt::pmt_t& pdu);
-    void handle_payload(const pmt::pmt_t& pdu);
     void work_through_backlog();
 
     void enter_round(const slot_position& at);
-    void take_payload();
+    void take_payloads();
+    void take_payload(inlet& flow);
     void open();
     void answer(const reception& heard);
     //! Run \p step. If it throws, count that and sit out the round.
@@ -79,8 +90,7 @@ private:
     phase d_phase = phase::between_rounds;
     slot_position d_at; //!< the last slot received
     std::deque<reception> d_backlog;
-    std::deque<pmt::pmt_t> d_payloads;
-    shared_array<bit> d_payload;
+    std::vector<inlet> d_inlets;
 };
 
 } // namespace gr::cooprelay

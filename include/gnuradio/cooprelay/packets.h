@@ -13,7 +13,8 @@ constexpr size_t acknowledgement_bytes = 16;
 constexpr size_t max_pdu_bytes = 1 << 24;
 
 //! The bytes of long PDUs that a round carries if nothing is lost. The arguments are the sender's.
-double packet_bytes_per_round(size_t bits, size_t frame_bits, size_t lanes = 0);
+double
+packet_bytes_per_round(size_t bits, size_t frame_bits, size_t lanes = 0, bool lanes_apart = false);
 
 struct packet_sender_status {
     std::uint64_t rounds = 0;          //!< with `lanes`, those of the air: one for each request
@@ -38,8 +39,9 @@ struct packet_receiver_status {
 /*!
  * Cuts the PDUs on `in` into packets, and answers a source node's `request` with them on `payload`.
  *
- * It repeats a packet until `ack` confirms it. With nothing to send it sends idle packets. When
- * the block that feeds `in` ends, it first delivers what it has, and then ends its node too.
+ * It repeats a packet until `ack` confirms it, or at once if the node has `declined` it. With
+ * nothing to send it sends idle packets. When the block that feeds `in` ends, it first delivers
+ * what it has, and then ends its node too.
  */
 class packet_sender : public message_block
 {
@@ -53,13 +55,15 @@ public:
      * \param session tells this sender's packets from an earlier one's; 0 draws it at random
      * \param lanes if not 0, each request must be one round of the air with so many lanes, and
      *        packets have the bundled format
+     * \param lanes_apart keeps each packet within one frame, so that frames may come in any order
      */
     static sptr make(size_t bits,
                      size_t frame_bits,
                      int peer = -1,
                      size_t queue_bytes = 1 << 26,
                      std::uint16_t session = 0,
-                     size_t lanes = 0);
+                     size_t lanes = 0,
+                     bool lanes_apart = false);
 
     //! The bytes of a long PDU in one packet. Without `lanes`, each PDU begins a new one.
     virtual size_t packet_bytes() const = 0;
@@ -87,7 +91,11 @@ class packet_receiver : public message_block
 public:
     using sptr = std::shared_ptr<packet_receiver>;
     //! \p session tells the sender of a restart; 0 draws it at random. The rest are the sender's.
-    static sptr make(size_t bits, size_t frame_bits, std::uint16_t session = 0, size_t lanes = 0);
+    static sptr make(size_t bits,
+                     size_t frame_bits,
+                     std::uint16_t session = 0,
+                     size_t lanes = 0,
+                     bool lanes_apart = false);
 
     virtual packet_receiver_status status() const = 0;
 

@@ -14,11 +14,23 @@ namespace gr::cooprelay {
 //! The slot of the empty reception that opens a round.
 constexpr int opening_slot = -1;
 
-//! Where a message belongs. Lane i plays round `round + i`; a round is one trial.
+/*!
+ * Where a message belongs. Lane i plays round `round + i`, and the next message begins `lanes`
+ * later.
+ *
+ * If a trial has several rounds, each lane stays with its trial for `steps` messages in a row.
+ */
 struct slot_position {
     std::uint64_t round = 0;
     int slot = opening_slot;
     size_t lanes = 1;
+    size_t step = 0; //!< the round within the trial
+    size_t steps = 1;
+
+    //! trial·steps + step: it numbers a lane's random values, whatever the number of lanes.
+    std::uint64_t draw(size_t lane = 0) const { return round - step * lanes + lane * steps + step; }
+
+    slot_position in_slot(int other) const { return { round, other, lanes, step, steps }; }
 
     //! The keys `round`, `slot` and `lanes`, to which more may be added.
     pmt::pmt_t to_metadata() const;

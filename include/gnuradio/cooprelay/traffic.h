@@ -8,13 +8,23 @@
 
 namespace gr::cooprelay {
 
-//! Answers each `request` (a slot position) with that round's seeded bits on `payload`.
+/*!
+ * Answers each `request` (a slot position) with that round's seeded bits on `payload`.
+ *
+ * A request may be a destination's `decided` PDU. It then gets the frames that are delivered in it.
+ */
 class random_payload : public message_block
 {
 public:
     using sptr = std::shared_ptr<random_payload>;
     //! Two blocks with one seed are independent if their \p flow differs.
     static sptr make(size_t bits, std::uint64_t seed, std::uint64_t flow = 0);
+
+    //! Another block with the same bits.
+    virtual sptr clone() const = 0;
+
+    //! The bits of one frame, by its slot_position::draw().
+    virtual std::vector<std::uint8_t> frame(std::uint64_t draw) const = 0;
 
 protected:
     using message_block::message_block;
@@ -25,6 +35,7 @@ protected:
  *
  * A round's bits are cut into units (bits, symbols, frames), and a unit is wrong if any of its bits
  * is. In a round that is never decided, all are. `rates` gives the running rate of each unit.
+ * A lane that `delays` marks as empty is all wrong in the history, but is left out of the totals.
  * At most 64 MiB wait for their partner, after which the oldest round counts as never decided.
  */
 class error_counter : public message_block
@@ -43,6 +54,9 @@ public:
     virtual std::vector<std::uint32_t> history(size_t unit) const = 0;
     //! The number of each round in history(). On the air, a source may miss some.
     virtual std::vector<std::int64_t> history_rounds() const = 0;
+    //! The `delays` of each round in history(), or 0 where there were none.
+    virtual std::vector<std::int16_t> history_delays() const = 0;
+
     virtual void reset() = 0;
     //! Make room for so many rounds, so that the history need not move as it grows.
     virtual void reserve_history(size_t rounds) = 0;

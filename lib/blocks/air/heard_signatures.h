@@ -12,14 +12,19 @@ namespace gr::cooprelay {
 class heard_signatures
 {
 public:
-    heard_signatures(const air_config& config, int node)
-        : d_config(config), d_node(node), d_heard(config.network.nodes.size())
+    heard_signatures(const kernels::air::schedule& plan, int node)
+        : d_plan(plan),
+          d_config(plan.config()),
+          d_node(node),
+          d_heard(d_config.network.nodes.size())
     {
     }
 
     //! Read the body of a burst in a segment for notes.
-    void take(span<const bit> body, std::uint64_t round, air_receiver_status& status)
+    void
+    take(const kernels::air::heard_turn& burst, std::uint64_t round, air_receiver_status& status)
     {
+        const span<const bit> body = burst.body;
         for (size_t row = 0; row < body.size() / bits(); ++row) {
             const auto read = kernels::air::signature::unpack(body.row(row, bits()));
             if (!read || read->node == d_node || size_t(read->node) >= d_heard.size()) {
@@ -28,7 +33,12 @@ public:
             // One weak word in 65,536 passes its CRC by chance, but it will not come twice.
             latest& known = d_heard[read->node];
             if (known.bytes == read->bytes) {
-                known.confirmed_round = round;
+                // What was repeated comes too late for this round, and rows take turns.
+                const bool is_relayed = read->node != burst.layout.node &&
+                                        d_plan.passes_on(row, burst.layout.node, d_node);
+                if (is_relayed || read->node == burst.layout.node) {
+                    known.due_round = is_relayed ? round + 2 : round;
+                }
                 status.signatures[read->node] = read->bytes;
             } else {
                 known = { read->bytes, std::nullopt };
@@ -49,7 +59,7 @@ public:
         auto body = notes.empty() ? shared_array<bit>::filled(ends.size() * bits(), 0) : notes;
         for (size_t row = 0; row < ends.size(); ++row) {
             const latest& known = d_heard[ends[row]];
-            const bool passes_on = (round + row) % 2 == 0 && known.confirmed_round == round;
+            const bool passes_on = (round + row) % 2 == 0 && known.due_round == round;
             const kernels::air::signature sent{ passes_on ? ends[row] : d_node,
                                                 passes_on ? known.bytes : d_config.signature };
             if (kernels::air::unpack_note(body.row(row, bits())).empty()) {
@@ -62,11 +72,12 @@ public:
 private:
     struct latest {
         std::vector<std::uint8_t> bytes;
-        std::optional<std::uint64_t> confirmed_round; //!< in which they last came again
+        std::optional<std::uint64_t> due_round; //!< in which they may be passed on
     };
 
     size_t bits() const { return kernels::air::note_bits(d_config.note_bytes); }
 
+    const kernels::air::schedule& d_plan;
     const air_config& d_config;
     const int d_node;
     std::vector<latest> d_heard; //!< by node

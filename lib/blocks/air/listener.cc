@@ -254,7 +254,7 @@ reception listener::take_reception(std::uint64_t round, int slot)
         const auto found = d_knowledge.find(known.node);
         if (found != d_knowledge.end() && known.bins > 0 && !known.active.empty()) {
             found->second.spoil(
-                at.round, at.lanes, slot, heard.length, known.channel, known.active);
+                at.draw(), at.lanes, slot, heard.length, known.channel, known.active);
         }
     }
     return heard;

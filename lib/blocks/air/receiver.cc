@@ -64,7 +64,7 @@ public:
           d_listener(d_plan, node),
           d_search(d_plan, d_antennas),
           d_notes(d_plan, node),
-          d_signatures(d_config, node),
+          d_signatures(d_plan, node),
           d_range(d_plan, node, d_buffer, d_search, d_grid),
           d_attendance(d_plan, d_listener, node),
           d_backlog(d_plan),
@@ -363,7 +363,7 @@ private:
             d_attendance.hear(burst, d_grid.round(), layout, *d_status.synchronize());
         }
         if (layout.is_for_notes() && burst.has_body) {
-            d_signatures.take(burst.body, d_grid.round(), *d_status.synchronize());
+            d_signatures.take(burst, d_grid.round(), *d_status.synchronize());
             for (const pmt::pmt_t& pdu :
                  d_notes.take(burst, position_of(d_plan, d_grid.round(), layout))) {
                 message_port_pub(notes_port, pdu);

@@ -21,6 +21,7 @@ constexpr double carrier_agreement = 4;
 slot_grid::slot_grid(const schedule& plan, int node)
     : d_plan(plan),
       d_is_master(node == plan.config().master),
+      d_age_offset(plan.age_offset(node)),
       d_clock(plan.config()),
       d_first_round(plan.config().first_round),
       d_round(d_first_round)
@@ -58,8 +59,9 @@ void slot_grid::reset(std::uint64_t first_round)
 bool slot_grid::adopt(const found_burst& found)
 {
     const header& head = found.head;
+    const int age = age_of(head.node, head.age);
     // A first lock must outlast the round's end, which adds one to the age.
-    if (head.age >= (d_locked ? d_age : header::max_age - 1)) {
+    if (age >= (d_locked ? d_age : header::max_age - 1)) {
         return false;
     }
     const auto rounds_later = static_cast<std::int32_t>(head.round - d_round);
@@ -67,7 +69,7 @@ bool slot_grid::adopt(const found_burst& found)
     const double error = found.segment_start - time().at(distance);
     // Slots are a turnaround apart, so within half of it no other grid can be meant.
     const bool is_own_grid = d_locked && std::abs(error) < d_plan.config().turnaround / 2.0;
-    d_age = head.age + 1;
+    d_age = std::max(age, 0) + 1;
     // Tracking sees half a guard either way. Half of that is left for the paths.
     const bool tracks_it =
         std::abs(error) < d_plan.config().guard / 4.0 &&
@@ -96,8 +98,10 @@ void slot_grid::follow(span<heard_turn*> bursts)
     int leader_age = d_age;
     for (const heard_turn* burst : bursts) {
         // The master's training is enough. Of others, only the header says how good their time is.
-        const bool is_master = burst->layout.node == d_plan.config().master;
-        const int age = is_master ? 0 : burst->head ? burst->head->age : header::max_age;
+        const int sender = burst->layout.node;
+        const int age = sender == d_plan.config().master ? age_of(sender, 0)
+                        : burst->head                    ? age_of(sender, burst->head->age)
+                                                         : header::max_age;
         if (age < leader_age || (leader && age == leader_age && burst->snr() > leader->snr())) {
             leader = burst;
             leader_age = age;
@@ -111,7 +115,7 @@ void slot_grid::follow(span<heard_turn*> bursts)
     if (follows()) {
         d_clock.observe_delay(
             leader->carrier.origin(), leader->channel.delay, leader->channel.spread, leader->snr());
-        d_age = leader_age + 1;
+        d_age = std::max(leader_age, 0) + 1;
     }
 }
 

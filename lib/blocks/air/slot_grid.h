@@ -56,12 +56,19 @@ private:
     //! Tuned: lower ages find the master again sooner, but cost CPU time in every short fade.
     static constexpr int overhearing_age = 3, searching_age = 5;
 
+    //! The age of a sender's time, on the scale of this node's own.
+    int age_of(int sender, int in_header) const
+    {
+        return in_header + d_plan.age_offset(sender) - d_age_offset;
+    }
+
     //! From the start of this segment to that of another, in the master's samples.
     double distance_to(std::int64_t rounds_later, int segment) const;
     void move(std::int64_t rounds_later, int segment);
 
     const kernels::air::schedule& d_plan;
     const bool d_is_master;
+    const int d_age_offset;
     kernels::air::clock_tracker d_clock;
     bool d_locked = false;
     std::uint64_t d_first_round;

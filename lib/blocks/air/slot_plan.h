@@ -20,7 +20,8 @@ inline const pmt::pmt_t timing_port = pmt::intern("timing");
 //! Nodes number a round of the air by its first trial.
 inline slot_position position_of(const kernels::air::schedule& plan, std::uint64_t round, int slot)
 {
-    return { round * plan.lanes(), slot, plan.lanes() };
+    const size_t steps = plan.config().network.rounds;
+    return { round * plan.lanes(), slot, plan.lanes(), round % steps, steps };
 }
 
 //! A segment's own lanes. Notes count on from the network's slots, wherever they lie.

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "blocks/core/metadata.h"
+#include "blocks/core/delays.h"
 #include "blocks/core/per_trial.h"
 #include "kernels/bits.h"
 #include "kernels/fec/bit_errors.h"
@@ -61,6 +61,14 @@ public:
         return rounds;
     }
 
+    std::vector<std::int16_t> history_delays() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        std::vector<std::int16_t> delays = d_delays;
+        delays.resize(d_history[0].size());
+        return delays;
+    }
+
     std::vector<double> rates() const override
     {
         const std::lock_guard lock(d_mutex);
@@ -77,6 +85,7 @@ public:
         const std::lock_guard lock(d_mutex);
         d_rounds = d_lost = 0;
         d_history_rounds.clear();
+        d_delays.clear();
         for (size_t unit = 0; unit < d_errors.size(); ++unit) {
             d_errors[unit] = 0;
             d_history[unit].clear();
@@ -98,6 +107,7 @@ public:
         for (std::vector<std::uint32_t>& history : d_history) {
             history.erase(history.begin(), history.begin() + count);
         }
+        d_delays.erase(d_delays.begin(), d_delays.begin() + std::min(rounds, d_delays.size()));
         for (; count > 0 && count >= d_history_rounds.front().count; d_history_rounds.pop_front()) {
             count -= d_history_rounds.front().count;
         }
@@ -109,8 +119,9 @@ public:
 
 private:
     struct frames {
-        std::int64_t round;
+        std::int64_t round = 0;
         shared_array<bit> bits;
+        shared_array<float> delays{};
     };
 
     struct stretch {
@@ -153,6 +164,7 @@ private:
         }
         side.next_round = arrived.round + std::max<size_t>(arrived.bits.size() / d_bits, 1);
         require_bits(arrived.bits, "the PDU"); // refused after it has taken its rounds' numbers
+        arrived.delays = read_delays(parts.entries, arrived.bits.size() / d_bits);
         side.bytes += arrived.bits.size() + pdu_bytes;
         side.waiting.push_back(std::move(arrived));
         pair_up();
@@ -167,7 +179,7 @@ private:
         catch_up_on(other_port);
         for (; side.bytes > most_waiting_bytes; side.pop()) {
             if (&side == &d_sent) {
-                count(side.waiting.front().round, side.waiting.front().bits, {});
+                count(side.waiting.front(), {});
             }
         }
     }
@@ -182,31 +194,41 @@ private:
             }
             if (decided.round >= sent.round) {
                 d_sent.pop();
-                count(sent.round,
-                      sent.bits,
-                      decided.round == sent.round ? decided.bits.view() : span<bit>());
+                count(sent, decided.round == sent.round ? decided : frames());
             }
         }
     }
 
-    void count(std::int64_t round, span<const bit> sent, span<const bit> decided)
+    void count(const frames& sent, const frames& decided)
     {
-        const bool lost = decided.size() != sent.size();
-        d_wrong.resize(sent.size() / d_bits);
+        const bool lost = decided.bits.size() != sent.bits.size();
+        const span<const float> delays = lost ? span<float>() : decided.delays.view();
+        d_wrong.resize(sent.bits.size() / d_bits);
         if (!d_wrong.empty()) {
             const std::lock_guard lock(d_mutex);
-            d_rounds += d_wrong.size();
+            const size_t empty = std::count(delays.begin(), delays.end(), -1.0F);
+            d_rounds += d_wrong.size() - empty;
             d_lost += lost ? d_wrong.size() : 0;
             if (d_record) {
-                d_history_rounds.push_back({ round, static_cast<std::int64_t>(d_wrong.size()) });
+                d_history_rounds.push_back(
+                    { sent.round, static_cast<std::int64_t>(d_wrong.size()) });
+            }
+            if (d_record && !delays.empty()) {
+                d_delays.resize(d_history[0].size());
+                d_delays.insert(d_delays.end(), delays.begin(), delays.end());
             }
             for (size_t unit = 0; unit < d_unit_bits.size(); ++unit) {
+                const size_t units = d_bits / d_unit_bits[unit];
                 if (lost) {
-                    std::fill(d_wrong.begin(), d_wrong.end(), d_bits / d_unit_bits[unit]);
+                    std::fill(d_wrong.begin(), d_wrong.end(), units);
                 } else {
-                    kernels::count_errors(sent, decided, d_unit_bits[unit], d_wrong);
+                    kernels::count_errors(sent.bits, decided.bits, d_unit_bits[unit], d_wrong);
+                }
+                for (size_t lane = 0; lane < delays.size(); ++lane) {
+                    d_wrong[lane] = delays[lane] == -1 ? units : d_wrong[lane];
                 }
                 d_errors[unit] = std::accumulate(d_wrong.begin(), d_wrong.end(), d_errors[unit]);
+                d_errors[unit] -= empty * units;
                 if (d_record) {
                     d_history[unit].insert(d_history[unit].end(), d_wrong.begin(), d_wrong.end());
                 }
@@ -235,6 +257,7 @@ private:
     std::vector<std::uint64_t> d_errors;
     std::vector<std::vector<std::uint32_t>> d_history;
     std::deque<stretch> d_history_rounds;
+    std::vector<std::int16_t> d_delays; //!< up to the last round that had any
 };
 
 } // namespace

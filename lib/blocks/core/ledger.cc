@@ -77,8 +77,8 @@ void ledger::enter(int node, const burst& sent, size_t first_lane, size_t lanes)
         --first_slot;
     }
     stretch& now = d_latest[node];
-    if (now.round != sent.at.round || now.first_slot != first_slot) {
-        now = { sent.at.round, first_slot, std::vector<float>(sent.at.lanes) };
+    if (now.round != sent.at.round || now.step != sent.at.step || now.first_slot != first_slot) {
+        now = { sent.at.round, sent.at.step, first_slot, std::vector<float>(sent.at.lanes) };
     }
     for (size_t lane = first_lane; lane < end; ++lane) {
         float spent = 0;

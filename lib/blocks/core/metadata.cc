@@ -13,7 +13,7 @@ namespace keys {
 const metadata_key round("round"), slot("slot"), lanes("lanes"), antennas("antennas");
 const metadata_key length("length"), active("active"), control("control"), noise("noise");
 const metadata_key senders("senders"), node("node"), bins("bins"), channel("channel");
-const metadata_key segment_lanes("segment_lanes");
+const metadata_key segment_lanes("segment_lanes"), step("step"), steps("steps"), delays("delays");
 } // namespace keys
 
 namespace {

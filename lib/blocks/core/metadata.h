@@ -20,6 +20,7 @@ struct metadata_key {
 namespace keys {
 extern const metadata_key round, slot, lanes, antennas, length, active, control;
 extern const metadata_key noise, senders, node, bins, channel, segment_lanes;
+extern const metadata_key step, steps, delays;
 } // namespace keys
 
 //! A PMT dictionary, checked and walked once: every step through a PMT list is a dynamic cast.

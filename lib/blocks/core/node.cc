@@ -12,8 +12,6 @@ namespace gr::cooprelay {
 
 namespace {
 
-const pmt::pmt_t accepted_port = pmt::intern("accepted");
-
 bool continues(const slot_position& last, const slot_position& next)
 {
     return next.round == last.round && next.lanes == last.lanes && next.slot > last.slot;
@@ -25,10 +23,19 @@ node::node(const std::string& name, const shape& round)
     : message_block(name), d_shape(round), d_tx(add_output("tx"))
 {
     add_input("rx", [this](const pmt::pmt_t& pdu) { handle_reception(pdu); });
-    if (d_shape.payload_bits > 0) {
-        d_request = add_output("request");
-        message_port_register_out(accepted_port); // each payload that is used, for recordings
-        add_input("payload", [this](const pmt::pmt_t& pdu) { handle_payload(pdu); });
+    if (round.payload_bits == 0) {
+        return;
+    }
+    d_request = add_output("request");
+    const std::vector<size_t>& further = round.further_payload_bits;
+    for (size_t flow = 0; flow <= further.size(); ++flow) {
+        const std::string number = further.empty() ? "" : std::to_string(flow);
+        d_inlets.push_back({ flow == 0 ? round.payload_bits : further[flow - 1],
+                             add_output("accepted" + number) });
+        add_input("payload" + number, [this, flow](const pmt::pmt_t& pdu) {
+            d_inlets[flow].waiting.push_back(pdu);
+            work_through_backlog();
+        });
     }
 }
 
@@ -44,12 +51,6 @@ void node::handle_reception(const pmt::pmt_t& pdu)
         message_port_pub(d_tx, blank_answer());
         throw;
     }
-    work_through_backlog();
-}
-
-void node::handle_payload(const pmt::pmt_t& pdu)
-{
-    d_payloads.push_back(pdu);
     work_through_backlog();
 }
 
@@ -69,7 +70,7 @@ void node::work_through_backlog()
     for (; !d_backlog.empty(); d_backlog.pop_front()) {
         const reception& heard = d_backlog.front();
         if (d_phase == phase::awaiting_payload) {
-            take_payload();
+            take_payloads();
         } else if (d_phase == phase::between_rounds || !continues(d_at, heard.at)) {
             enter_round(heard.at);
         }
@@ -89,39 +90,48 @@ void node::enter_round(const slot_position& at)
             close_round();
         });
     }
-    d_at = { at.round, opening_slot, at.lanes };
-    if (d_shape.payload_bits == 0) {
-        open();
-        return;
+    d_at = at.in_slot(opening_slot);
+    for (inlet& flow : d_inlets) {
+        flow.bits = {};
     }
     d_phase = phase::awaiting_payload;
-    take_payload();
+    take_payloads();
     if (d_phase == phase::awaiting_payload) {
         message_port_pub(d_request, d_at.to_metadata());
     }
 }
 
-//! awaiting_payload → playing, if this round's payload has come.
-void node::take_payload()
+//! awaiting_payload → playing, once this round's payloads have all come.
+void node::take_payloads()
 {
-    for (; d_phase == phase::awaiting_payload && !d_payloads.empty(); d_payloads.pop_front()) {
-        attempt([this] {
-            const pdu_parts parts(d_payloads.front());
-            const auto newest = std::numeric_limits<std::int64_t>::max();
-            if (has(parts.metadata, keys::round) &&
-                read_integer(parts.metadata, keys::round, 0, newest) <
-                    static_cast<std::int64_t>(d_at.round)) {
-                return; // meant for a round that this node missed
-            }
-            d_payload = { parts.data, "the payload" };
-            require_bits(d_payload, "the payload");
-            require(d_payload.size() == d_at.lanes * d_shape.payload_bits,
-                    "the payload must hold one frame of unpacked bits per lane");
-            if (is_connected(accepted_port)) {
-                publish(accepted_port, d_payload);
-            }
-            open();
-        });
+    bool has_all = true;
+    for (inlet& flow : d_inlets) {
+        while (d_phase == phase::awaiting_payload && flow.bits.empty() && !flow.waiting.empty()) {
+            attempt([&] { take_payload(flow); });
+            flow.waiting.pop_front();
+        }
+        has_all &= !flow.bits.empty();
+    }
+    if (has_all) {
+        open();
+    }
+}
+
+void node::take_payload(inlet& flow)
+{
+    const pdu_parts parts(flow.waiting.front());
+    const auto newest = std::numeric_limits<std::int64_t>::max();
+    if (has(parts.metadata, keys::round) && read_integer(parts.metadata, keys::round, 0, newest) <
+                                                static_cast<std::int64_t>(d_at.round)) {
+        return; // meant for a round that this node missed
+    }
+    const shared_array<bit> bits(parts.data, "the payload");
+    require_bits(bits, "the payload");
+    require(bits.size() == d_at.lanes * flow.lane_bits,
+            "the payload must hold one frame of unpacked bits per lane");
+    flow.bits = bits;
+    if (is_connected(flow.accepted)) {
+        publish(flow.accepted, bits);
     }
 }
 
@@ -139,7 +149,7 @@ void node::answer(const reception& heard)
         attempt([&] { sent = play(heard); });
     }
     d_at.slot = heard.at.slot;
-    sent.at = { d_at.round, d_at.slot + 1, d_at.lanes };
+    sent.at = d_at.in_slot(d_at.slot + 1);
     if (sent.at.slot == d_shape.slots) {
         d_phase = phase::between_rounds;
     }

@@ -31,6 +31,10 @@ slot_position read_position(const dictionary& metadata)
     at.round = read_integer(metadata, keys::round, 0, std::numeric_limits<std::int64_t>::max());
     at.slot = static_cast<int>(read_integer(metadata, keys::slot, opening_slot, max_index));
     at.lanes = read_integer(metadata, keys::lanes, 1, max_lanes);
+    if (has(metadata, keys::steps)) {
+        at.steps = read_integer(metadata, keys::steps, 1, max_trial_rounds);
+        at.step = read_integer(metadata, keys::step, 0, static_cast<std::int64_t>(at.steps) - 1);
+    }
     return at;
 }
 
@@ -101,7 +105,10 @@ sender read_sender(const dictionary& metadata, const reception& whole)
 
 pmt::pmt_t slot_position::to_metadata() const
 {
-    const pmt::pmt_t metadata = plus(pmt::make_dict(), keys::round, pmt::from_uint64(round));
+    pmt::pmt_t metadata = plus(pmt::make_dict(), keys::round, pmt::from_uint64(round));
+    if (steps > 1) {
+        metadata = plus(plus(metadata, keys::step, step), keys::steps, steps);
+    }
     return plus(plus(metadata, keys::slot, slot), keys::lanes, lanes);
 }
 

@@ -23,11 +23,13 @@ public:
         : link_medium("link_medium"),
           d_run(run),
           d_air(network, run.seed, run.importance_sampling),
-          d_at{ run.first_round, 0, 0 },
+          d_at{ run.first_round * network.rounds, 0, 0, network.rounds - 1, network.rounds },
           d_bursts(network.nodes.size()),
-          d_costs(network, run.first_round, 0, run.record_spending)
+          d_costs(network, d_at.round, 0, run.record_spending)
     {
         require(run.lanes >= 1 && run.lanes <= max_lanes, "there must be 1 to 65536 lanes");
+        require(!run.importance_sampling || network.rounds == 1,
+                "importance sampling needs trials of one round");
         for (const slot_config& slot : network.slots) {
             require(slot.length <= max_message_values / run.lanes,
                     "there are too many lanes for slots of this length");
@@ -54,7 +56,7 @@ public:
     {
         propagation air(network, d_run.seed, d_run.importance_sampling);
         const std::lock_guard lock(d_mutex);
-        require(network.nodes.size() == d_rx.size() &&
+        require(network.nodes.size() == d_rx.size() && network.rounds == d_at.steps &&
                     network.slots.size() == d_air.network().slots.size(),
                 "a running medium keeps its nodes and slots");
         d_next_air = std::move(air);
@@ -101,15 +103,20 @@ private:
             d_next_air.reset();
         }
         d_at.round += d_at.lanes;
-        const std::uint64_t left = d_run.first_round + d_run.rounds - d_at.round;
-        d_at.lanes = d_run.rounds > 0 ? std::min<std::uint64_t>(d_run.lanes, left) : d_run.lanes;
+        d_at.step = (d_at.step + 1) % d_at.steps;
+        if (d_at.step == 0) {
+            const std::uint64_t left = d_run.first_round + d_run.rounds - d_at.round / d_at.steps;
+            d_at.lanes =
+                d_run.rounds > 0 ? std::min<std::uint64_t>(d_run.lanes, left) : d_run.lanes;
+        }
         if (d_at.lanes == 0) {
+            d_at.step = d_at.steps - 1;
             d_answered.clear();
             finish();
             return;
         }
         reception opening;
-        opening.at = { d_at.round, opening_slot, d_at.lanes };
+        opening.at = d_at.in_slot(opening_slot);
         await_slot(0);
         for (const pmt::pmt_t& port : d_rx) {
             message_port_pub(port, opening.to_pdu());

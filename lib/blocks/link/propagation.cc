@@ -46,6 +46,8 @@ propagation::propagation(network_config network, std::uint64_t seed, bool import
     };
     require(!d_network.nodes.empty() && !d_network.slots.empty(),
             "a network needs nodes and slots");
+    require(d_network.rounds >= 1 && d_network.rounds <= max_trial_rounds,
+            "a trial has 1 to 1048576 rounds");
     for (const node_config& node : d_network.nodes) {
         require(std::min(node.transmit_antennas, node.receive_antennas) >= 1 &&
                     std::max(node.transmit_antennas, node.receive_antennas) <= max_antennas,
@@ -163,33 +165,71 @@ void propagation::add_noise(int node, reception& heard) const
     heard.samples = shared_array<sample>::allocate(heard.antennas * per_antenna);
     const kernels::random_stream stream = d_noise.fork(node).fork(heard.at.slot);
     for (size_t antenna = 0; antenna < heard.antennas; ++antenna) {
-        stream.fork(antenna).gaussian(
-            heard.at.round * heard.length, heard.noise, heard.samples.row(antenna, per_antenna));
+        stream.fork(antenna).gaussian_rows(heard.at.draw(),
+                                           heard.at.steps,
+                                           heard.length,
+                                           heard.noise,
+                                           heard.samples.row(antenna, per_antenna));
     }
 }
 
-void propagation::redraw(link& path, const reception& heard)
+//! Bring a link's draw up to date. \returns null if there is no such link.
+propagation::link* propagation::drawn(int from, int to, const slot_position& at, size_t length)
 {
-    const slot_position& at = heard.at;
-    const auto back = d_links.find({ path.config.receiver, path.config.sender });
+    const auto found = d_links.find({ from, to });
+    if (found == d_links.end()) {
+        return nullptr;
+    }
+    link& path = found->second;
+    if (path.fading.holds(at.draw(), at.lanes, at.slot, length)) {
+        return &path;
+    }
+    const auto back = d_links.find({ to, from });
     if (back != d_links.end() && !path.knowledge && !back->second.knowledge &&
-        back->second.fading.holds(at.round, at.lanes, at.slot, heard.length) &&
+        back->second.fading.holds(at.draw(), at.lanes, at.slot, length) &&
         path.fading.share(back->second.fading)) {
         path.reported = back->second.reported;
-        return;
+        return &path;
     }
-    const size_t pairs = heard.antennas * d_network.nodes[path.config.sender].transmit_antennas;
+    const size_t pairs =
+        d_network.nodes[to].receive_antennas * d_network.nodes[from].transmit_antennas;
     path.reported = {}; // so that it can be used again
-    path.reported =
-        shared_array<sample>::allocate(pairs * at.lanes * path.fading.bins(heard.length));
+    path.reported = shared_array<sample>::allocate(pairs * at.lanes * path.fading.bins(length));
     if (path.knowledge) {
-        path.fading.draw(at.round, at.lanes, at.slot, heard.length);
+        path.fading.draw(at.draw(), at.lanes, at.slot, length);
         path.fading.report(path.reported);
-        path.knowledge->spoil(at.round, at.lanes, at.slot, heard.length, path.reported);
+        path.knowledge->spoil(at.draw(), at.lanes, at.slot, length, path.reported);
     } else {
-        path.fading.draw_into(at.round, at.lanes, at.slot, heard.length, path.reported);
+        path.fading.draw_into(at.draw(), at.lanes, at.slot, length, path.reported);
     }
     weigh(path, at.slot);
+    return &path;
+}
+
+shared_array<sample> propagation::channel(int from, int to, const slot_position& at, size_t length)
+{
+    const link* path = drawn(from, to, at, length);
+    require(path, "the network has no such link");
+    return path->reported;
+}
+
+//! Silence the lanes of a signalling slot in which the link is too weak, or missing.
+void propagation::lose_weak_signalling(int to, const slot_position& at, sender& known)
+{
+    const link* path = drawn(known.node, to, at, 1);
+    const span<const sample> gains = path ? path->fading.gains() : span<const sample>();
+    std::vector<float> powers(at.lanes);
+    for (size_t i = 0; i < gains.size(); ++i) {
+        powers[i / path->config.taps.size() % at.lanes] += std::norm(gains[i]);
+    }
+    known.active = shared_array<bit>::copy_of(known.active);
+    known.control = shared_array<float>::copy_of(known.control);
+    for (size_t lane = 0; lane < at.lanes; ++lane) {
+        known.active[lane] &= powers[lane] >= d_network.signalling_snr * d_network.nodes[to].noise;
+    }
+    for (size_t i = 0; i < known.control.size(); ++i) {
+        known.control[i] = known.active[i % at.lanes] ? known.control[i] : 0;
+    }
 }
 
 void propagation::add_sender(int from, int to, const burst& sent, reception& heard)
@@ -200,20 +240,18 @@ void propagation::add_sender(int from, int to, const burst& sent, reception& hea
     known.active = sent.active;
     known.control = sent.control;
     if (heard.length > 0) {
-        const auto found = d_links.find({ from, to });
-        if (found == d_links.end()) {
+        const link* path = drawn(from, to, heard.at, heard.length);
+        if (!path) {
             return;
         }
-        link& path = found->second;
         known.antennas = d_network.nodes[from].transmit_antennas;
-        if (!path.fading.holds(heard.at.round, heard.at.lanes, heard.at.slot, heard.length)) {
-            redraw(path, heard);
-        }
-        known.bins = path.fading.bins();
-        known.channel = path.reported;
+        known.bins = path->fading.bins();
+        known.channel = path->reported;
         if (!sent.active.empty()) {
-            path.fading.propagate(sent.samples, sent.active, heard.samples);
+            path->fading.propagate(sent.samples, sent.active, heard.samples);
         }
+    } else if (d_network.signalling_snr > 0 && !sent.active.empty()) {
+        lose_weak_signalling(to, heard.at, known);
     }
     heard.senders.push_back(std::move(known));
 }

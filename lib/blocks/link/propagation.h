@@ -24,6 +24,9 @@ public:
     //! \p bursts holds one checked answer per node.
     reception hear(int node, const slot_position& at, const std::vector<burst>& bursts);
 
+    //! The channel that hear() would report in a slot of this length, as in `sender`.
+    shared_array<sample> channel(int from, int to, const slot_position& at, size_t length);
+
     //! Each lane's importance weight for the draws since the last call.
     std::vector<double> take_weights(size_t lanes);
 
@@ -42,7 +45,8 @@ private:
     void tilt_links();
     void weigh(const link& path, int slot);
     void add_noise(int node, reception& heard) const;
-    void redraw(link& path, const reception& heard);
+    link* drawn(int from, int to, const slot_position& at, size_t length);
+    void lose_weak_signalling(int to, const slot_position& at, sender& known);
     void add_sender(int from, int to, const burst& sent, reception& heard);
 
     network_config d_network;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "blocks/core/metadata.h"
+#include "blocks/core/delays.h"
 #include "kernels/bits.h"
 #include "kernels/packet/selective_repeat.h"
 #include "kernels/require.h"
@@ -31,16 +31,25 @@ pmt::pmt_t pdu_of(span<const std::uint8_t> bytes)
     return pmt::cons(pmt::make_dict(), pmt::init_u8vector(bytes.size(), bytes.data()));
 }
 
-//! Refuse a message that is not exactly one round, where a round has lanes.
-void require_one_round(const kernels::packet_layout& layout, std::uint64_t round, size_t lanes)
+//! With its lanes apart, each lane of the air is a round of the layout.
+kernels::packet_layout layout_of(size_t bits, size_t frame_bits, size_t lanes, bool lanes_apart)
 {
-    if (layout.format == kernels::packet_format::single) {
+    kernels::packet_layout layout(
+        bits, frame_bits, lanes_apart ? std::min<size_t>(lanes, 1) : lanes);
+    require(!lanes_apart || layout.rounds == 1,
+            "frames that may be delivered late must have 256 bits or more to carry packets");
+    return layout;
+}
+
+//! Refuse a message that is not exactly one round, where a round has \p wanted lanes.
+void require_one_round(size_t wanted, std::uint64_t round, size_t lanes)
+{
+    if (wanted == 0) {
         return;
     }
-    if (lanes != layout.lanes) {
+    if (lanes != wanted) {
         throw std::invalid_argument("the message has " + std::to_string(lanes) +
-                                    " lanes, but the block was made for " +
-                                    std::to_string(layout.lanes));
+                                    " lanes, but the block was made for " + std::to_string(wanted));
     }
     require(round % lanes == 0, "the message's round must be a multiple of its lanes");
 }
@@ -49,11 +58,13 @@ class sender_impl : public packet_sender
 {
 public:
     sender_impl(const kernels::packet_layout& layout,
+                size_t lanes,
                 int peer,
                 size_t queue_bytes,
                 std::uint16_t session)
         : packet_sender("packet_sender"),
           d_layout(layout),
+          d_lanes(lanes),
           d_peer(peer),
           d_queue_bytes(queue_bytes),
           d_payload(add_output("payload")),
@@ -62,6 +73,7 @@ public:
     {
         add_input("in", [this](const pmt::pmt_t& pdu) { take_pdu(pdu); });
         add_input("ack", [this](const pmt::pmt_t& pdu) { take_acknowledgement(pdu); });
+        add_input("declined", [this](const pmt::pmt_t& pdu) { take_back(pdu); });
         add_input("request", [this](const pmt::pmt_t& request) { answer(request); });
         set_msg_handler(pmt::intern("system"), [this](const pmt::pmt_t& message) {
             if (pmt::is_pair(message)) { // "done"; this block has no use for begin()
@@ -85,11 +97,12 @@ public:
     }
 
     size_t packet_bytes() const override { return d_layout.capacity; }
-    double bytes_per_round() const override { return d_layout.bytes_per_round(); }
-    size_t lanes() const override
+    double bytes_per_round() const override
     {
-        return d_layout.format == kernels::packet_format::single ? 0 : d_layout.lanes;
+        return d_layout.bytes_per_round() * std::max<size_t>(d_lanes, 1) / d_layout.lanes;
     }
+
+    size_t lanes() const override { return d_lanes; }
 
     packet_sender_status status() const override
     {
@@ -111,8 +124,9 @@ private:
 
     void catch_up()
     {
-        catch_up_on(pmt::intern("in"));
-        catch_up_on(pmt::intern("ack"));
+        for (const char* input : { "in", "declined", "ack" }) {
+            catch_up_on(pmt::intern(input));
+        }
     }
 
     //! Whether a block that reads `payload` will ask for more.
@@ -177,10 +191,23 @@ private:
         }
     }
 
+    void take_back(const pmt::pmt_t& pdu)
+    {
+        const pdu_parts parts(pdu);
+        const shared_array<bit> flags(parts.data, "the flags");
+        const std::uint64_t first = read_integer(parts.entries, keys::round, 0, INT64_MAX);
+        const std::lock_guard lock(d_mutex);
+        for (size_t lane = 0; d_layout.lanes == 1 && lane < flags.size(); ++lane) {
+            if (flags[lane]) {
+                d_sender.take_back(first + lane);
+            }
+        }
+    }
+
     void answer(const pmt::pmt_t& request)
     {
         const slot_position at = slot_position::from_metadata(request);
-        require_one_round(d_layout, at.round, at.lanes);
+        require_one_round(d_lanes, at.round, at.lanes);
         const size_t rounds = at.lanes / d_layout.lanes;
         require(rounds * d_layout.round_bits <= max_message_values,
                 "the request is for too many lanes");
@@ -196,8 +223,10 @@ private:
     void fill(std::uint64_t round, span<bit> bits)
     {
         const std::lock_guard lock(d_mutex);
-        ++d_rounds;
-        d_busy_rounds += d_sender.totals().waiting_bytes > 0;
+        if (d_lanes == 0 || round * d_layout.lanes % d_lanes == 0) {
+            ++d_rounds;
+            d_busy_rounds += d_sender.totals().waiting_bytes > 0;
+        }
         const size_t part = round % d_layout.rounds;
         for (size_t index = 0; part == 0 && index < d_layout.packets; ++index) {
             kernels::write_packet(d_sender.next(round + d_layout.rounds - 1),
@@ -209,6 +238,7 @@ private:
     }
 
     const kernels::packet_layout d_layout;
+    const size_t d_lanes;
     const int d_peer;
     const size_t d_queue_bytes;
     const pmt::pmt_t d_payload;
@@ -226,9 +256,10 @@ private:
 class receiver_impl : public packet_receiver
 {
 public:
-    receiver_impl(const kernels::packet_layout& layout, std::uint16_t session)
+    receiver_impl(const kernels::packet_layout& layout, size_t lanes, std::uint16_t session)
         : packet_receiver("packet_receiver"),
           d_layout(layout),
+          d_lanes(lanes),
           d_out(add_output("out")),
           d_ack(add_output("ack")),
           d_group_bits(layout.group_bits()),
@@ -253,10 +284,22 @@ private:
         const size_t lane_bits = d_layout.round_bits / d_layout.lanes;
         require(bits.size() % lane_bits == 0, "the PDU must hold whole rounds of bits");
         const std::uint64_t first = read_integer(parts.entries, keys::round, 0, INT64_MAX);
-        require_one_round(d_layout, first, bits.size() / lane_bits);
-        for (size_t index = 0; index < bits.size() / d_layout.round_bits; ++index) {
-            take_round(first / d_layout.lanes + index, bits.row(index, d_layout.round_bits));
+        require_one_round(d_lanes, first, bits.size() / lane_bits);
+        const shared_array<float> delays = read_delays(parts.entries, bits.size() / lane_bits);
+        require(delays.empty() || d_layout.lanes == 1, "late frames need their lanes apart");
+        const size_t rounds = bits.size() / d_layout.round_bits;
+        for (size_t index = 0; index < rounds; ++index) {
+            const std::uint64_t round = first / d_layout.lanes + index;
+            if (const float delay = delays.empty() ? 0 : delays[index]; delay >= 0) {
+                const auto lateness = static_cast<std::uint64_t>(delay) * rounds;
+                take_round(round - lateness, bits.row(index, d_layout.round_bits));
+                d_most_lateness = std::max(d_most_lateness, lateness);
+            }
+            // A later frame may still be on its way, and must not be reported as missing.
+            d_round = round - std::min(round, d_most_lateness);
         }
+        const std::lock_guard lock(d_mutex);
+        d_status.rounds += d_lanes > 0 ? 1 : rounds;
     }
 
     void take_round(std::uint64_t round, span<const bit> bits)
@@ -265,10 +308,8 @@ private:
         d_round_bits.assign(bits.begin(), bits.end());
         kernels::whiten(round, d_round_bits);
         d_layout.to_frames(d_round_bits, span<bit>(d_group_bits).row(part, bits.size()));
-        d_round = round;
 
         const std::lock_guard lock(d_mutex);
-        ++d_status.rounds;
         if (part + 1 < d_layout.rounds) {
             return;
         }
@@ -294,12 +335,14 @@ private:
     }
 
     const kernels::packet_layout d_layout;
+    const size_t d_lanes;
     const pmt::pmt_t d_out;
     const pmt::pmt_t d_ack;
     std::vector<bit> d_round_bits; //!< unscrambled, still by lane
     std::vector<bit> d_group_bits;
     kernels::repeat_receiver d_receiver;
     std::uint64_t d_round = 0;
+    std::uint64_t d_most_lateness = 0;
 
     mutable std::mutex d_mutex;
     packet_receiver_status d_status;
@@ -307,9 +350,10 @@ private:
 
 } // namespace
 
-double packet_bytes_per_round(size_t bits, size_t frame_bits, size_t lanes)
+double packet_bytes_per_round(size_t bits, size_t frame_bits, size_t lanes, bool lanes_apart)
 {
-    return kernels::packet_layout(bits, frame_bits, lanes).bytes_per_round();
+    const kernels::packet_layout layout = layout_of(bits, frame_bits, lanes, lanes_apart);
+    return layout.bytes_per_round() * std::max<size_t>(lanes, 1) / layout.lanes;
 }
 
 packet_sender::sptr packet_sender::make(size_t bits,
@@ -317,17 +361,18 @@ packet_sender::sptr packet_sender::make(size_t bits,
                                         int peer,
                                         size_t queue_bytes,
                                         std::uint16_t session,
-                                        size_t lanes)
+                                        size_t lanes,
+                                        bool lanes_apart)
 {
     return gnuradio::make_block_sptr<sender_impl>(
-        kernels::packet_layout(bits, frame_bits, lanes), peer, queue_bytes, session);
+        layout_of(bits, frame_bits, lanes, lanes_apart), lanes, peer, queue_bytes, session);
 }
 
-packet_receiver::sptr
-packet_receiver::make(size_t bits, size_t frame_bits, std::uint16_t session, size_t lanes)
+packet_receiver::sptr packet_receiver::make(
+    size_t bits, size_t frame_bits, std::uint16_t session, size_t lanes, bool lanes_apart)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(kernels::packet_layout(bits, frame_bits, lanes),
-                                                    session);
+    return gnuradio::make_block_sptr<receiver_impl>(
+        layout_of(bits, frame_bits, lanes, lanes_apart), lanes, session);
 }
 
 } // namespace gr::cooprelay

@@ -54,6 +54,8 @@ void check_network(const network_config& network)
             "a network on the air has 1 to 64 nodes");
     require(!network.slots.empty() && network.slots.size() + 2 <= header::max_segments,
             "a round on the air has 1 to 4094 slots");
+    require(network.rounds >= 1 && network.rounds <= max_trial_rounds,
+            "a trial has 1 to 1048576 rounds");
     require(network.dft_size == 0 || network.dft_size >= 4, "a block must have 4 bins or more");
     for (const slot_config& slot : network.slots) {
         require(slot.length <= max_message_values, "the slot is too long");
@@ -80,6 +82,11 @@ schedule::schedule(air_config config) : d_config(std::move(config))
     check_network(d_config.network);
     node(d_config.master);
     require(!d_config.end_nodes.empty() || d_config.note_bytes == 0, "notes need end nodes");
+    for (const std::vector<int>& ranks : d_config.note_ranks) {
+        require(d_config.note_ranks.size() == d_config.end_nodes.size() &&
+                    ranks.size() == d_config.network.nodes.size(),
+                "note_ranks must have a row for each end node, and a rank for each node");
+    }
     if (lanes() > most_lanes()) {
         throw std::invalid_argument("lanes is " + std::to_string(lanes()) +
                                     ", but a round of this network holds at most " +
@@ -197,9 +204,11 @@ void schedule::add_slot(int number)
 void schedule::add_notes(segment_kind kind, int slot)
 {
     const std::vector<int>& ends = d_config.end_nodes;
+    const std::vector<int>& repeating = d_config.repeating_ends;
     std::vector<int> relays;
     for (int index = 0; index < static_cast<int>(d_config.network.nodes.size()); ++index) {
-        if (std::count(ends.begin(), ends.end(), index) == 0) {
+        if (std::count(ends.begin(), ends.end(), index) == 0 ||
+            std::count(repeating.begin(), repeating.end(), index) > 0) {
             relays.push_back(index);
         }
     }

@@ -98,6 +98,21 @@ public:
     //! \throws std::invalid_argument if there is no such node.
     const node_config& node(int index) const;
 
+    //! What a node leaves out of the age in its headers, so that the field holds any number of
+    //! hops.
+    int age_offset(int node) const
+    {
+        const bool is_known = static_cast<size_t>(node) < d_config.hops.size();
+        return is_known ? std::max(d_config.hops[node] - 2, 0) : 0;
+    }
+
+    //! Whether \p node passes on what \p sender repeats of the end node with this index.
+    bool passes_on(size_t end, int sender, int node) const
+    {
+        const std::vector<std::vector<int>>& ranks = d_config.note_ranks;
+        return !ranks.empty() && ranks[end][sender] < ranks[end][node];
+    }
+
     size_t symbol_length() const { return symbol_size + d_config.guard; }
     size_t header_symbols() const { return (d_config.header_repeats + 1) / 2; }
     //! From a turn's start to the end of its header.

@@ -53,6 +53,7 @@ fading_link::fading_link(const network_config& network,
                          const link_config& link,
                          const random_stream& random)
     : d_link(link),
+      d_stride(network.rounds),
       d_transmit(network.nodes.at(link.sender).transmit_antennas),
       d_receive(network.nodes.at(link.receiver).receive_antennas),
       d_is_on_subcarriers(link.taps.size() > 1 && network.dft_size == 0),
@@ -204,7 +205,7 @@ void fading_link::draw_measured()
     const size_t count = draws.size() / (pairs * taps);
     for (size_t lane = 0; lane < d_lanes; ++lane) {
         // Each slot has a pick of its own, as the next draw in time would be much like this one.
-        const size_t draw = d_picks.fork(d_epoch).word(d_round + lane) % count;
+        const size_t draw = d_picks.fork(d_epoch).word(d_round + lane * d_stride) % count;
         for (size_t i = 0; i < pairs * taps; ++i) {
             d_gains[(i / taps * d_lanes + lane) * taps + i % taps] =
                 draws[draw * pairs * taps + i] * std::sqrt(d_link.taps[i % taps]);
@@ -272,7 +273,7 @@ void fading_link::draw_pair(const random_stream& stream, span<sample> gains) con
     if (d_link.redraw == fading::none) {
         std::fill(gains.begin(), gains.end(), std::sqrt(variance));
     } else {
-        stream.gaussian(d_round * d_gains_per_lane, variance, gains);
+        stream.gaussian_rows(d_round, d_stride, d_gains_per_lane, variance, gains);
     }
 }
 
@@ -296,7 +297,7 @@ void fading_link::move_pair(size_t pair, span<sample> gains)
     const double length = is_per_round ? 0 : d_slot_times.at(d_epoch + 1) - begin;
     const float amplitude = is_drawn_whole() ? std::sqrt(d_link.taps[0]) : 1;
     for (size_t i = 0; i < gains.size(); ++i) {
-        const auto round = static_cast<std::int64_t>(d_round + i / d_gains_per_lane);
+        const auto round = static_cast<std::int64_t>(d_round + i / d_gains_per_lane * d_stride);
         const size_t place = i % d_gains_per_lane;
         const double share = is_per_symbol ? (place + 0.5) / d_gains_per_lane : 0.5;
         const double time = static_cast<double>(round) + begin + share * length;
@@ -341,8 +342,10 @@ void fading_link::report(span<sample> channel)
     if (d_link.estimation_error > 0) {
         d_estimate.resize(d_gains.size());
         for (size_t pair = 0; pair < d_receive * d_transmit; ++pair) {
-            d_errors.fork(d_epoch).fork(pair).gaussian(
-                d_round * d_gains_per_lane,
+            d_errors.fork(d_epoch).fork(pair).gaussian_rows(
+                d_round,
+                d_stride,
+                d_gains_per_lane,
                 d_link.estimation_error,
                 span<sample>(d_estimate).row(pair, d_lanes * d_gains_per_lane));
         }

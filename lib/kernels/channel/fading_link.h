@@ -113,6 +113,7 @@ private:
     void respond(span<const sample> gains, span<sample> responses) const;
 
     link_config d_link;
+    size_t d_stride; //!< rounds from one lane's draw to the next one's
     size_t d_transmit;
     size_t d_receive;
     bool d_is_on_subcarriers;

@@ -35,6 +35,16 @@ public:
     //! Values [first, first + out.size()) of CN(0, variance). The tail ends at probability 2^-41.
     void gaussian(std::uint64_t first, float variance, span<sample> out) const;
 
+    //! The same for rows of \p length values: the rows \p first, first + \p stride, and so on.
+    void gaussian_rows(
+        std::uint64_t first, size_t stride, size_t length, float variance, span<sample> out) const
+    {
+        const size_t piece = stride == 1 ? out.size() : length;
+        for (size_t done = 0; done < out.size(); done += piece) {
+            gaussian(first * length + done * stride, variance, out.subspan(done, piece));
+        }
+    }
+
 private:
     std::uint64_t d_key;
 };

@@ -11,7 +11,6 @@ namespace gr::cooprelay::kernels {
 namespace {
 
 constexpr size_t largest_round_bits = 1 << 24;
-constexpr size_t smallest_packet_bits = 256;
 //! Keeps a bundled packet's overhead under 5%.
 constexpr size_t wanted_packet_bits = 2048;
 //! Half a window, so that one lost acknowledgement does not stop the sender.

@@ -11,6 +11,7 @@ namespace gr::cooprelay::kernels {
 //! One piece of a PDU to a packet, or, for rounds of many lanes, as many as fit.
 enum class packet_format { single, bundled };
 
+constexpr size_t smallest_packet_bits = 256;
 constexpr size_t single_header_bytes = 7;
 constexpr size_t bundled_header_bytes = 6;
 constexpr size_t piece_header_bytes = 2; //!< in a bundled packet

@@ -47,8 +47,8 @@ size_t repeat_sender::choose()
     std::uint64_t earliest = UINT64_MAX;
     size_t index = 0;
     for (const entry& sent : d_window) {
-        if (sent.state == fate::missing) {
-            ++d_totals.retransmissions;
+        if (sent.state == fate::missing || sent.state == fate::unsent) {
+            d_totals.retransmissions += sent.state == fate::missing;
             return index;
         }
         if (sent.state == fate::unknown && sent.turn < earliest) {
@@ -79,6 +79,15 @@ const packet& repeat_sender::next(std::uint64_t round)
     chosen->session = d_session;
     chosen->oldest = d_oldest;
     return *chosen;
+}
+
+void repeat_sender::take_back(std::uint64_t round)
+{
+    for (entry& sent : d_window) {
+        if (sent.state == fate::unknown && sent.round == round) {
+            sent.state = fate::unsent;
+        }
+    }
 }
 
 void repeat_sender::acknowledge(const acknowledgement& report)

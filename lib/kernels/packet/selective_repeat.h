@@ -36,6 +36,9 @@ public:
      * the unconfirmed one that has waited longest, else an idle one.
      */
     const packet& next(std::uint64_t round);
+    //! The packets for \p round have not left after all, so they come next again.
+    void take_back(std::uint64_t round);
+
     void acknowledge(const acknowledgement& report);
 
     const counts& totals() const { return d_totals; }
@@ -43,7 +46,7 @@ public:
     bool is_idle() const { return d_pdus.empty() && d_window.empty(); }
 
 private:
-    enum class fate { unknown, missing, held };
+    enum class fate { unknown, unsent, missing, held };
     struct entry {
         packet contents;
         fate state = fate::unknown;

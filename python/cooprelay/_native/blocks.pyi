@@ -44,11 +44,21 @@ class _node_socket(message_block):
         """
         Use this one from the next round on.
         """
+class _propagation:
+    """
+    The link medium's fading, without any node.
+    """
+    def __init__(self, network: network_config, seed: int, tilted: bool) -> None:
+        ...
+    def channel(self, sender: int, receiver: int, first: int, lanes: int, slot: int, length: int) -> numpy.typing.NDArray[typing.Any]:
+        ...
+    def take_weights(self, lanes: int) -> numpy.typing.NDArray[numpy.float64]:
+        ...
 class _python_node(node):
     """
     A `node` that calls a Python object.
     """
-    def __init__(self, name: str, network: network_config, number: int, payload_bits: int, outputs: list[str], driver: typing.Any) -> None:
+    def __init__(self, name: str, network: network_config, number: int, payload_bits: list[int], outputs: list[str], driver: typing.Any) -> None:
         ...
 class _recent_messages(message_block):
     """
@@ -96,6 +106,7 @@ class _sizes:
     """
     check_bits: typing.ClassVar[int] = 22
     count_bits: typing.ClassVar[int] = 10
+    frame_numbers: typing.ClassVar[int] = 1024
     header_bits: typing.ClassVar[int] = 64
     max_air_lanes: typing.ClassVar[int] = 4096
     max_antennas: typing.ClassVar[int] = 4
@@ -103,10 +114,12 @@ class _sizes:
     max_lanes: typing.ClassVar[int] = 65536
     max_message_values: typing.ClassVar[int] = 16777216
     max_nodes: typing.ClassVar[int] = 64
+    max_trial_rounds: typing.ClassVar[int] = 1048576
     pilot_spacing: typing.ClassVar[int] = 4000
     samples_per_symbol: typing.ClassVar[int] = 2
     segment_lanes: typing.ClassVar[int] = 64
     segment_payload: typing.ClassVar[int] = 16384
+    smallest_packet_bits: typing.ClassVar[int] = 256
     subcarriers: typing.ClassVar[int] = 128
     turnaround_margin: typing.ClassVar[int] = 72
 class air_config:
@@ -137,6 +150,10 @@ class air_config:
         slots of their own
     signature: 15 bytes that say what this node runs, or none. They are sent in
         place of absent notes, which must then have 16 bytes or more
+    repeating_ends: end nodes that repeat notes too
+    hops: [node], how far each is from the master; empty if all are within 2
+    note_ranks: [end][node]; a node passes on that end's notes if it has them from a
+        node of a lower rank. If empty, it repeats only what it hears from the end
     """
     advance: float
     amplitude: float
@@ -147,11 +164,14 @@ class air_config:
     frequency: float
     guard: int
     header_repeats: int
+    hops: list[int]
     lanes: int
     master: int
     network: network_config
     note_bytes: int
+    note_ranks: list[list[int]]
     prefix: int
+    repeating_ends: list[int]
     rounds: int
     sample_rate: float
     shared_time: bool
@@ -1033,6 +1053,10 @@ class error_counter(message_block):
         """
         [round]: wrong units of the size unit_bits[unit]. Needs `record`.
         """
+    def history_delays(self) -> numpy.typing.NDArray[numpy.int16]:
+        """
+        For each round in history(), by how many rounds its frame was late; -1 for none.
+        """
     def history_rounds(self) -> numpy.typing.NDArray[numpy.int64]:
         """
         The number of each round in history(). On the air, a source may miss some.
@@ -1516,10 +1540,14 @@ class network_config:
     slots: a `slot_config` for each slot of a round, in order
     dft_size: a link with several taps is reported on this many bins;
         with 0, the symbols ride on 128 subcarriers
+    rounds: in each trial
+    signalling_snr: the link medium loses signalling below this SNR; linear
     """
     dft_size: int
     links: list[link_config]
     nodes: list[node_config]
+    rounds: int
+    signalling_snr: float
     slots: list[slot_config]
     def __init__(self, **fields: typing.Any) -> None:
         ...
@@ -1549,6 +1577,8 @@ class node(message_block):
     request (out): the position of each round that it needs bits for
     payload (in): those bits, unpacked, [lane][bit]
     accepted (out): each payload that it uses
+    
+    With several flows, the last two have a port for each: payload0, payload1 and on.
     """
     @classmethod
     def __init_subclass__(cls: type, **_options: typing.Any) -> None:
@@ -1597,10 +1627,10 @@ class packet_receiver(message_block):
     ack_request (in): any message
     ack (out): in answer to each, one PDU for the sender
     
-    `bits`, `frame_bits` and `lanes` are the sender's. `session` tells the sender
-    of a restart; 0 draws it at random.
+    `session` tells the sender of a restart; 0 draws it at random. The other
+    arguments are the sender's.
     """
-    def __init__(self, bits: int, frame_bits: int, session: int = 0, lanes: int = 0) -> None:
+    def __init__(self, bits: int, frame_bits: int, session: int = 0, lanes: int = 0, lanes_apart: bool = False) -> None:
         ...
     def status(self) -> packet_receiver_status:
         """
@@ -1637,15 +1667,17 @@ class packet_sender(message_block):
     in: PDUs of bytes; one that finds over `queue_bytes` waiting is rejected
     request (in): from the source node
     payload (out): packets, or idle ones, as unpacked bits [lane][bits]
+    declined (in): [lane] flags for payloads that the node has not taken
     ack (in): the receiver's acknowledgements; unless `peer` is -1, those whose
         metadata name another `node` are ignored
     
     `bits` is the flow's per round, and `frame_bits` the part of it that fails as
     one. `session` tells this sender from an earlier one; 0 draws it at random.
     Unless `lanes` is 0, each request must be one round of the air with so many
-    lanes, and packets have the bundled format.
+    lanes, and packets have the bundled format. With `lanes_apart` each packet
+    stays within one frame, so that frames may be declined or delivered late.
     """
-    def __init__(self, bits: int, frame_bits: int, peer: int = -1, queue_bytes: int = 67108864, session: int = 0, lanes: int = 0) -> None:
+    def __init__(self, bits: int, frame_bits: int, peer: int = -1, queue_bytes: int = 67108864, session: int = 0, lanes: int = 0, lanes_apart: bool = False) -> None:
         ...
     def bytes_per_round(self) -> float:
         """
@@ -1791,17 +1823,27 @@ class random_payload(message_block):
     request (in): a slot position, with `round` and `lanes`
     payload (out): unpacked bits, [lane][bits]
     
+    A destination's `decided` PDU is a request for the frames that it delivers.
     Two blocks with one seed are independent if their `flow` differs.
     """
     def __init__(self, bits: int, seed: int, flow: int = 0) -> None:
         ...
+    def clone(self) -> random_payload:
+        """
+        Another block with the same bits.
+        """
+    def frame(self, draw: int) -> numpy.typing.NDArray[numpy.uint8]:
+        """
+        [bit]: the frame of a trial's round, for draw = trial · rounds + round.
+        """
 class run_config:
     """
     Which rounds a medium plays, and how.
     
     seed: of the fading and the noise
     first_round: the first round's number
-    rounds: how many to play; 0 plays until the flowgraph stops
+    rounds: how many to play; 0 plays until the flowgraph stops. If a trial has
+        several rounds, both count whole trials
     lanes: rounds side by side in one message
     rounds_per_second: a limit for live displays; 0 is as fast as possible
     record: keep costs() and weights(), which grow with the rounds
@@ -2745,7 +2787,7 @@ def ldpc_fec_encoder(code: ldpc_code) -> gnuradio.fec.fec_python.generic_encoder
     """
     The encoder of an LDPC code, for the stock FEC blocks.
     """
-def packet_bytes_per_round(bits: int, frame_bits: int, lanes: int = 0) -> float:
+def packet_bytes_per_round(bits: int, frame_bits: int, lanes: int = 0, lanes_apart: bool = False) -> float:
     """
     The bytes of long PDUs that a round carries if nothing is lost.
     

@@ -14,6 +14,8 @@ from ..base.decibels import from_db
 from ..channel.link import Link
 from ..model.description import Slot
 from ..model.network import Network
+from ..model.routes import routes_from
+from .hops import timing_master
 
 USUAL_REPEATS = 4
 _REPEATS = (2, 4, 8, 16, 32)
@@ -65,14 +67,8 @@ def _usual_snr(network: Network, link: Link) -> float:
 def _weakest_route(network: Network, links: Sequence[Link]) -> float:
     """Return the median SNR of the weakest hop that any node needs to get the master's time."""
     senders = {name for slot in network.slots for name in slot.senders}
-    hops = [(link, snr) for link in links if (snr := _usual_snr(network, link))]
-    best = {network.flows[0].source: math.inf}
-    for _ in network.nodes:
-        for link, snr in hops:
-            if link.sender in best and link.sender in senders:
-                route = min(best[link.sender], snr)
-                best[link.receiver] = max(best.get(link.receiver, 0), route)
-    return min(best.values())
+    snrs = {(k.sender, k.receiver): _usual_snr(network, k) for k in links if k.sender in senders}
+    return min(route.weakest for route in routes_from(timing_master(network), snrs).values())
 
 
 def _body_bits(slot: Slot, lanes: int) -> int:

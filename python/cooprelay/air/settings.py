@@ -23,7 +23,8 @@ from ..base.parameters import (
 from ..channel.link import Link
 from ..model.configs import link_network
 from ..model.network import Network
-from . import headers
+from . import headers, hops
+from .hops import timing_master as timing_master
 
 LENGTH_TAG = "packet_len"
 """The tag that holds each burst's length, for `uhd.usrp_sink`."""
@@ -39,6 +40,8 @@ LATENCY_ROUNDS = 2
 _LONGEST_LATENCY = 5.0
 _HOST_SAMPLES_PER_SECOND = 8e6
 _SHORT_SLOT_SAMPLES = 1 << 16
+# Every lane has packets in its queues, and they must all fit the window of unconfirmed packets.
+_MOST_LANES_WITH_MEMORY = 16
 
 
 @dataclass(frozen=True)
@@ -118,12 +121,11 @@ class Air:
 
     def config(self, network: Network, rounds: range | None = None) -> blocks.air_config:
         """Describe the network as the air blocks take it."""
-        ends = {name for flow in network.flows for name in (flow.source, flow.destination)}
         config = blocks.air_config(
             network=link_network(network),
             prefix=network.prefix,
             master=network.index(timing_master(network)),
-            end_nodes=sorted(network.index(name) for name in ends),
+            end_nodes=[network.index(name) for name in network.ends],
             sample_rate=self.sample_rate,
             # The offset of a lower carrier is too small to tell how the sample clock drifts.
             frequency=self.frequency if self.frequency >= self.sample_rate else 0,
@@ -140,13 +142,16 @@ class Air:
             start_delay=round(self.start_delay * self.sample_rate),
             first_round=rounds.start if rounds else 0,
             rounds=len(rounds or ()),
+            **hops.forwarding_of(network)._asdict(),
         )
         config.lanes = self._choose_lanes(config) if self.lanes == "auto" else int(self.lanes or 0)
+        if self.lanes == "auto" and network.rounds > 1:
+            config.lanes = min(config.lanes, _MOST_LANES_WITH_MEMORY)
         return config
 
     def note_size(self, network: Network) -> int:
         """Return `note_bytes`, unless the network cannot do without notes."""
-        return self.note_bytes
+        return self.note_bytes or int(hops.needs_beacons(network))
 
     def links_of(self, network: Network) -> list[Link]:
         """Return the links between the nodes."""
@@ -197,6 +202,9 @@ class Air:
 
     def check(self, network: Network) -> None:
         """Raise InputError if the network cannot go on the air."""
+        if not (network.flows and network.slots):
+            raise InputError("the network sends no bits, so it runs only on the link medium")
+        hops.require_few_hops(network)
         if network.is_bound:
             raise InputError(
                 "these parameters describe a bound, in which a relay is shown the payload; "
@@ -215,8 +223,3 @@ class Air:
     def noise_voltage(self, noise: float) -> float:
         """Return the RMS of white noise that gives a node this variance per symbol."""
         return self.amplitude * math.sqrt(SAMPLES_PER_SYMBOL * noise)
-
-
-def timing_master(network: Network) -> str:
-    """Return the node whose clock and carrier all others follow."""
-    return network.flows[0].source

@@ -54,7 +54,11 @@ void bind_air_config(py::module_& blocks)
         "lanes: trials side by side in each round; 0 is one, in a signal whose notes have\n"
         "    slots of their own\n"
         "signature: 15 bytes that say what this node runs, or none. They are sent in\n"
-        "    place of absent notes, which must then have 16 bytes or more")
+        "    place of absent notes, which must then have 16 bytes or more\n"
+        "repeating_ends: end nodes that repeat notes too\n"
+        "hops: [node], how far each is from the master; empty if all are within 2\n"
+        "note_ranks: [end][node]; a node passes on that end's notes if it has them from a\n"
+        "    node of a lower rank. If empty, it repeats only what it hears from the end")
         .def_readwrite("network", &air_config::network)
         .def_readwrite("prefix", &air_config::prefix)
         .def_readwrite("master", &air_config::master)
@@ -76,6 +80,9 @@ void bind_air_config(py::module_& blocks)
         .def_readwrite("automatic_advance", &air_config::automatic_advance)
         .def_readwrite("lanes", &air_config::lanes)
         .def_readwrite("signature", &air_config::signature)
+        .def_readwrite("repeating_ends", &air_config::repeating_ends)
+        .def_readwrite("hops", &air_config::hops)
+        .def_readwrite("note_ranks", &air_config::note_ranks)
         .def("round_samples", &round_samples, "Samples from the start of one round to the next.")
         .def("slot_openings",
              &slot_openings,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "bindings/arrays.h"
+#include "bindings/messages.h"
+#include "blocks/link/propagation.h"
 
 #include <gnuradio/cooprelay/link_medium.h>
 #include <gnuradio/cooprelay/node.h>
@@ -31,7 +33,8 @@ void bind_bases(py::module_& blocks)
         "payload also has:\n\n"
         "request (out): the position of each round that it needs bits for\n"
         "payload (in): those bits, unpacked, [lane][bit]\n"
-        "accepted (out): each payload that it uses");
+        "accepted (out): each payload that it uses\n\n"
+        "With several flows, the last two have a port for each: payload0, payload1 and on.");
     const block_class<stage, message_block> stages(
         blocks,
         "stage",
@@ -126,11 +129,38 @@ void bind_network(py::module_& blocks)
         "links: a `link_config` for each direction\n"
         "slots: a `slot_config` for each slot of a round, in order\n"
         "dft_size: a link with several taps is reported on this many bins;\n"
-        "    with 0, the symbols ride on 128 subcarriers")
+        "    with 0, the symbols ride on 128 subcarriers\n"
+        "rounds: in each trial\n"
+        "signalling_snr: the link medium loses signalling below this SNR; linear")
         .def_readwrite("nodes", &network_config::nodes)
         .def_readwrite("links", &network_config::links)
         .def_readwrite("slots", &network_config::slots)
-        .def_readwrite("dft_size", &network_config::dft_size);
+        .def_readwrite("dft_size", &network_config::dft_size)
+        .def_readwrite("rounds", &network_config::rounds)
+        .def_readwrite("signalling_snr", &network_config::signalling_snr);
+    py::class_<propagation>(blocks, "_propagation", "The link medium's fading, without any node.")
+        .def(py::init<network_config, std::uint64_t, bool>(), "network"_a, "seed"_a, "tilted"_a)
+        .def(
+            "channel",
+            [](propagation& air,
+               int sender,
+               int receiver,
+               std::uint64_t first,
+               size_t lanes,
+               int slot,
+               size_t length) {
+                return shown(air.channel(sender, receiver, { first, slot, lanes }, length));
+            },
+            "sender"_a,
+            "receiver"_a,
+            "first"_a,
+            "lanes"_a,
+            "slot"_a,
+            "length"_a)
+        .def(
+            "take_weights",
+            [](propagation& air, size_t lanes) { return to_array(air.take_weights(lanes)); },
+            "lanes"_a);
     py::class_<ledger>(
         blocks,
         "ledger",
@@ -160,7 +190,8 @@ void bind_network(py::module_& blocks)
         "Which rounds a medium plays, and how.\n\n"
         "seed: of the fading and the noise\n"
         "first_round: the first round's number\n"
-        "rounds: how many to play; 0 plays until the flowgraph stops\n"
+        "rounds: how many to play; 0 plays until the flowgraph stops. If a trial has\n"
+        "    several rounds, both count whole trials\n"
         "lanes: rounds side by side in one message\n"
         "rounds_per_second: a limit for live displays; 0 is as fast as possible\n"
         "record: keep costs() and weights(), which grow with the rounds\n"
@@ -221,8 +252,17 @@ void bind_traffic(py::module_& blocks)
         "Answers each request with that round's seeded bits.\n\n"
         "request (in): a slot position, with `round` and `lanes`\n"
         "payload (out): unpacked bits, [lane][bits]\n\n"
+        "A destination's `decided` PDU is a request for the frames that it delivers.\n"
         "Two blocks with one seed are independent if their `flow` differs.")
-        .def(py::init(&random_payload::make), "bits"_a, "seed"_a, "flow"_a = 0);
+        .def(py::init(&random_payload::make), "bits"_a, "seed"_a, "flow"_a = 0)
+        .def("clone", &random_payload::clone, "Another block with the same bits.")
+        .def(
+            "frame",
+            [](const random_payload& payload, std::uint64_t draw) {
+                return to_array(payload.frame(draw));
+            },
+            "draw"_a,
+            "[bit]: the frame of a trial's round, for draw = trial · rounds + round.");
     block_class<error_counter, message_block>(
         blocks,
         "error_counter",
@@ -253,6 +293,10 @@ void bind_traffic(py::module_& blocks)
             "history_rounds",
             [](const error_counter& counter) { return to_array(counter.history_rounds()); },
             "The number of each round in history(). On the air, a source may miss some.")
+        .def(
+            "history_delays",
+            [](const error_counter& counter) { return to_array(counter.history_delays()); },
+            "For each round in history(), by how many rounds its frame was late; -1 for none.")
         .def(
             "history",
             [](const error_counter& counter, size_t unit) {

@@ -14,6 +14,7 @@ const binder packets_bindings(tier::shared, [](py::module_& blocks, py::module_&
                "bits"_a,
                "frame_bits"_a,
                "lanes"_a = 0,
+               "lanes_apart"_a = false,
                "The bytes of long PDUs that a round carries if nothing is lost.\n\n"
                "The arguments are a `packet_sender`'s. With `lanes`, it is a round of the air.");
     py::class_<packet_sender_status>(
@@ -58,19 +59,22 @@ const binder packets_bindings(tier::shared, [](py::module_& blocks, py::module_&
         "in: PDUs of bytes; one that finds over `queue_bytes` waiting is rejected\n"
         "request (in): from the source node\n"
         "payload (out): packets, or idle ones, as unpacked bits [lane][bits]\n"
+        "declined (in): [lane] flags for payloads that the node has not taken\n"
         "ack (in): the receiver's acknowledgements; unless `peer` is -1, those whose\n"
         "    metadata name another `node` are ignored\n\n"
         "`bits` is the flow's per round, and `frame_bits` the part of it that fails as\n"
         "one. `session` tells this sender from an earlier one; 0 draws it at random.\n"
         "Unless `lanes` is 0, each request must be one round of the air with so many\n"
-        "lanes, and packets have the bundled format.")
+        "lanes, and packets have the bundled format. With `lanes_apart` each packet\n"
+        "stays within one frame, so that frames may be declined or delivered late.")
         .def(py::init(&packet_sender::make),
              "bits"_a,
              "frame_bits"_a,
              "peer"_a = -1,
              "queue_bytes"_a = 1 << 26,
              "session"_a = 0,
-             "lanes"_a = 0)
+             "lanes"_a = 0,
+             "lanes_apart"_a = false)
         .def("packet_bytes",
              &packet_sender::packet_bytes,
              "The bytes of a long PDU in one packet. Without `lanes`, each PDU begins a new one.")
@@ -92,13 +96,14 @@ const binder packets_bindings(tier::shared, [](py::module_& blocks, py::module_&
         "out: the PDUs of bytes\n"
         "ack_request (in): any message\n"
         "ack (out): in answer to each, one PDU for the sender\n\n"
-        "`bits`, `frame_bits` and `lanes` are the sender's. `session` tells the sender\n"
-        "of a restart; 0 draws it at random.")
+        "`session` tells the sender of a restart; 0 draws it at random. The other\n"
+        "arguments are the sender's.")
         .def(py::init(&packet_receiver::make),
              "bits"_a,
              "frame_bits"_a,
              "session"_a = 0,
-             "lanes"_a = 0)
+             "lanes"_a = 0,
+             "lanes_apart"_a = false)
         .def("status", &packet_receiver::status, "A copy of the counts so far.");
 });
 

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "bindings/messages.h"
+#include "blocks/core/metadata.h"
 #include "kernels/require.h"
 #include "kernels/vector_math.h"
 
-#include <gnuradio/cooprelay/link_config.h>
+#include <gnuradio/cooprelay/ledger.h>
 #include <gnuradio/cooprelay/node.h>
 
 #include <algorithm>
@@ -20,7 +21,7 @@ public:
     python_node(const std::string& name,
                 network_config network,
                 int number,
-                size_t payload_bits,
+                const std::vector<size_t>& payload_bits,
                 const std::vector<std::string>& outputs,
                 py::object driver)
         : node(name, shape_of(network, payload_bits)),
@@ -45,13 +46,18 @@ public:
     }
 
 private:
-    static shape shape_of(const network_config& network, size_t payload_bits)
+    static shape shape_of(const network_config& network, const std::vector<size_t>& payload_bits)
     {
-        size_t longest = std::max<size_t>(payload_bits, 1);
+        shape round{ static_cast<int>(network.slots.size()) };
         for (const slot_config& slot : network.slots) {
-            longest = std::max(longest, slot.length);
+            round.lane_values = std::max(round.lane_values, slot.length);
         }
-        return { static_cast<int>(network.slots.size()), longest, payload_bits };
+        if (!payload_bits.empty()) {
+            round.payload_bits = payload_bits[0];
+            round.further_payload_bits.assign(payload_bits.begin() + 1, payload_bits.end());
+            round.lane_values = std::max(round.lane_values, round.payload_bits);
+        }
+        return round;
     }
 
     //! Run \p step under the GIL, and publish what it left. An exception ends this block.
@@ -65,8 +71,9 @@ private:
         try {
             step();
             for (const py::handle entry : d_driver.attr("take_published")()) {
-                const auto [port, values] = entry.cast<std::pair<std::string, py::array>>();
-                publish_any(pmt::intern(port), values);
+                const auto [port, values, delays] =
+                    entry.cast<std::tuple<std::string, py::array, py::object>>();
+                publish_any(pmt::intern(port), values, delays);
             }
         } catch (py::error_already_set& error) {
             d_has_failed = true;
@@ -76,19 +83,43 @@ private:
         }
     }
 
-    void publish_any(const pmt::pmt_t& port, const py::array& values)
+    void publish_any(const pmt::pmt_t& port, const py::array& values, const py::object& delays)
     {
         if (is_connected(port)) {
-            message_port_pub(port, pmt::cons(position().to_metadata(), vector_of(values)));
+            pmt::pmt_t metadata = position().to_metadata();
+            if (!delays.is_none()) {
+                metadata = with(metadata, keys::delays, vector_of(delays));
+            }
+            message_port_pub(port, pmt::cons(metadata, vector_of(values)));
         }
     }
 
-    void begin() override { d_has_failed = false; }
+    void begin() override
+    {
+        d_spent = d_has_failed ? nullptr : d_spent;
+        d_has_failed = false;
+    }
 
     void open_round() override
     {
-        in_python(
-            [this] { d_driver.attr("open_round")(position().round, lanes(), shown(payload())); });
+        const slot_position& at = position();
+        const std::uint64_t trial = at.draw() / at.steps;
+        // A node may join a trial late, and a master that starts again repeats its numbers.
+        const bool is_new = !d_spent || trial != d_opened.draw() / at.steps ||
+                            at.step <= d_opened.step || at.lanes != d_opened.lanes;
+        d_opened = at;
+        in_python([&] {
+            if (is_new) {
+                const py::object spent = py::cast(ledger(d_network, 0, lanes(), true));
+                d_driver.attr("open_trial")(trial, lanes(), spent);
+                d_spent = spent.cast<ledger*>();
+            }
+            py::list flows;
+            for (size_t flow = 0; flow < payloads(); ++flow) {
+                flows.append(shown(payload(flow)));
+            }
+            d_driver.attr("open_round")(at.step, flows);
+        });
     }
 
     void receive(const reception& heard) override
@@ -108,6 +139,8 @@ private:
             in_python([&] {
                 if (const py::object arrays = d_driver.attr("transmit")(slot); !arrays.is_none()) {
                     sent = burst_of(arrays, d_network.slots[slot].length);
+                    sent.at = { 0, slot, lanes(), position().step }; // a trial's rounds add up
+                    d_spent->enter(d_number, sent, 0, lanes());
                 }
             });
         }
@@ -123,7 +156,6 @@ private:
     burst burst_of(const py::tuple& arrays, size_t length) const
     {
         burst sent;
-        sent.at.lanes = lanes();
         sent.antennas = d_network.nodes[d_number].transmit_antennas;
         sent.length = length;
         sent.samples = copied<sample>(arrays[0]);
@@ -181,6 +213,8 @@ private:
     const int d_number;
     py::object d_driver;
     bool d_has_failed = false;
+    slot_position d_opened;
+    ledger* d_spent = nullptr; //!< in this trial; the driver owns it
 };
 
 const binder python_node_bindings(tier::scheme, [](py::module_& blocks, py::module_& /*kernels*/) {
@@ -188,7 +222,7 @@ const binder python_node_bindings(tier::scheme, [](py::module_& blocks, py::modu
         .def(py::init([](const std::string& name,
                          const network_config& network,
                          int number,
-                         size_t payload_bits,
+                         const std::vector<size_t>& payload_bits,
                          const std::vector<std::string>& outputs,
                          const py::object& driver) {
                  require(number >= 0 && static_cast<size_t>(number) < network.nodes.size(),

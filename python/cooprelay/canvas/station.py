@@ -13,13 +13,19 @@ from ..base.listener import Port
 from ..base.notices import tell
 from ..base.parameters import Choice
 from ..model.configs import link_network
-from ..model.counter import FrameCounter
+from ..model.counter import FrameCounter, redrawn
 from ..model.description import Flow
 from ..model.network import Network
 from ..testbed.node.meters import Meter, packet_meter
 from ..testbed.node.scoreboard import Scoreboard, send_test_bits
 from ..testbed.node.signature import differing_parts, sign_traffic
-from ..transfer.packets import FAREWELL_ROUNDS, Lingering, attach_receiver, attach_sender
+from ..transfer.packets import (
+    FAREWELL_ROUNDS,
+    Lingering,
+    attach_receiver,
+    attach_sender,
+    chosen_flows,
+)
 from .board import Board, Part
 from .ending import Ending
 from .nodes import LiveNode
@@ -54,6 +60,8 @@ class StationBlock(gr.hier_block2, Part):
         air: Needed only if no `FrontEnd` or `Radio` is wired to it.
         rounds: Port after so many; 0 is never.
         snr_from: The sender whose SNR `snr` gives. By default it is each round's strongest.
+        flow: The flow that the ports serve, if the node has several. By default it is the first,
+            and the others carry test bits.
     """
 
     stage = 2
@@ -68,6 +76,7 @@ class StationBlock(gr.hier_block2, Part):
         air: Air | None = None,
         rounds: int = 0,
         snr_from: str = "",
+        flow: str = "",
     ) -> None:
         member = network.nodes[network.index(name)]
         super().__init__(
@@ -84,8 +93,8 @@ class StationBlock(gr.hier_block2, Part):
         self.sender: blocks.packet_sender | None = None
         self.receiver: blocks.packet_receiver | None = None
         self._loop: Any = None
-        self._sent = [flow for flow in network.flows if flow.source == name]
-        self._received = [flow for flow in network.flows if flow.destination == name]
+        chosen = chosen_flows(network, name, flow.replace(",", " ").split())
+        self._sent, self._received = ([each] if each else [] for each in chosen)
         self._named: dict[str, Any] = {}
         """The blocks behind the named stream ports that are wired."""
         self._rate_readers: list[RateReader] = []
@@ -182,7 +191,7 @@ class StationBlock(gr.hier_block2, Part):
             self._loop = blocks._node_socket(self._loop_channel(), 0)
         inside = {"rounds": self._rounds, "block": self.node, "between": self._loop}
         is_end = self.traffic != "bits" and (self._sent or self._received)
-        can_sign = is_end and air.note_bytes >= NOTE_BYTES
+        can_sign = is_end and len(network.ends) == 2 and air.note_bytes >= NOTE_BYTES
         signature = sign_traffic(self.seed, self.carries_data) if can_sign else b""
         self.station = Station(
             self, network, name, air, continuous=is_simulated, signature=signature, **inside
@@ -193,9 +202,13 @@ class StationBlock(gr.hier_block2, Part):
             self.connect((self.station.transmitter, antenna), (self, antenna))
         self._connect_traffic(self.station)
 
+    def traffic_of(self, flow: Flow) -> str:
+        return self.traffic if flow in (*self._sent, *self._received) else "test bits"
+
     def _connect_traffic(self, station: Station) -> None:
-        for flow in self._sent:
-            if self.traffic == "test bits":
+        network = station.network
+        for flow in (flow for flow in network.flows if flow.source == station.name):
+            if self.traffic_of(flow) == "test bits":
                 send_test_bits(self, station, flow, self.seed)
             elif self.carries_data:
                 self.sender = attach_sender(self, station, flow)
@@ -204,14 +217,14 @@ class StationBlock(gr.hier_block2, Part):
                 if inlet := self._named.get("bytes_in"):
                     inlet.sender = self.sender
             else:
-                self.msg_connect(self, "payload", self.node, "payload")
+                self.msg_connect(self, "payload", self.node, network.port("payload", flow))
                 self.msg_connect(self.node, "request", self, "request")
         for flow in self._received:
             if self.carries_data:
                 self.receiver = attach_receiver(self, station, flow)
                 self.msg_connect(self.receiver, "out", self, "out")
             elif self.traffic == "bits":
-                self.msg_connect(self.node, "decided", self, "decided")
+                self.msg_connect(self.node, network.port("decided", flow), self, "decided")
 
     def finish(self) -> None:
         if self.station is None and self._air:
@@ -222,12 +235,13 @@ class StationBlock(gr.hier_block2, Part):
                 "own blocks give it an Air"
             )
         here = _stations(self._board)
-        for peer in (here[flow.source] for flow in self._received if flow.source in here):
-            has_data = peer.carries_data or self.carries_data
-            if has_data and "test bits" in (peer.traffic, self.traffic):
+        for flow in (flow for flow in self._received if flow.source in here):
+            peer = here[flow.source]
+            kinds = {sent := peer.traffic_of(flow), self.traffic}
+            if "test bits" in kinds and not kinds <= {"test bits", "bits"}:
                 raise InputError(
-                    f"{peer} sends {peer.traffic}, but {self} expects {self.traffic}. Choose the "
-                    "same Traffic in both"
+                    f"{peer} sends {sent}, but {self} expects {self.traffic}. Choose the same "
+                    f"Traffic{' and Flow' * (sent != peer.traffic)} in both"
                 )
         wired = {str(port) for wire in self._board.messages for end, port in wire if end is self}
         status = self.station.receiver.status
@@ -300,11 +314,21 @@ def flow_meter(board: Board, network: Network, flow: Flow) -> Meter | None:
     """Return a new count of a flow's errors, if the flowgraph has a block that can know them."""
     nodes = {each.node_name: each for each in board.all(LiveNode) if each.network is network}
     source, end = map(_stations(board).get, (flow.source, flow.destination))
-    if packets := (end and end.receiver) or (source and source.sender):
-        return packet_meter(packets)
+    for packets, station in ((end and end.receiver, end), (source and source.sender, source)):
+        if packets and station and station.traffic_of(flow) != "test bits":
+            return packet_meter(packets)
     if flow.source in nodes and flow.destination in nodes:
-        ends = (nodes[flow.source], "accepted"), (nodes[flow.destination], "decided")
-        return FrameCounter(board.top, network, flow, *ends, has_totals=True, record=False).totals
-    if end and end.station and end.traffic == "test bits":
+        sent: Port | None = nodes[flow.source], network.port("accepted", flow)
+        decided = nodes[flow.destination], network.port("decided", flow)
+        if network.rounds > 1:  # late frames are drawn again, so they must be test bits
+            inlet = nodes[flow.source], network.port("payload", flow)
+            feeding = next((block for (block, _), sink in board.messages if sink == inlet), None)
+            is_seeded = isinstance(feeding, blocks.random_payload)
+            sent = redrawn(board.top, feeding.clone(), decided) if feeding and is_seeded else None
+        if sent:
+            return FrameCounter(
+                board.top, network, flow, sent, decided, has_totals=True, record=False
+            ).totals
+    if end and end.station and end.traffic_of(flow) == "test bits":
         return Scoreboard(board.top, end.station, flow, end.seed).totals
     return None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 class Terminal(NamedTuple):
     role: str
-    """source, destination, or relay1 and on."""
+    """source, destination, relay1 and on, or for the ends of further flows end1 and on."""
     noise: float
     transmit_antennas: int
     receive_antennas: int
@@ -24,6 +24,8 @@ def in_role(terminals: Terminals, role: str) -> str:
 def names_of(terminals: Terminals, node: str) -> list[str]:
     """Return the names by which settings may call a node. The most exact one comes last."""
     role = terminals[node].role
+    if role.startswith("end"):
+        return [node]
     kind, others = role.rstrip("0123456789"), set(terminals) - {node}
     # `relay` is every relay, unless another node has that name.
     return [name for name in dict.fromkeys([kind, role, node]) if name not in others]

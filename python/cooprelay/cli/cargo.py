@@ -2,6 +2,7 @@
 """What `node` carries: test bits, a file, UDP datagrams or IP packets."""
 
 import argparse
+from collections.abc import Collection
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import IO, Any
@@ -15,7 +16,7 @@ from ..testbed.node.scoreboard import Scoreboard, send_test_bits
 from ..testbed.node.streaming import Delivering, Taking
 from ..transfer.datagrams import DatagramReceiver, DatagramSender, Inlet, Outlet, queue_bytes
 from ..transfer.files import FileReceiver, FileSender, Output
-from ..transfer.packets import attach_receiver, attach_sender
+from ..transfer.packets import attach_receiver, attach_sender, chosen_flows
 from ..transfer.tun import Tun
 from ..transfer.udp import LOOPBACK, UdpInlet, UdpOutlet
 
@@ -34,6 +35,13 @@ _NEEDS = {"--tun-address": ("--tun",), "--queue": ("--udp-in", "--tun")}
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--send", metavar="FILE", type=Path, help="in place of test bits")
     parser.add_argument("--receive", metavar="FILE", type=Path, help="what another node sends")
+    parser.add_argument(
+        "--flow",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="the flow to carry or to measure, where this node has several (default: the first)",
+    )
     parser.add_argument(
         "--udp-in",
         metavar="[HOST:]PORT",
@@ -85,8 +93,9 @@ def check_options(args: argparse.Namespace) -> None:
 
 def check_role(args: argparse.Namespace, network: Network) -> None:
     network.index(args.role)
+    chosen_flows(network, args.role, args.flow)
     for option, end in _ENDS.items():
-        allowed = [getattr(flow, end) for flow in network.flows]
+        allowed = dict.fromkeys(getattr(flow, end) for flow in network.flows)
         if _given(args, option) and args.role not in allowed:
             raise InputError(
                 f"--role is {args.role}, but with {option} it must be {' or '.join(allowed)}"
@@ -116,36 +125,60 @@ def open_ends(args: argparse.Namespace, stack: ExitStack) -> tuple[Inlet | None,
     return inlet, outlet
 
 
+def _data_flows(top: Any, station: Station, names: Collection[str], seed: int) -> tuple[Any, ...]:
+    """Return the flows that are to carry data. The node sends test bits on its other ones."""
+    sent, received = chosen_flows(station.network, station.name, names)
+    for flow in station.network.flows:
+        if flow.source == station.name and flow != sent:
+            send_test_bits(top, station, flow, seed)
+    return sent, received
+
+
 def attach_datagrams(
-    top: Any, station: Station, inlet: Inlet | None, outlet: Outlet | None, queue_seconds: float
+    top: Any,
+    station: Station,
+    inlet: Inlet | None,
+    outlet: Outlet | None,
+    queue_seconds: float,
+    flows: Collection[str] = (),
+    seed: int = 1,
 ) -> list[Job]:
     jobs: list[Job] = []
     seconds = station.air.round_seconds(station.network)
-    for flow in station.network.flows:
-        if flow.source == station.name:
-            packets = attach_sender(top, station, flow)  # without an inlet, it sends idle ones
-            limit = queue_bytes(station, flow, queue_seconds)
-            jobs += [Taking(DatagramSender(inlet, packets, limit), seconds)] if inlet else []
-        elif flow.destination == station.name and outlet:
-            receiver = DatagramReceiver(top, outlet, attach_receiver(top, station, flow))
-            jobs.append(Delivering(receiver, seconds))
+    sent, received = _data_flows(top, station, flows, seed)
+    if sent:
+        packets = attach_sender(top, station, sent)  # without an inlet, it sends idle ones
+        limit = queue_bytes(station, sent, queue_seconds)
+        jobs += [Taking(DatagramSender(inlet, packets, limit), seconds)] if inlet else []
+    if received and outlet:
+        receiver = DatagramReceiver(top, outlet, attach_receiver(top, station, received))
+        jobs.append(Delivering(receiver, seconds))
     return jobs
 
 
 def attach_jobs(
-    top: Any, station: Station, seed: int, file: IO[bytes] | None, output: Output | None
+    top: Any,
+    station: Station,
+    seed: int,
+    file: IO[bytes] | None,
+    output: Output | None,
+    flows: Collection[str] = (),
 ) -> list[Job]:
     jobs: list[Job] = []
     seconds = station.air.round_seconds(station.network)
-    for flow in station.network.flows:
-        if flow.source == station.name and not (file or output):
-            send_test_bits(top, station, flow, seed)
-        elif flow.source == station.name:
-            packets = attach_sender(top, station, flow)
-            jobs += [Sending(FileSender(file, packets), seconds)] if file else []
-        elif flow.destination == station.name and output:
-            receiver = FileReceiver(top, output, attach_receiver(top, station, flow))
-            jobs.append(Receiving(receiver, seconds))
-        elif flow.destination == station.name and not file:
-            jobs.append(Measuring(Scoreboard(top, station, flow, seed), seconds))
+    sent, received = _data_flows(top, station, flows, seed)
+    if sent and (file or output):
+        packets = attach_sender(top, station, sent)
+        jobs += [Sending(FileSender(file, packets), seconds)] if file else []
+    elif sent:
+        send_test_bits(top, station, sent, seed)
+    if received and output:
+        receiver = FileReceiver(top, output, attach_receiver(top, station, received))
+        jobs.append(Receiving(receiver, seconds))
+    elif received and not file:
+        arriving = station.network.flows_to(station.name)
+        are_all_wanted = received.key not in flows and all(flow.name for flow in arriving)
+        for flow in arriving if are_all_wanted else [received]:
+            board = Scoreboard(top, station, flow, seed, has_readings=flow == received)
+            jobs.append(Measuring(board, seconds))
     return jobs

@@ -123,9 +123,11 @@ def run(args: argparse.Namespace) -> int:
         monitor = Monitor(flowgraph, args.role)
         station = flowgraph.stations[args.role]
         if inlet or outlet:
-            jobs = cargo.attach_datagrams(flowgraph.top, station, inlet, outlet, queue)
+            jobs = cargo.attach_datagrams(
+                flowgraph.top, station, inlet, outlet, queue, args.flow, point.seed
+            )
         else:
-            jobs = cargo.attach_jobs(flowgraph.top, station, point.seed, file, output)
+            jobs = cargo.attach_jobs(flowgraph.top, station, point.seed, file, output, args.flow)
         window = Window(flowgraph.top, station, jobs, scenario.scheme.name) if args.gui else None
         boards = [job.scoreboard for job in jobs if isinstance(job, Measuring)]
         folder = args.out or (
@@ -134,7 +136,7 @@ def run(args: argparse.Namespace) -> int:
         saved = stack.enter_context(store.open_for_run(folder if boards else None, scenario))
         measurement = None
         if folder and saved:
-            measurement = Measurement(MeasuredPoint(folder, saved, scenario), monitor, boards[0])
+            measurement = Measurement(MeasuredPoint(folder, saved, scenario), monitor, *boards)
         log = NodeLog(folder, args.role) if folder else None
 
         def save(ending: Ending | None = None) -> None:

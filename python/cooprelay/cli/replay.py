@@ -30,13 +30,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bits", metavar="OUT", type=Path, help="write the decided bits, each trial in whole bytes"
     )
+    parser.add_argument("--flow", metavar="NAME", help="of --file and --bits (default: the first)")
     replay_setup.add_arguments(parser)
 
 
-def _destination(recordings: list[Recording], option: str) -> Recording:
+def _destination(recordings: list[Recording], option: str, flow: str | None) -> Recording:
     """Return the one recording that an output can come from."""
-    ends = [one for one in recordings if any(f.destination == one.node for f in one.network.flows)]
-    if len(ends) > 1:
+    ends = [one for one in recordings if one.network.flows_to(one.node)]
+    if flow is not None:
+        ends = [one for one in recordings if one.node == one.network.flow(flow).destination]
+    elif len(ends) > 1:
         ends = [one for one in ends if one.node == one.network.flows[0].destination]
     if len(ends) != 1:
         raise InputError(f"{option} needs the recording of one destination, not of {len(ends)}")
@@ -90,10 +93,12 @@ def _print_errors(recording: Recording, decoded: Decoded) -> None:
     sent = recording.sent(decoded.flow, decoded.bits)
     rates = []
     for metric in recording.network.metrics:
-        if metric.needs_only_payload:
-            wrong, units = decoded.errors(sent, metric.unit_bits)
+        if metric.needs_only_payload and not metric.flow:
+            wrong, units = decoded.errors(sent, metric.unit_bits or decoded.flow.bits)
             rates += [f"{metric.name} {wrong / units:.3e} ({wrong} of {units})"] if units else []
     unit = "trials" if recording.air.lanes else "rounds"
+    unit = "frames" if recording.network.rounds > 1 else unit
+    unit += f" of {decoded.flow.key}" * (len(recording.network.flows_to(recording.node)) > 1)
     print(f"{len(decoded.bits)} {unit} decoded" + (f": {', '.join(rates)}" if rates else "."))
     if guessed := {n: sent[n] for n in decoded.bits.keys() - decoded.heard if n in sent}:
         print(
@@ -109,27 +114,32 @@ def _print_errors(recording: Recording, decoded: Decoded) -> None:
             print(f"{recording.node} took zeros for its own bits, which adds errors: {lack}.")
 
 
-def _replay(recording: Recording, file: Output | None, bits: Output | None) -> bool:
+def _replay(
+    recording: Recording, flow: str | None, file: Output | None, bits: Output | None
+) -> bool:
     """Return whether any burst was found."""
     flowgraph = ReplayFlowgraph(recording)
-    decoded, receiver = flowgraph.decoded, None
+    named = (each for each in flowgraph.decodings if each.flow.key == flow)
+    decoded, receiver = next(named, flowgraph.decoded), None
     if file and decoded:
         # Not attach_receiver: the transmitter, which asks for acknowledgements, ends before the
         # node does, and its end would cost the packets of the last round.
         packets = packet_receiver(**packet_format(recording.network, recording.air, decoded.flow))
-        flowgraph.top.msg_connect(flowgraph.station.node, "decided", packets, "decided")
+        port = recording.network.port("decided", decoded.flow)
+        flowgraph.top.msg_connect(flowgraph.station.node, port, packets, "decided")
         receiver = FileReceiver(flowgraph.top, file, packets)
     flowgraph.run()
     _print_bursts(flowgraph)
-    if decoded and decoded.bits:
-        _print_errors(recording, decoded)
-    elif decoded:
+    for each in (each for each in flowgraph.decodings if each.bits):
+        _print_errors(recording, each)
+    if decoded and not decoded.bits:
         reason = _why_nothing_decoded(flowgraph)
         if output := file or bits:
             raise RunError(f"no round was decoded: {reason}. {output.path} was not written")
         print(f"No round was decoded: {reason}.")
     if bits and decoded:
-        for packed in decoded.bits.values():
+        in_order = sorted(decoded.bits) if recording.network.rounds > 1 else decoded.bits
+        for packed in map(decoded.bits.__getitem__, in_order):
             bits.write(packed.tobytes())
         bits.publish()
         print(f"Wrote {bits.path}")
@@ -150,7 +160,9 @@ def _files_of(recording: Recording) -> list[Path]:
 def run(args: argparse.Namespace) -> int:
     recordings = replay_setup.open_recordings(args)
     wanted = "--file" if args.file else "--bits" if args.bits else None
-    destination = _destination(recordings, wanted) if wanted else None
+    destination = _destination(recordings, wanted, args.flow) if wanted else None
+    if args.flow is not None and not wanted:
+        raise InputError(f"--flow {args.flow} needs --file or --bits")
     if args.file and destination and not destination.air.note_bytes:
         raise InputError(
             f"--file needs the recording of a transfer, and {destination.path} is none: "
@@ -169,6 +181,7 @@ def run(args: argparse.Namespace) -> int:
         if any(output and output.is_device for output in outputs):
             stack.enter_context(redirect_stdout(sys.stderr))  # keep the report out of the data
         found = [
-            _replay(one, *(outputs if one is destination else (None, None))) for one in recordings
+            _replay(one, args.flow, *(outputs if one is destination else (None, None)))
+            for one in recordings
         ]
     return 0 if any(found) else 1

@@ -194,11 +194,7 @@ def open_recordings(args: argparse.Namespace) -> list[Recording]:
     recordings = [
         Recording(dataset, setup, channels=channels, seed=seed) for dataset, setup in setups.items()
     ]
-    if seed is not None and not any(
-        one.node in (flow.source, flow.destination)
-        for one in recordings
-        for flow in one.network.flows
-    ):
+    if seed is not None and not any(one.node in one.network.ends for one in recordings):
         tell(without_effect("--seed", "a relay decides no payload").text)
     return recordings
 

@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--medium", metavar="waveform|uhd", help="default: uhd with --testbed, else waveform"
     )
+    parser.add_argument("--flow", metavar="NAME", help="which one carries it (default: the first)")
     on_air.add_snr_argument(parser)
     on_air.add_record_argument(parser)
     parser.add_argument("--testbed", metavar="FILE|virtual", help="the radios, all on this host")
@@ -109,14 +110,14 @@ def _effort(flowgraph: Any, sender: FileSender, flow: Flow, elapsed: float) -> s
 def run(args: argparse.Namespace) -> int:
     give_up = optional(Integer(1, 10**9)).read("--give-up", args.give_up)
     _, point = on_air.one_point(args, _medium(args))
+    network = point.network()
+    flow = network.flows[0] if args.flow is None else network.flow(args.flow)
     with open_input(args.input) as file, closing(Output(args.output)) as output:
         flowgraph = _flowgraph(args, point)
         top, stations = flowgraph.top, flowgraph.stations
-        network = point.network()
-        flow, *others = network.flows
         sender = FileSender(file, attach_sender(top, stations[flow.source], flow))
         receiver = FileReceiver(top, output, attach_receiver(top, stations[flow.destination], flow))
-        for idle in others:
+        for idle in (each for each in network.flows if each != flow):
             attach_sender(top, stations[idle.source], idle)
         round_bits = flow.bits * stations[flow.source].lanes
         give_up = give_up or _GIVE_UP_ROUNDS * max(1, _SMALLEST_PACKET_BITS // round_bits)

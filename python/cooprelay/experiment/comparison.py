@@ -197,8 +197,13 @@ def _calibrated(label: str, scenario: Scenario, plan: Plan) -> Scenario:
         point = scenario.point(label, snr_db)
         network = point.network()
         pilot = dataclasses.replace(plan.medium, sampling="plain")
-        spent = pilot.play(network, point.key, range(min(_PILOT_TRIALS, network.batch)))[ENERGY]
-        if not (typical := float(np.median(spent.numerator.astype(float)))) > 0:
+        spent = pilot.play(network, point.key, range(min(_PILOT_TRIALS, pilot.batch(network))))[
+            ENERGY
+        ]
+        if (
+            not (typical := float(np.median(spent.numerator / np.maximum(spent.denominator, 1))))
+            > 0
+        ):
             raise InputError(f"{label} sends nothing at {snr_db:g} dB, so it has no Eb/N0")
         offsets.append(round(to_db(typical) - snr_db, 1))
     axis, (failing, working) = list(plan.ebn0_db), offsets
@@ -209,7 +214,7 @@ def _calibrated(label: str, scenario: Scenario, plan: Plan) -> Scenario:
     values = tuple(sorted(SNR_DB.read(label, round(x - working, 6)) for x in axis))
     stop = plan.stop
     if not stop.trials:
-        most = stop.max_trials or plan.batches * network.batch
+        most = stop.max_trials or plan.batches * pilot.batch(network)
         stop = dataclasses.replace(
             stop, rel_error=stop.rel_error or DEFAULT_STOP.rel_error, max_trials=most
         )

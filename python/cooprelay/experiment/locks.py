@@ -17,9 +17,8 @@ _NOTABLE = 0.1
 
 
 def as_sums(network: Network, unlocked: Mapping[str, int], trials: int) -> dict[str, Sums]:
-    ends = {name for flow in network.flows for name in (flow.source, flow.destination)}
     counts = {f"{UNLOCKED} {name}": count for name, count in unlocked.items()}
-    counts[UNLOCKED] = max(unlocked[name] for name in ends)
+    counts[UNLOCKED] = max(unlocked[name] for name in network.ends)
     return {name: Sums(trials, errors=count) for name, count in counts.items()}
 
 

@@ -21,11 +21,12 @@ from .stopping import Stop
 
 
 def _metrics(scenario: Scenario, curve: str, values: Iterable[float]) -> dict[str, Any]:
-    """Return each metric's label, its largest value on this curve, and if it is an error rate."""
+    """Return each metric's label, any largest value on this curve, and if it is an error rate."""
     found: dict[str, Any] = {}
     for metric in (metric for value in values for metric in scenario.metrics(curve, value)):
-        most = max(metric.ceiling, found[metric.name][1] if metric.name in found else 0)
-        found[metric.name] = str(metric.label), float(most), bool(metric.is_error_rate)
+        earlier = found[metric.name][1] if metric.name in found else 0
+        most = None if metric.may_be_a_share else float(max(metric.ceiling, earlier or 0))
+        found[metric.name] = str(metric.label), most, bool(metric.is_error_rate)
     return found
 
 

@@ -32,6 +32,7 @@ from .stopping import Stop
 
 FORMAT = 2
 """A scenario that needs nothing of it is written as format 1."""
+_LATER_SETTINGS = {"energy", "signalling_snr_db"}
 SNR_AXIS = "snr_db"
 THEORY_POINTS = 40
 """Along a closed form's line."""
@@ -260,7 +261,7 @@ class Scenario:
         sweep = {} if self.snr_db is None else {"sweep": {self.axis: self.values}}
         has_site = self.site or any(self.site_changes.values()) or self.sweeps_the_site
         document = {
-            "format": FORMAT if has_site or "energy" in self.medium.settings() else 1,
+            "format": FORMAT if has_site or _LATER_SETTINGS & self.medium.settings().keys() else 1,
             "version": __version__,
             "scheme": self.origin.text if self.origin else self.scheme.name,
             "snr_db": self.values if self.snr_db is None else self.snr_db,

@@ -12,7 +12,7 @@ from ..base.files import write_whole
 from ..base.notices import tell
 from ..media.medium import simulated
 from ..user_code import program
-from . import store
+from . import store, undeclared_state
 from .loading import ScenarioSource, load_scenario
 from .pool import Workers
 from .results import Results
@@ -55,7 +55,8 @@ def run_scenario(
             conclude()
             raise
         results = conclude()
-    for text in (*scenario.as_measured(), *results.lock_reports()):
+    of_state = undeclared_state.reports(sweep.totals().values())
+    for text in (*scenario.as_measured(), *results.lock_reports(), *of_state):
         tell(text)
     return results
 

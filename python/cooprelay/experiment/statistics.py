@@ -4,7 +4,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +17,13 @@ MIN_EFFECTIVE_SAMPLES = 25
 # √25 covers any one failure in an estimate that has just become trusted. Beyond 50, the factor only
 # counts the many failures of negligible weight that a deep tilt makes.
 _TAIL_FACTORS = (5, 50)
+_LARGEST = ("heaviest", "frames", "highest")
+_SURE_OF_THE_SIGN = 6  # so many positive draws rule out a negative median
+
+
+def _extremes(xs: Any, ys: Any) -> tuple[float, ...]:
+    values = xs / ys if ys.all() else xs[ys != 0] / ys[ys != 0]
+    return (float(values.min()), float(values.max())) if len(values) else ()
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,9 @@ class Sums:
     """The parts of a draw that can fail on their own."""
     dependent: int = 0
     """Trials that share their fading with an earlier one."""
+    lowest: float = math.inf
+    highest: float = -math.inf
+    """Of the draws' own values x/y. They are not kept for a plain error rate."""
 
     @classmethod
     def of(cls, outcomes: Outcomes, frames: int = 1, per_draw: int = 1) -> "Sums":
@@ -45,6 +55,7 @@ class Sums:
         trials, (errors, xs, ys, weights) = len(outcomes.errors), outcomes
         counts = int(errors.sum(dtype=np.int64)), np.count_nonzero(errors)
         heaviest = 0.0 if weights is None else float(weights.max())
+        has_extremes = not isinstance(ys, int)
         if per_draw > 1:
             starts, frames = np.arange(0, trials, per_draw), 1
             if weights is not None:
@@ -61,12 +72,13 @@ class Sums:
             each = ys.astype(np.float64) * (1 if weights is None else weights)
             y, xy, yy = each.sum(), (x * each[scoring]).sum(), (each * each).sum()
         moments = float(x.sum()), float(y), float((x * x).sum()), float(xy), float(yy)
-        return cls(trials, *counts, *moments, heaviest, frames, trials - len(xs))
+        extremes = _extremes(xs, ys) if has_extremes else ()
+        return cls(trials, *counts, *moments, heaviest, frames, trials - len(xs), *extremes)
 
     def __add__(self, other: "Sums") -> "Sums":
         sums = {name: value + getattr(other, name) for name, value in vars(self).items()}
-        sums["heaviest"] = max(self.heaviest, other.heaviest)
-        return Sums(**sums | {"frames": max(self.frames, other.frames)})
+        sums |= {name: max(getattr(self, name), getattr(other, name)) for name in _LARGEST}
+        return Sums(**sums | {"lowest": min(self.lowest, other.lowest)})
 
     def correlated(self, length: float) -> "Sums":
         """Return these sums as if every `length` draws in a row were one."""
@@ -109,12 +121,20 @@ class Sums:
         factor = min(max(self.failures / self.effective_samples, least), most)
         return min(factor * self.xx / self.x * self.draws / self.y, self.heaviest)
 
+    def _from(self, origin: float) -> "Sums":
+        """Return the sums of the values less `origin`."""
+        xx = self.xx - 2 * origin * self.xy + origin**2 * self.yy
+        return replace(self, x=self.x - origin * self.y, xx=xx, xy=self.xy - origin * self.yy)
+
     @property
     def evidence(self) -> float:
         """The errors so far, as a share of those that an estimate needs to be trusted.
 
         It needs enough failures, and more errors than one large failure would add.
         """
+        if self.lowest < 0:  # the mean may be near 0, so the draws are measured from each extreme
+            sizes = (self._from(end).effective_samples for end in (self.lowest, self.highest))
+            return (min(sizes) if self.stderr else self.draws) / MIN_EFFECTIVE_SAMPLES
         if not self.x:  # no errors, or a throughput of 0
             return min(self.failures, self.draws) / MIN_EFFECTIVE_SAMPLES
         enough = self.effective_samples / MIN_EFFECTIVE_SAMPLES
@@ -145,6 +165,29 @@ class Sums:
         size = max(mean * (1 - mean) / variance - 1, 1)
         return float(betaincinv(mean * size, (1 - mean) * size, level)) * worst
 
+    def _open_interval(self) -> tuple[float, float]:
+        """Return the interval of values that have no known bound.
+
+        It is Student's, but reaches further on the side of a long tail: there it allows for one
+        more draw, twice as far from the mean as any so far.
+        """
+        from scipy.special import stdtrit
+
+        if self.draws < 2:
+            return -math.inf, math.inf
+        margin = float(stdtrit(self.draws - 1, 1 - TAIL)) * self.stderr
+        low, high = self.value - margin, self.value + margin
+        if self.stderr and self.lowest < self.highest:
+            reach = 2 * max(self.heaviest, 1)
+            least, most = (
+                self.value + reach * (x - self.value) for x in (self.lowest, self.highest)
+            )
+            shifted, span = self._from(least), most - least
+            low = min(low, least + shifted._quantile(0, span, TAIL))
+            high = max(high, least + shifted._quantile(span, span, 1 - TAIL))
+        is_positive = self.lowest >= 0 and self.draws >= _SURE_OF_THE_SIGN
+        return max(low, 0) if is_positive else low, high
+
     def interval(self, metric: Metric) -> tuple[float, float]:
         """Return a 95% confidence interval.
 
@@ -152,14 +195,17 @@ class Sums:
         more draw that fails badly, and the lower end for one more of value 0. For errors of one
         size, that is Clopper and Pearson's interval.
         """
-        if math.isinf(metric.ceiling):  # a cost, which every draw has
-            margin = NormalDist().inv_cdf(1 - TAIL) * self.stderr
-            return max(self.value - margin, 0), self.value + margin
-        worst = metric.ceiling * max(self.heaviest, 1)
+        ceiling = metric.ceiling
+        if math.isinf(ceiling):
+            is_share = metric.may_be_a_share and self.lowest >= 0 and self.highest <= 1
+            if self.xx and not is_share:
+                return self._open_interval()
+            ceiling = 1
+        worst = ceiling * max(self.heaviest, 1)
         low = self._quantile(0, worst, TAIL)
         unseen = self._large_failure if self.is_trusted and metric.is_error_rate else worst
         high = self._quantile(max(unseen, self.value), worst, 1 - TAIL)
-        return min(low, self.value, metric.ceiling), min(max(high, self.value), metric.ceiling)
+        return min(low, self.value, ceiling), min(max(high, self.value), ceiling)
 
 
 @dataclass(frozen=True)

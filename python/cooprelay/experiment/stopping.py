@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from ..base.errors import InputError
 from ..base.parameters import Integer, Number, optional, parameter
-from .locks import UNLOCKED
 from .statistics import Tally
 
 _TRIALS = optional(Integer(1, 10**12))
@@ -43,7 +42,7 @@ class Stop:
                 min(
                     min(sums.evidence, sums.precision_share(self.rel_error))
                     for name, sums in tally.metrics.items()
-                    if not name.startswith(UNLOCKED)
+                    if " " not in name  # which marks a count that travels with the metrics
                 )
             )
         return min(max(shares), 1.0)

@@ -19,7 +19,7 @@ from .provenance import UNRECORDED, Code, differences
 from .scenario import Scenario
 from .statistics import Sums, Tally
 
-FORMAT = 3
+FORMAT = 4
 DATABASE = "sweep.sqlite"
 SCENARIO = "scenario.yaml"
 TABLE = "results.csv"
@@ -43,6 +43,7 @@ _UPGRADES = {
         INSERT INTO batches SELECT curve, value, first, trials, '[]', tally FROM unrecorded;
         DROP TABLE unrecorded;""",
     2: "ALTER TABLE scenario ADD COLUMN outline TEXT;",
+    3: "",  # its sums lack the extremes, which only values without a bound need
 }
 
 PointName = tuple[str, float]

@@ -4,22 +4,25 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Any
 
 from .._native import blocks
-from ..base.errors import RunError
+from ..base.decibels import from_db
+from ..base.errors import InputError, RunError
 from ..base.notices import Notice, idle, tell_once
-from ..base.parameters import Choice, Flag, parameter
+from ..base.parameters import Choice, Flag, Number, optional, parameter
 from ..base.supervised import SupervisedTopBlock, run_to_end
-from ..model.configs import link_network
+from ..model.configs import link_config, link_network
 from ..model.metrics import Outcomes
 from ..model.network import Network
+from ..model.trials import Trials
 from . import floors
 from .ledger import scored, with_error_rates
 from .medium import ENERGY_DOC, Medium, check_run, require_clean
 from .traffic import Traffic
+from .true_snrs import channel_outcomes
 
 
 @contextmanager
@@ -33,6 +36,23 @@ def _without_preemption() -> Iterator[None]:
         yield
 
 
+def _lanes(network: Network) -> int:
+    return max(min(network.lanes, _MOST_ROUNDS_AT_ONCE // network.rounds), 1)
+
+
+def _medium_config(network: Network, signalling_snr_db: float | None) -> blocks.network_config:
+    config = link_network(network)
+    if signalling_snr_db is not None:
+        # As on the air, an acknowledgement travels back over a link with the same statistics.
+        known = network.heard | {(k.sender, k.receiver) for k in network.directed_links}
+        back = [k for k in network.air_links if (k.sender, k.receiver) not in known]
+        config.links = [*config.links, *(link_config(network, link) for link in back)]
+        config.signalling_snr = from_db(signalling_snr_db)
+    return config
+
+
+_MOST_ROUNDS_AT_ONCE = 1 << 20
+"""Of all lanes. Each is kept until its trial is scored."""
 _FLOAT_DB = 140
 """The 24 bits of a sample hold it to about this many dB."""
 
@@ -44,7 +64,7 @@ class LinkFlowgraph:
     anything else to `top`, `medium` and `nodes` before `run`, which raises any exception of a
     Python block. `quiet` leaves out the notices about settings. `between` has, by node, a block
     from `in` to `out` through which its receptions pass.
-    `energy` adds the metrics of `link.energy`.
+    `energy` and `signalling_snr_db` are the settings of `link` with those names.
     """
 
     def __init__(
@@ -58,23 +78,27 @@ class LinkFlowgraph:
         quiet: bool = False,
         between: Mapping[str, Any] | None = None,
         energy: bool = False,
+        signalling_snr_db: float | None = None,
     ) -> None:
         check_run(seed, trials)
+        settings = LinkMedium("importance" if importance_sampling else "plain")
+        settings.check(network)
         network = (with_error_rates(network) if energy else network).replacing(replace)
         if not quiet:
-            tell_once(LinkMedium("importance" if importance_sampling else "plain").notices(network))
+            tell_once(settings.notices(network))
         self._network, self._trials, self._counts_energy = network, trials, energy
+        self._seed, self._is_tilted = seed, importance_sampling
         self.top = SupervisedTopBlock("cooprelay link")
         run = blocks.run_config(
             seed=seed,
             first_round=trials.start,
             rounds=len(trials),
-            lanes=network.lanes,
+            lanes=_lanes(network),
             record=True,
             importance_sampling=importance_sampling,
             record_spending=energy,
         )
-        self.medium = blocks.link_medium(link_network(network), run)
+        self.medium = blocks.link_medium(_medium_config(network, signalling_snr_db), run)
         self.nodes = {name: network.block(name) for name in network.names}
         for index, (name, block) in enumerate(self.nodes.items()):
             heard = self.medium, f"rx{index}"
@@ -96,18 +120,19 @@ class LinkFlowgraph:
             with _without_preemption():
                 run_to_end(self.top)
         require_clean((self.medium, *self.nodes.values(), *self.traffic.blocks))
-        if self.traffic.rounds() != len(self._trials):
-            raise RunError(f"only {self.traffic.rounds()} of {len(self._trials)} trials finished")
+        network = self._network
+        if (finished := self.traffic.rounds() // network.rounds) != len(self._trials):
+            raise RunError(f"only {finished} of {len(self._trials)} trials finished")
+        trials = Trials(self._trials, _lanes(network), network.rounds, network.warm_up)
         outcomes = scored(
-            self._network, self.traffic, self.costs, self._counts_energy, start=self._trials.start
+            network, self.traffic, self.costs, self._counts_energy, trials, network.rounds == 1
         )
-        weights = self.medium.weights()
-        if len(weights):
-            return {name: outcome._replace(weights=weights) for name, outcome in outcomes.items()}
-        return outcomes
+        if len(weights := self.medium.weights()):
+            outcomes = {name: each._replace(weights=weights) for name, each in outcomes.items()}
+        return outcomes | channel_outcomes(network, self._seed, self._trials, self._is_tilted)
 
     def costs(self) -> blocks.ledger:
-        """Return the ledger of the trials so far. It has their energy only with `energy`."""
+        """Return the ledger of the rounds so far. It has their energy only with `energy`."""
         return self.medium.costs()
 
 
@@ -121,12 +146,45 @@ class LinkMedium(Medium):
         "importance draws deep fades more often, with weights",
     )
     energy: bool = parameter(False, Flag(), ENERGY_DOC)
+    _: KW_ONLY
+    signalling_snr_db: float | None = parameter(
+        None,
+        optional(Number(-100, 200)),
+        "Below this SNR, what is sent in a signalling slot is lost; with null it never is",
+    )
+
+    def settings(self) -> dict[str, Any]:
+        """A scenario that loses no signalling keeps the text, and so the folder, that it had."""
+        return {key: value for key, value in super().settings().items() if value is not None}
+
+    def check(self, network: Network) -> None:
+        if self.sampling == "importance" and network.rounds > 1:
+            raise InputError(
+                f"sampling is importance, but must be plain for trials of {network.rounds} rounds: "
+                "each round depends on all earlier draws, whose joint weight is too uneven to use"
+            )
+        if self.energy:
+            with_error_rates(network)
+
+    def keeps_links(self) -> bool:
+        return self.signalling_snr_db is None
+
+    def batch(self, network: Network) -> int:
+        if network.rounds == 1:
+            return network.batch
+        return _lanes(network) * max(network.batch // (_lanes(network) * network.rounds), 1)
 
     def _own_notices(self, network: Network) -> Iterable[Notice]:
-        rounding = partial(floors.separation, what="the rounding of samples", ceiling_db=_FLOAT_DB)
-        yield from floors.worst(floors.shortfalls(network, network.directed_links, rounding))
-        yield from floors.of_unknown_taps(network, network.links)
-        yield from floors.of_the_prefix(network)
+        if network.needs_nodes:
+            rounding = partial(
+                floors.separation, what="the rounding of samples", ceiling_db=_FLOAT_DB
+            )
+            yield from floors.worst(floors.shortfalls(network, network.directed_links, rounding))
+            yield from floors.of_unknown_taps(network, network.links)
+            yield from floors.of_the_prefix(network)
+        if not network.needs_nodes or all(slot.length for slot in network.slots):
+            reason = "the network has no signalling slot"
+            yield from idle(self, "signalling_snr_db", because=reason, prefix="link.")
         fading = [link for link in network.links if link.fades and link.fading != "symbol"]
         if all(link.measured for link in fading):
             reason = "measured draws are all as likely" if fading else "no fading draw lasts a slot"
@@ -134,6 +192,16 @@ class LinkMedium(Medium):
 
     def play(self, network: Network, seed: int, trials: range) -> dict[str, Outcomes]:
         tilted = self.sampling == "importance"
+        if not network.needs_nodes:
+            check_run(seed, trials)
+            self.check(network)
+            return channel_outcomes(network, seed, trials, tilted)
         return LinkFlowgraph(
-            network, seed, trials, importance_sampling=tilted, quiet=True, energy=self.energy
+            network,
+            seed,
+            trials,
+            importance_sampling=tilted,
+            quiet=True,
+            energy=self.energy,
+            signalling_snr_db=self.signalling_snr_db,
         ).run()

@@ -53,6 +53,8 @@ class MediumSettings:
 
     def check(self, network: Network) -> None:
         """Raise InputError if this medium cannot carry the network."""
+        if self.where == "air" and not network.needs_nodes:
+            raise InputError("the network has only channel metrics, so its medium must be link")
 
     def site(self) -> Site:
         """Return what its own settings say of the links."""
@@ -103,7 +105,7 @@ class Medium(MediumSettings, ABC):
 
     def trials_per_draw(self, network: Network) -> int:
         """Return how many trials in a row share their fading, and so count as one in error bars."""
-        return rounds_per_draw(network.links, self.batch(network))
+        return trials_per_period(network, network.links, self.batch(network))
 
     @abstractmethod
     def play(self, network: Network, seed: int, trials: range) -> dict[str, Outcomes]:
@@ -120,10 +122,10 @@ def simulated(medium: MediumSettings) -> Medium:
     )
 
 
-def rounds_per_draw(links: Iterable[Link], most: int) -> int:
-    """Return the rounds in the slowest link's Doppler period. J0's first zero is at 0.38 of it."""
+def trials_per_period(network: Network, links: Iterable[Link], most: int) -> int:
+    """Return the trials in the slowest link's Doppler period. J0's first zero is at 0.38 of it."""
     slowest = min((link.doppler or 0 for link in links if link.moves and link.fades), default=1)
-    return math.ceil(1 / max(slowest, 1 / most))
+    return math.ceil(1 / max(slowest * network.rounds, 1 / most))
 
 
 def check_run(seed: object, trials: object) -> None:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Random payload into a network's sources, and error counters on its destinations."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,27 +11,28 @@ from numpy.typing import NDArray
 
 from .._native.blocks import _array_of, message_block
 from ..base.listener import Listener
-from ..model.counter import FrameCounter, seeded_payload
-from ..model.metrics import Counts, Outcomes, Reading
+from ..model.counter import FrameCounter, redrawn, seeded_payload
+from ..model.description import Flow
+from ..model.metrics import ChannelMetric, Counts, Delay, Metric, Outcomes, Reading
 from ..model.network import Network
+from ..model.trials import Trials
 
 
 class _Log:
-    """Keeps what a node reports for one `Reading`."""
+    """Keeps the value for each lane that a node gives on one port."""
 
-    def __init__(self, top: Any, node: Any, metric: Reading) -> None:
-        self._metric, self._messages = metric, list[Any]()
+    def __init__(self, top: Any, node: Any, port: str) -> None:
+        self._messages = list[Any]()
         self._listener = Listener(self._messages.append)
-        self._listener.listen_to(top, node, metric.port)
+        self._listener.listen_to(top, node, port)
 
-    def values(self, trials: range) -> NDArray[np.float32]:
+    def values(self, rounds: range, absent: float) -> NDArray[np.float32]:
         self._listener.drain()
-        absent = self._metric.ceiling * self._metric.is_error_rate
-        values = np.full(len(trials), absent, np.float32)
+        values = np.full(len(rounds), absent, np.float32)
         for message in self._messages:
             given = _array_of(pmt.cdr(message))
-            places = pmt.to_python(pmt.car(message))["round"] - trials.start + np.arange(len(given))
-            within = (places >= 0) & (places < len(trials))
+            places = pmt.to_python(pmt.car(message))["round"] - rounds.start + np.arange(len(given))
+            within = (places >= 0) & (places < len(rounds))
             values[places[within]] = given[within]
         return values
 
@@ -43,21 +45,31 @@ class Traffic:
         self._counters: list[FrameCounter] = []
         self.blocks: list[message_block] = []
         self._logs = {
-            metric.name: _Log(top, nodes[metric.node], metric)
+            metric.name: _Log(top, nodes[metric.node], metric.port)
             for metric in network.metrics
-            if isinstance(metric, Reading)
+            if isinstance(metric, Reading) and metric.node
         }
+        self._declined: dict[Flow, _Log] = {}
         for flow in network.flows:
-            payload = seeded_payload(network, flow, seed)
-            self.blocks.append(payload)
-            top.msg_connect(nodes[flow.source], "request", payload, "request")
-            for name in (flow.source, *flow.genies):
-                top.msg_connect(payload, "payload", nodes[name], "payload")
-            for tap in dict.fromkeys([None, *(metric.tap for metric in network.metrics)]):
-                sent = (nodes[flow.source], tap.sent_port) if tap else (payload, "payload")
-                decided = nodes[flow.destination], tap.decided_port if tap else "decided"
-                self._counters.append(FrameCounter(top, network, flow, sent, decided, tap=tap))
+            self._connect(top, nodes, flow, seeded_payload(network, flow, seed))
         self.blocks += [counter.block for counter in self._counters]
+
+    def _connect(self, top: Any, nodes: Mapping[str, Any], flow: Flow, payload: Any) -> None:
+        network, source, destination = self._network, nodes[flow.source], nodes[flow.destination]
+        top.msg_connect(source, "request", payload, "request")
+        for name in (flow.source, *flow.genies):
+            top.msg_connect(payload, "payload", nodes[name], network.port("payload", flow, name))
+        self.blocks.append(payload)
+        sent, decided = (payload, "payload"), (destination, network.port("decided", flow))
+        if network.rounds > 1:
+            self.blocks.append(truth := payload.clone())
+            sent = redrawn(top, truth, decided)
+        if source.has_msg_port(pmt.intern(port := network.port("declined", flow))):
+            self._declined[flow] = _Log(top, source, port)
+        self._counters.append(FrameCounter(top, network, flow, sent, decided))
+        for tap in dict.fromkeys(metric.tap for metric in network.metrics if metric.tap):
+            ports = (source, tap.sent_port), (destination, tap.decided_port)
+            self._counters.append(FrameCounter(top, network, flow, *ports, tap=tap))
 
     def expect(self, rounds: int) -> None:
         """Make room for their counts at once."""
@@ -66,24 +78,90 @@ class Traffic:
 
     def rounds(self) -> int:
         """Return how many rounds every counter has seen."""
+        if self._network.rounds > 1:  # a round may deliver no frame, or several
+            return min(len(np.unique(each.block.history_rounds())) for each in self._counters)
         return min(counter.block.rounds() for counter in self._counters)
 
+    def _is_taken(self, flow: Flow, rounds: range) -> NDArray[np.bool_]:
+        log = self._declined.get(flow)
+        return log.values(rounds, 0) == 0 if log else np.ones(len(rounds), np.bool_)
+
+    def bits_taken(self, rounds: range) -> Counts:
+        """Return the payload bits that all sources have taken in each of these rounds."""
+        flows = self._network.flows
+        taken = [self._is_taken(flow, rounds) for flow in flows]
+        return np.asarray(np.array([flow.bits for flow in flows], float) @ taken)
+
     def outcomes(
-        self, slots_used: Counts, rounds: range | None = None, *, start: int = 0
+        self, slots_used: Counts, rounds: range | Trials | None = None, *, start: int = 0
     ) -> dict[str, Outcomes]:
-        """Score each trial for each metric, over all flows.
+        """Score each round for each metric that nodes take part in, over all its flows.
 
         With `rounds`, exactly those are scored, and one that never took place is all wrong.
         Without, all are, and `start` is the number of the first.
         """
+        trials = Trials(rounds) if isinstance(rounds, range) else rounds
+        numbers = trials.numbers if trials else range(start, start + self.rounds())
         scored = {}
-        for metric in self._network.metrics:
-            if isinstance(metric, Reading):
-                trials = range(start, start + self.rounds()) if rounds is None else rounds
-                scored[metric.name] = metric.of(self._logs[metric.name].values(trials))
-                continue
+        for metric in (m for m in self._network.metrics if not isinstance(m, ChannelMetric)):
             counters = [each for each in self._counters if metric in each.metrics]
-            first, *others = (counter.errors(metric, rounds) for counter in counters)
-            units = sum(counter.bits for counter in counters) // metric.unit_bits
-            scored[metric.name] = metric.outcomes(sum(others, first), units, slots_used)
+            if isinstance(metric, Reading):
+                values = self._logs[metric.name].values(numbers, metric.when_absent)
+                scored[metric.name] = metric.of(values)
+            elif isinstance(metric, Delay):
+                scored[metric.name] = _delays(metric, counters, numbers)
+            elif trials and trials.rounds > 1 and metric.needs_only_payload:
+                scored[metric.name] = self._by_frame(metric, counters, slots_used, trials)
+            else:
+                scored[metric.name] = _by_round(metric, counters, slots_used, trials)
         return scored
+
+    def _by_frame(
+        self, metric: Metric, counters: list[FrameCounter], slots: Counts, trials: Trials
+    ) -> Outcomes:
+        """Score each frame in the round in which it was offered. One that never comes is wrong.
+
+        A trial's last frames may only lack the time to arrive. So those that are younger than the
+        warm-up, or than twice the trial's longest delay, are left out.
+        """
+        parts = []
+        for counter in counters:
+            units = counter.bits // counter.unit_of(metric)
+            place, delay, wrong = counter.deliveries(metric, trials.numbers)
+            offered = place - delay * trials.width[place]
+            errors = np.full(len(trials.numbers), units)
+            is_taken = self._is_taken(counter.flow, trials.numbers)
+            errors[offered], is_taken[offered] = wrong, True
+            patience = np.full(len(trials.played), trials.warm_up)
+            np.maximum.at(patience, trials.trial[place], 2 * delay)
+            patience = np.minimum(patience, (trials.rounds - trials.warm_up) // 2)
+            counts = is_taken & (trials.step < trials.rounds - patience[trials.trial])
+            parts.append([part * counts for part in metric.outcomes(errors, units, slots)[:3]])
+        return Outcomes(*np.sum(parts, axis=0))
+
+
+def _by_round(
+    metric: Metric, counters: list[FrameCounter], slots: Counts, trials: Trials | None
+) -> Outcomes:
+    """Score the units that arrive correctly in each round, against those of one frame."""
+    # An error rate counts frames of any size alike, but a throughput weighs them by their bits.
+    common = math.gcd(*(counter.unit_of(metric) for counter in counters))
+    parts, total = [], 0
+    for counter in counters:
+        units = counter.bits // counter.unit_of(metric)
+        if trials:
+            place, _, wrong = counter.deliveries(metric, trials.numbers)
+            right = np.bincount(place, units - wrong, len(trials.numbers))
+            errors: Counts = units - right.astype(np.int64)
+        else:
+            errors = counter.history(metric)
+        weight = 1 if metric.is_error_rate else counter.unit_of(metric) // common
+        parts.append(errors if weight == 1 else errors * weight)
+        total += units * weight
+    return metric.outcomes(sum(parts[1:], parts[0]), total, slots)
+
+
+def _delays(metric: Metric, counters: list[FrameCounter], rounds: range) -> Outcomes:
+    place, delay, _ = np.hstack([each.deliveries(metric, rounds) for each in counters])
+    frames = np.bincount(place, minlength=len(rounds))
+    return Outcomes(frames, np.bincount(place, delay, len(rounds)), frames)

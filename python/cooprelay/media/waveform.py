@@ -5,6 +5,8 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from .._native import blocks
 from ..air import Station
 from ..base.errors import InputError, RunError
@@ -14,11 +16,13 @@ from ..base.supervised import SupervisedTopBlock, run_to_end
 from ..model.configs import link_network
 from ..model.metrics import Outcomes
 from ..model.network import Network
+from ..model.trials import Trials
 from ..recording.recorder import RecordedFlowgraph, Recorder
 from .ledger import scored, with_error_rates
-from .medium import ENERGY_DOC, Medium, Played, check_run, require_clean, rounds_per_draw
+from .medium import ENERGY_DOC, Medium, Played, check_run, require_clean, trials_per_period
 from .simulated_air import SimulatedAir
 from .traffic import Traffic
+from .true_snrs import channel_outcomes
 from .waveform_notices import notices, rounds_to_start
 from .waveform_settings import WaveformSettings
 
@@ -43,6 +47,10 @@ class WaveformMedium(WaveformSettings, Medium):
         settings = super().settings()
         return settings | {key: dict(settings[key]) for key in ("nodes", "links")}
 
+    def check(self, network: Network) -> None:
+        Medium.check(self, network)
+        super().check(network)
+
     def _own_notices(self, network: Network) -> Iterator[Notice]:
         return notices(self, network)
 
@@ -56,17 +64,24 @@ class WaveformMedium(WaveformSettings, Medium):
     def batch(self, network: Network) -> int:
         fewest, most = _ROUNDS_PER_BATCH
         rounds = min(max(_SAMPLES_PER_BATCH // self.config(network).round_samples(), fewest), most)
-        return rounds * self.lanes_of(network)
+        return max(rounds // network.rounds, 1) * self.lanes_of(network)
 
     def trials_per_draw(self, network: Network) -> int:
         """The lanes of a round share their fading too."""
         links, lanes = self.moving_links(network), self.lanes_of(network)
         if all(link.fading == "none" for link in links):
             return 1
-        return lanes * rounds_per_draw(links, self.batch(network) // lanes)
+        return lanes * trials_per_period(network, links, self.batch(network) // lanes)
 
     def play(self, network: Network, seed: int, trials: range) -> dict[str, Outcomes]:
         return WaveformFlowgraph(network, seed, trials, self, quiet=True).run()
+
+
+def _picked(outcomes: Outcomes, places: Any) -> Outcomes:
+    errors, numerator, units, _ = outcomes
+    return Outcomes(
+        errors[places], numerator[places], units if isinstance(units, int) else units[places]
+    )
 
 
 class WaveformFlowgraph(RecordedFlowgraph):
@@ -99,11 +114,20 @@ class WaveformFlowgraph(RecordedFlowgraph):
             tell_once(medium.notices(network))
         self._network, self._seed, self._trials, self._recorder = network, seed, trials, recorder
         self._air = medium.settled(network).air()
-        self._warm_up = medium.warm_up_rounds(network) if traffic else medium.warm_up
+        locking, each = (
+            medium.warm_up_rounds(network) if traffic else medium.warm_up,
+            network.rounds,
+        )
+        # A trial begins at a multiple of its rounds, so the nodes lock in an earlier one.
+        self._warm_up = -(-locking // each) * each
         self._lanes = lanes = self._air.lanes_of(network)
+        self._groups = (
+            range(trials.start // lanes, -(-trials.stop // lanes)) if trials else range(0)
+        )
         self._rounds = None
         if trials is not None:
-            self._rounds = range(trials.start // lanes, -(-trials.stop // lanes) + self._warm_up)
+            first, end = (n * each + self._warm_up for n in (self._groups.start, self._groups.stop))
+            self._rounds = range(first - locking, end)
         if self._rounds and self._rounds.stop > _LAST_ROUND:
             raise InputError(f"rounds on the air are numbered up to {_LAST_ROUND}")
 
@@ -152,19 +176,28 @@ class WaveformFlowgraph(RecordedFlowgraph):
                 raise RunError(f"{name}'s transmitter rejected {rejected} messages; see the log")
         if not self.traffic:
             return {}
-        outcomes = scored(
-            self._network, self.traffic, self.costs, self._medium.energy, self._counted()
-        )
-        return Played(outcomes, self._unlocked())
+        network, trials, lanes = self._network, self._trials, self._lanes
+        of_nodes = scored(network, self.traffic, self.costs, self._medium.energy, self._counted())
+        moving = dataclasses.replace(network, links=tuple(self._medium.true_links(network)))
+        of_links = channel_outcomes(moving, self._seed, self._groups)
+        places = np.arange(len(trials)) + trials.start % lanes
+        outcomes = {name: _picked(each, places // lanes) for name, each in of_links.items()}
+        if network.rounds > 1:
+            of_nodes = {name: _picked(each, places) for name, each in of_nodes.items()}
+        return Played(of_nodes | outcomes, self._unlocked())
 
-    def _counted(self) -> range:
-        """Return the numbers that the nodes know the trials by."""
-        trials, warm_up = self._trials or range(0), self._warm_up * self._lanes
-        return range(trials.start + warm_up, trials.stop + warm_up)
+    def _counted(self) -> Trials:
+        """Return the trials as the nodes number them. Long ones are scored with all their lanes."""
+        network, lanes, played = self._network, self._lanes, self._trials or range(0)
+        if network.rounds > 1:
+            played = range(self._groups.start * lanes, self._groups.stop * lanes)
+        later = self._warm_up // network.rounds * lanes
+        numbered = range(played.start + later, played.stop + later)
+        return Trials(numbered, lanes, network.rounds, network.warm_up)
 
     def costs(self) -> blocks.ledger:
         """Return the ledger of the trials. Training, headers and acknowledgements are not in it."""
-        trials = self._counted()
+        trials = self._counted().numbers
         costs = blocks.ledger(link_network(self._network), trials.start, len(trials), True)
         for station in self.stations.values():
             costs.add(station.transmitter.costs())
@@ -172,8 +205,8 @@ class WaveformFlowgraph(RecordedFlowgraph):
 
     def _unlocked(self) -> dict[str, int]:
         """Return how many of the trials each node has certainly missed."""
-        trials = len(self._trials or ())
+        trials, each = len(self._trials or ()), self._network.rounds
         return {
-            name: max(trials - station.receiver.status().rounds * self._lanes, 0)
+            name: max(trials - station.receiver.status().rounds // each * self._lanes, 0)
             for name, station in self.stations.items()
         }

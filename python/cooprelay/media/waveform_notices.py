@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from functools import partial
 
 from ..air import NOTE_BYTES, SAMPLES_PER_SYMBOL, Air, timing_master
+from ..air.hops import FAINTEST, self_starters
 from ..base.notices import Notice, idle, ruinous, without_effect
 from ..channel.link import Link, last_tap
 from ..model.network import Network
+from ..model.routes import routes_from
 from . import floors
 from .waveform_floors import shortfalls
-from .waveform_settings import FAINTEST, LinkChanges, WaveformSettings, ends_of
+from .waveform_settings import LinkChanges, WaveformSettings, ends_of
 
 _LOUDEST = 0.3
 """A burst's peaks are about 10 dB above its RMS, and the transmitter keeps them within 0.95."""
@@ -25,9 +27,14 @@ _SHARED_PULL_IN = 5e-4
 
 
 def _heard_links(air: Air, network: Network) -> list[Link]:
+    overhears = air.note_size(network) > 0
+    listeners = {name for slot in network.slots for name in slot.receivers}
+
     def is_heard(sender: str, receiver: str) -> bool:
-        return air.note_size(network) > 0 or any(
-            sender in slot.senders and receiver in slot.receivers for slot in network.slots
+        return (
+            overhears
+            or receiver in self_starters(network) - listeners
+            or any(sender in slot.senders and receiver in slot.receivers for slot in network.slots)
         )
 
     return [
@@ -134,12 +141,9 @@ def rounds_to_start(medium: WaveformSettings, network: Network) -> int:
     if medium.timing == "shared":
         return math.ceil(medium.start_delay / medium.round_seconds(network)) + learning
     # A follower locks too late to send in the same round, so each hop from the master takes one.
-    links = _heard_links(medium, network)
-    hops = {timing_master(network): 0}
-    for count in range(len(network.nodes)):
-        for link in [link for link in links if hops.get(link.sender) == count]:
-            hops.setdefault(link.receiver, count + 1)
-    ends = [hops.get(flow.source, 0) for flow in network.flows]
+    links = {(link.sender, link.receiver): 1 for link in _heard_links(medium, network)}
+    hops = {name: len(x.via) for name, x in routes_from(timing_master(network), links).items()}
+    ends = [0, *(hops.get(name, 0) for name in self_starters(network))]
     ends += [hops.get(flow.destination, 0) - 1 for flow in network.flows]
     if SAMPLES_PER_SYMBOL * network.slots[0].length < _SEARCH_LAG:  # relays are late too
         ends += [hops.get(name, 0) for slot in network.slots for name in slot.senders]

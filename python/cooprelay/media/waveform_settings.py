@@ -2,17 +2,16 @@
 """The settings of the simulated air. docs/air.md lists them."""
 
 import dataclasses
+from collections.abc import Iterable
 
-from ..air import Air
+from ..air import Air, timing_master
 from ..air.front_end import FrontEnd, NodeFaults
+from ..air.hops import require_connected
 from ..base.errors import InputError
 from ..base.parameters import Integer, ListOf, Number, TablesByName, as_text, optional, parameter
 from ..channel.link import Link
 from ..channel.site import WAVEFORM, WAVEFORM_LINKS, Site, link_ends
 from ..model.network import Network
-
-FAINTEST = 0.01
-"""The mean SNR below which a link counts as blocked."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -78,6 +77,8 @@ class WaveformSettings(FrontEnd, Air):
         for name in (*dict(self.nodes), *(end for link, _ in self.links for end in ends_of(link))):
             network.index(name)
         Air.check(self, network)
+        if self.timing == "beacon":
+            require_connected(self._placed(network))
         if any(link.fading == "symbol" and not link.moves for link in self.moving_links(network)):
             raise InputError(
                 "no receiver can measure a channel that is drawn anew for each symbol; "
@@ -107,22 +108,16 @@ class WaveformSettings(FrontEnd, Air):
         return network if network.site.holds(site := self.site()) else network.at(site)
 
     def note_size(self, network: Network) -> int:
-        """A source that cannot hear the master needs a relay's header before it can send.
-
-        That relay may be waiting for the source in turn, but with notes it sends in every round.
-        """
-        master, *others = (flow.source for flow in network.flows)
-        if self.note_bytes or not others:
-            return self.note_bytes
-        gains = {k.receiver: k.gain for k in self._placed(network).air_links if k.sender == master}
-        noise = dict(zip(network.names, network.noise, strict=True))
-        return int(any(gains.get(name, 0) < FAINTEST * noise[name] for name in others))
+        return super().note_size(self._placed(network))
 
     def ever_sends(self, network: Network, name: str) -> bool:
         return any(name in slot.senders for slot in network.slots) or self.note_size(network) > 0
 
     def ever_listens(self, network: Network, name: str) -> bool:
-        return any(name in slot.receivers for slot in network.slots) or self.note_size(network) > 0
+        """A node that only sends must still listen for the master's time."""
+        follows = self.timing == "beacon" and name != timing_master(network)
+        is_active = (name in s.receivers or (follows and name in s.senders) for s in network.slots)
+        return any(is_active) or self.note_size(network) > 0
 
     def links_of(self, network: Network) -> list[Link]:
         """Return the links that are simulated: those from a sender to a listener."""
@@ -133,9 +128,16 @@ class WaveformSettings(FrontEnd, Air):
             if self.ever_sends(placed, link.sender) and self.ever_listens(placed, link.receiver)
         ]
 
+    def _moving(self, network: Network, links: Iterable[Link]) -> list[Link]:
+        if self.doppler_hz is None:
+            return list(links)
+        doppler = self.doppler_hz * self.round_seconds(network)
+        return [dataclasses.replace(link, doppler=doppler) for link in links]
+
     def moving_links(self, network: Network) -> list[Link]:
         """Return those links with `doppler_hz`, which needs the round's duration."""
-        if self.doppler_hz is None:
-            return self.links_of(network)
-        doppler = self.doppler_hz * self.round_seconds(network)
-        return [dataclasses.replace(link, doppler=doppler) for link in self.links_of(network)]
+        return self._moving(network, self.links_of(network))
+
+    def true_links(self, network: Network) -> list[Link]:
+        """Return the network's own links as this medium plays them."""
+        return self._moving(network, self._placed(network).links)

@@ -53,4 +53,5 @@ def link_network(network: NetworkDescription) -> blocks.network_config:
             for slot in network.slots
         ],
         dft_size=network.dft_size,
+        rounds=network.rounds,
     )

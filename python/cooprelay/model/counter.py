@@ -11,6 +11,7 @@ from .._native import blocks
 from ..base.listener import Port
 from .description import Flow, NetworkDescription
 from .metrics import Counts, Metric, Reading, Tap
+from .trials import Places
 
 
 class Totals(NamedTuple):
@@ -31,6 +32,21 @@ class Totals(NamedTuple):
 
 def seeded_payload(network: NetworkDescription, flow: Flow, seed: int) -> blocks.random_payload:
     return blocks.random_payload(flow.bits, seed, network.flows.index(flow))
+
+
+def redrawn(top: Any, payload: blocks.random_payload, decided: Port) -> Port:
+    """Return a port with the truth of whatever frames are decided, however late they come."""
+    top.msg_connect(*decided, payload, "request")
+    return payload, "payload"
+
+
+class Deliveries(NamedTuple):
+    """One entry for each frame that was delivered."""
+
+    place: Places
+    """Of the round in which it was, among those that are scored."""
+    delay: Places
+    errors: Counts
 
 
 class FrameCounter:
@@ -56,43 +72,50 @@ class FrameCounter:
         has_totals: bool = False,
         record: bool = True,
     ) -> None:
-        self.bits, self.frame_bits = (tap or flow).bits, network.frame_bits(flow)
+        self.flow, self.bits, self.frame_bits = flow, (tap or flow).bits, network.frame_bits(flow)
         self.metrics = [
-            each for each in network.metrics if each.tap == tap and not isinstance(each, Reading)
+            each
+            for each in network.metrics
+            if each.tap == tap and each.flow in ("", flow.name) and not isinstance(each, Reading)
         ]
-        units = {each.unit_bits for each in self.metrics}
+        units = set(map(self.unit_of, self.metrics))
         self.units = sorted(units | {1, self.frame_bits} if has_totals else units or {1})
         self.block = blocks.error_counter(self.bits, self.units, record)
         top.msg_connect(*sent, self.block, "sent")
         top.msg_connect(*decided, self.block, "decided")
+
+    def unit_of(self, metric: Metric) -> int:
+        return metric.unit_bits or self.bits
 
     def totals(self) -> Totals:
         wrong = dict(zip(self.units, self.block.errors(), strict=True))
         bits = self.block.rounds() * self.bits
         return Totals.of(bits, wrong[1], wrong[self.frame_bits], self.frame_bits)
 
-    def errors(self, metric: Metric, trials: range | None = None) -> Counts:
-        """Return each trial's wrong units. One of `trials` that was never sent is all wrong."""
-        counted: Counts = self.block.history(self.units.index(metric.unit_bits))
-        if trials is None:
-            return counted
-        errors = np.full(len(trials), self.bits // metric.unit_bits, counted.dtype)
-        places = self.block.history_rounds() - trials.start
-        within = (places >= 0) & (places < len(trials))
-        errors[places[within]] = counted[within]
-        return errors
+    def history(self, metric: Metric) -> Counts:
+        """Return the wrong units of each round so far, in the order in which they came."""
+        return self.block.history(self.units.index(self.unit_of(metric)))
 
-    def take(self, lanes: int) -> list[tuple[int, dict[int, Counts]]]:
-        """Return each new round's number and its lanes' wrong units by size, and forget them."""
+    def deliveries(self, metric: Metric, rounds: range) -> Deliveries:
+        places, delays = self.block.history_rounds() - rounds.start, self.block.history_delays()
+        kept = (places >= 0) & (places < len(rounds)) & (delays >= 0)
+        return Deliveries(places[kept], delays[kept].astype(np.int64), self.history(metric)[kept])
+
+    def take(self, lanes: int) -> list[tuple[int, dict[int, Counts], Counts]]:
+        """Return and forget each new message's round, wrong units by size, and delays, by lane."""
         trials = self.block.history_rounds()
         count = len(trials) - len(trials) % lanes  # more may come while these are read
         wrong = {
             unit: self.block.history(index)[:count].reshape(-1, lanes)
             for index, unit in enumerate(self.units)
         }
+        delays = self.block.history_delays()[:count].reshape(-1, lanes)
         self.block.forget_history(count)
         numbers = (trials[:count:lanes] // lanes).tolist()
-        return [(n, {unit: wrong[unit][row] for unit in wrong}) for row, n in enumerate(numbers)]
+        return [
+            (n, {unit: wrong[unit][row] for unit in wrong}, delays[row])
+            for row, n in enumerate(numbers)
+        ]
 
 
 def count_errors(sent: NDArray[np.uint8], decided: NDArray[np.uint8], unit_bits: int) -> int:

@@ -3,8 +3,9 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
 from ..base.decibels import to_db
@@ -13,13 +14,22 @@ from ..base.notices import Notice
 from ..base.parameters import hold_as_tuples
 from ..channel.link import Link
 from ..channel.site import Site
-from ..channel.terminals import Terminal, Terminals
-from .metrics import Metric, bit_error_rate, frame_error_rate
+from ..channel.terminals import Terminal, Terminals, in_role
+from .metrics import (
+    ChannelMetric,
+    Delay,
+    Metric,
+    Reading,
+    Throughput,
+    bit_error_rate,
+    frame_error_rate,
+)
 
 BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}
 
 _VALUES_PER_MESSAGE = 32_768  # 256 kB of samples
 _MESSAGES_PER_BATCH = 400  # about 0.4 s of Python nodes
+_DRAWS_PER_BATCH = 1 << 20  # of a network without nodes
 _BY_DEFAULT: Any = None
 
 
@@ -32,9 +42,9 @@ class Node:
     """A radio. Its place in `Network.nodes` is the number by which the other blocks know it."""
 
     name: str
-    make: Callable[[], Any]
+    make: Callable[[], Any] = _BY_DEFAULT
     """A class or a function that makes a new block, or a new `PythonNode`."""
-    noise: float
+    noise: float = _BY_DEFAULT
     """Variance per complex sample at its receiver."""
     transmit_antennas: int = 1
     receive_antennas: int = 1
@@ -96,6 +106,13 @@ class Flow:
     """Per round."""
     genies: tuple[str, ...] = ()
     """Nodes that are shown the payload too. They make the network a bound, for `link` only."""
+    name: str = field(default="", kw_only=True)
+    """A flow with a name has metrics of its own, such as `ber.NAME`."""
+
+    @property
+    def key(self) -> str:
+        """What nodes and options call it: its name, or else `source>destination`."""
+        return self.name or f"{self.source}>{self.destination}"
 
 
 def clean_snr_db(bits_per_symbol: float) -> float:
@@ -142,8 +159,8 @@ class NetworkDescription:
 
     nodes: tuple[Node, ...]
     links: tuple[Link, ...]
-    slots: tuple[Slot, ...]
-    flows: tuple[Flow, ...]
+    slots: tuple[Slot, ...] = ()
+    flows: tuple[Flow, ...] = ()
     metrics: tuple[Metric, ...] = _BY_DEFAULT
     """By default `ber`, and `fer` with a round as one frame."""
     config: Any = None
@@ -151,7 +168,7 @@ class NetworkDescription:
     lanes: int = _BY_DEFAULT
     """Trials side by side in a sweep: enough to fill SIMD vectors, few enough to stay in cache."""
     batch: int = _BY_DEFAULT
-    """Trials in one flowgraph run, the unit of a sweep's work. Aim at 0.4 s."""
+    """Rounds in one flowgraph run, the unit of a sweep's work. Aim at 0.4 s."""
     dft_size: int = 0
     """0 if slots hold plain symbols. Else they hold blocks of this size, each behind a prefix."""
     prefix: int = 0
@@ -159,6 +176,11 @@ class NetworkDescription:
     """Which of the parameters do nothing here, or cause an error floor."""
     is_at_site: bool = False
     """Whether `channels` or `geometry` gave the links. If set by hand, virtual radios fade."""
+    _: KW_ONLY
+    rounds: int = 1
+    """In each trial. Nodes keep their queues and batteries from one round to the next."""
+    warm_up: int = 0
+    """The rounds at the start of each trial that are not counted."""
     site: Site = field(default_factory=Site, compare=False)
     """The `channels` and `geometry` from which its links were worked out."""
     needs: Needs = field(default_factory=Needs)
@@ -167,13 +189,37 @@ class NetworkDescription:
         hold_as_tuples(self, "nodes", "links", "slots", "flows", "metrics", "notices")
         fill = functools.partial(object.__setattr__, self)
         if self.metrics is _BY_DEFAULT:
-            frames = [frame_error_rate(flow.bits) for flow in self.flows]
-            fill("metrics", (bit_error_rate(), *frames[:1]))
+            sizes = {flow.bits for flow in self.flows}
+            fill(
+                "metrics",
+                (bit_error_rate(), frame_error_rate(max(sizes) if len(sizes) == 1 else 0)),
+            )
+        if isinstance(self.metrics, tuple) and all(isinstance(m, Metric) for m in self.metrics):
+            fill("metrics", self._with_implied_metrics())
         if self.lanes is _BY_DEFAULT:
             longest = max([1, *(slot.length for slot in self.slots)])
             fill("lanes", min(max(int(_VALUES_PER_MESSAGE // longest), 1), 4096))
         if self.batch is _BY_DEFAULT:
-            fill("batch", self.lanes * max(_MESSAGES_PER_BATCH // max(len(self.nodes), 1), 1))
+            messages = max(_MESSAGES_PER_BATCH // max(len(self.nodes), 1), 1)
+            fill("batch", self.lanes * messages if self.needs_nodes else _DRAWS_PER_BATCH)
+
+    def _with_implied_metrics(self) -> tuple[Metric, ...]:
+        """Add `delay` and `throughput` if a trial has several rounds, and each named flow's own."""
+        metrics = list(self.metrics)
+        if self.rounds != 1 and self.flows and self.needs_nodes:
+            implied = Delay("delay", "Delay (rounds)"), self.throughput("throughput", math.inf)
+            metrics += [each for each in implied if all(each.name != m.name for m in self.metrics)]
+        pooled = [each for each in metrics if not (each.flow or isinstance(each, Reading))]
+        for metric, flow in itertools.product(pooled, (flow for flow in self.flows if flow.name)):
+            own = metric.of_flow(flow.name, flow.bits / max(self.payload_bits, 1))
+            metrics += [own] * all(own.name != each.name for each in metrics)
+        return tuple(metrics)
+
+    def throughput(self, name: str, most: float) -> Throughput:
+        """Return the metric of the bits in correct frames per channel use."""
+        unit = next((each.unit_bits for each in self.metrics if each.name == "fer"), 0)
+        label = "Throughput (bits of right frames per channel use)"
+        return Throughput(name, label, unit, rate=self.payload_bits / self.first_length, most=most)
 
     def __str__(self) -> str:
         """GRC shows this on a block."""
@@ -195,7 +241,57 @@ class NetworkDescription:
 
     def frame_bits(self, flow: Flow) -> int:
         """Return the part of a flow's round that fails as one."""
-        return next((each.unit_bits for each in self.metrics if each.name == "fer"), flow.bits)
+        units = {each.name: each.unit_bits for each in self.metrics}
+        return units.get(f"fer.{flow.name}", units.get("fer", 0)) or flow.bits
+
+    def flow(self, name: str) -> Flow:
+        """Return the flow of this name. One without a name goes by `source>destination`."""
+        flows = {flow.key: flow for flow in self.flows}
+        if name not in flows:
+            raise unknown("flow", name, flows)
+        return flows[name]
+
+    def flows_from(self, node: str) -> list[Flow]:
+        """Return the flows whose payload a node gets: as their source, or as a genie."""
+        return [flow for flow in self.flows if node in (flow.source, *flow.genies)]
+
+    def flows_to(self, node: str) -> list[Flow]:
+        return [flow for flow in self.flows if flow.destination == node]
+
+    def port(self, kind: str, flow: Flow, node: str = "") -> str:
+        """Return the name of a flow's port `payload`, `accepted`, `declined` or `decided`.
+
+        A node with several flows has one for each, numbered from 0. `node` names a genie.
+        """
+        is_output = kind == "decided"
+        own = self.flows_to(flow.destination) if is_output else self.flows_from(node or flow.source)
+        return f"{kind}{own.index(flow)}" if len(own) > 1 else kind
+
+    @property
+    def ends(self) -> list[str]:
+        """The nodes at which a flow starts or ends."""
+        ends = {name for flow in self.flows for name in (flow.source, flow.destination)}
+        return [name for name in self.names if name in ends]
+
+    @property
+    def payload_bits(self) -> int:
+        """Of all flows in one round."""
+        return sum(flow.bits for flow in self.flows)
+
+    @property
+    def first_length(self) -> int:
+        """Of the first slot with samples. A `Throughput` counts channel uses in this unit."""
+        return next((slot.length for slot in self.slots if slot.length), 1)
+
+    @property
+    def needs_nodes(self) -> bool:
+        """It is false if all metrics follow from the channels alone."""
+        return not (self.metrics and all(isinstance(each, ChannelMetric) for each in self.metrics))
+
+    @property
+    def mean_snr(self) -> dict[str, float]:
+        """Each link's gain over its receiver's noise, as a ratio, by names such as `a>b`."""
+        return {k.name: k.gain / self.noise[self.index(k.receiver)] for k in self.directed_links}
 
     @property
     def names(self) -> list[str]:
@@ -224,14 +320,26 @@ class NetworkDescription:
     @property
     def heard(self) -> set[tuple[str, str]]:
         """The pairs of which the first sends samples in a slot in which the second listens."""
+        if not self.slots:
+            return {(link.sender, link.receiver) for link in self.directed_links}
         pairs = (itertools.product(s.senders, s.receivers) for s in self.slots if s.length)
         return {(one, other) for one, other in itertools.chain(*pairs) if one != other}
 
     @property
     def terminals(self) -> Terminals:
-        """Its nodes as the channel sees them. The first flow's ends are source and destination."""
-        roles = {self.flows[0].source: "source", self.flows[0].destination: "destination"}
-        relays = [name for name in self.names if name not in roles]
+        """Its nodes as the channel sees them. The first flow's ends are source and destination.
+
+        Without flows, those are the nodes of these names, or else the first and the last node.
+        """
+        names = self.names
+        source = "source" if "source" in names else names[0]
+        destination = "destination" if "destination" in names else names[-1]
+        if self.flows:
+            source, destination = self.flows[0].source, self.flows[0].destination
+        roles = {source: "source", destination: "destination"}
+        further = [name for name in self.ends if name not in roles]
+        roles |= {name: f"end{number}" for number, name in enumerate(further, 1)}
+        relays = [name for name in names if name not in roles]
         roles |= dict(zip(relays, relay_names(len(relays)), strict=True))
         return {
             each.name: Terminal(
@@ -243,7 +351,7 @@ class NetworkDescription:
     @property
     def destination_noise(self) -> float:
         """N0: the noise at the first flow's end."""
-        return self.nodes[self.index(self.flows[0].destination)].noise
+        return self.terminals[in_role(self.terminals, "destination")].noise
 
     @property
     def bits_per_symbol(self) -> float:

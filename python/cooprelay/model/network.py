@@ -31,7 +31,11 @@ class Network(NetworkDescription):
 
     def block(self, name: str) -> node:
         """Make a new GNU Radio block for the node of this name."""
-        with home_of(make := self.nodes[self.index(name)].make):
+        if (make := self.nodes[self.index(name)].make) is None:
+            raise InputError(
+                f"the node {name} has no class, so only a ChannelMetric can be measured"
+            )
+        with home_of(make):
             made: node | PythonNode = make()
         if isinstance(made, PythonNode):
             return NodeBlock(made, self, name)
@@ -67,7 +71,7 @@ class Network(NetworkDescription):
         A link is named as `source>relay`. The nodes are not told: they find what they receive.
         """
         off = [off] if isinstance(off, str) else list(off)
-        ends = {name for flow in self.flows for name in (flow.source, flow.destination)}
+        ends = self.ends
         for name in (name for name in off if name not in self.names or name in ends):
             raise unknown(
                 "relay to switch off", str(name), [n for n in self.names if n not in ends]

@@ -32,9 +32,12 @@ def with_site_links(site: Site, scheme: Scheme[Any], params: Any, snr_db: float)
 
 def _tuned(scheme: Scheme[Any], params: Any, own: Network, placed: Network) -> Any:
     """Set the scheme's parameters from the mean path gains of the links that it declares."""
+    return scheme.tuned(params, _as_shown(own, placed)) if scheme.tuned else params
+
+
+def _as_shown(own: Network, placed: Network) -> Network:
     links = [link if link.gain else link.with_gain(_FAINT) for link in placed.links]
-    known = replace(placed, links=tuple(links[: len(own.links)]))
-    return scheme.tuned(params, known) if scheme.tuned else params
+    return replace(placed, links=tuple(links[: len(own.links)]))
 
 
 def _over_noise(network: Network) -> list[Link]:
@@ -99,8 +102,20 @@ def network_at(site: Site, scheme: Scheme[Any], params: Any, snr_db: float) -> N
     return replace(tuned, links=tuple(links), notices=told, is_at_site=True, site=site)
 
 
+def _differs_only_in_gains(own: Network, placed: Network) -> bool:
+    """A Doppler shift changes nothing if each trial has a single draw of each link."""
+    if any(k.moves and (k.fading != "round" or placed.rounds > 1) for k in placed.links):
+        return False
+    alike = (k.with_gain(mine.gain) for k, mine in zip(placed.links, own.links, strict=False))
+    return _are_alike(own, replace(placed, links=(*alike, *placed.links[len(own.links) :])))
+
+
 def theory_at(site: Site, scheme: Scheme[Any], params: Any, snr_db: float) -> Mapping[str, float]:
     """Return the closed forms, if the scheme's parameters can describe this channel model."""
+    if scheme.network_theory:
+        own, placed = scheme.network(params, snr_db), network_at(site, scheme, params, snr_db)
+        holds = _differs_only_in_gains(own, placed)
+        return scheme.network_theory(params, _as_shown(own, placed)) if holds else {}
     if scheme.theory is None:
         return {}
     if not site:

@@ -56,3 +56,8 @@ class Scheme(Generic[P]):
     """
     former_values: tuple[tuple[str, Any], ...] = ()
     """For each parameter that a later release added, its value in older recordings."""
+    network_theory: Callable[[P, Network], Mapping[str, float]] | None = None
+    """Closed forms that hold for any mean gains of the links, in place of `theory`.
+
+    It gets the network with the gains of `channels` and `geometry`: see `Network.mean_snr`.
+    """

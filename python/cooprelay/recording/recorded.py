@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import schemes
-from .._native.kernels import RandomStream
 from ..air import Air, timing_master
 from ..base.errors import InputError
 from ..base.parameters import (
@@ -26,21 +25,22 @@ from ..base.parameters import (
     read_table,
 )
 from ..channel.site import read_site
+from ..model.counter import seeded_payload
 from ..model.description import Flow
 from ..model.network import Network
 from ..model.placing import network_at
 from ..model.scheme import SNR_DB, Scheme
+from ..model.trials import draw_of
 from ..user_code import catalog
 from ..user_code.replacements import Replacement, put_in
 from .dataset import Dataset, Samples
-from .recorder import FORMAT, PAYLOAD, payload_record
+from .recorder import FORMAT, payload_name, payload_record
 from .sigmf_files import Stored
 
 Bits = NDArray[np.uint8]
 
 _REQUIRED = ("scheme", "params", "snr_db", "air", "node")
 _ROUNDS = optional(ListOf(Integer(0, 2**62), 2, 2))
-_PAYLOAD_PURPOSE = 1 << 16  # the fork from which random_payload draws
 # A radio's rate is rounded, and so may the figure be that a tool writes for it.
 _RATE_TOLERANCE = 1e-6
 
@@ -160,6 +160,7 @@ class Recording:
         self.scheme, self.network, self.air = setup.scheme, setup.network, setup.air
         self.node, self.rounds = setup.node, setup.rounds
         self.air.check(self.network)
+        self._lanes = self.air.lanes_of(self.network)
         self.antennas = self.network.nodes[self.network.index(self.node)].receive_antennas
         rate = self.dataset.fields.get("core:sample_rate", self.air.sample_rate)
         if not math.isclose(rate, self.air.sample_rate, rel_tol=_RATE_TOLERANCE):
@@ -214,15 +215,15 @@ class Recording:
         return np.concatenate([none, *self.chunks(start, count)])
 
     def payload_path(self, flow: Flow) -> Path:
-        return Stored(self.path).beside(flow.source + PAYLOAD).path
+        return Stored(self.path).beside(payload_name(self.network, flow)).path
 
     def sent(self, flow: Flow, rounds: Collection[int] = ()) -> dict[int, Bits]:
         """Return a flow's packed payload by round: all that its source's file holds, if that lies
         beside this recording, or with a seed that of `rounds`."""
         if self._seed is not None:
-            stream = RandomStream(self._seed).fork(_PAYLOAD_PURPOSE)
-            stream = stream.fork(self.network.flows.index(flow))
-            return {n: np.packbits(stream.bits(flow.bits, n * flow.bits)) for n in rounds}
+            payload = seeded_payload(self.network, flow, self._seed)
+            layout = self._lanes, self.network.rounds
+            return {n: np.packbits(payload.frame(draw_of(n, *layout))) for n in rounds}
         if flow not in self._payloads:
             self._payloads[flow] = self._read_payload(flow)
         return self._payloads[flow]

@@ -14,12 +14,14 @@ from ..air import Station
 from ..base.errors import InputError, RunError
 from ..base.files import GrowingFile, require_room
 from ..base.listener import Listener, Port
+from ..model.description import Flow
+from ..model.network import Network
 from ..version import __version__
 from .stream_log import DATA as DATA
 from .stream_log import META as META
 from .stream_log import StreamLog
 
-FORMAT = "1.4.0"
+FORMAT = "1.5.0"
 PAYLOAD = ".payload"
 
 
@@ -36,13 +38,18 @@ def payload_record(bits: int) -> np.dtype[Any]:
     return np.dtype([("round", "<u8"), ("bytes", "u1", (-(-bits // 8),))])
 
 
+def payload_name(network: Network, flow: Flow) -> str:
+    """Return NODE.payload, or for a source of several flows NODE.payload0 and on."""
+    return f"{flow.source}.{network.port('payload', flow)}"
+
+
 class _PayloadLog:
     """Keeps what a source sent. A replay scores by it, and a two-way user needs its own."""
 
-    def __init__(self, top: Any, station: Station, path: Path) -> None:
-        self._file = GrowingFile(path)
+    def __init__(self, top: Any, station: Station, flow: Flow, folder: Path) -> None:
+        self._file = GrowingFile(folder / payload_name(station.network, flow))
         self._listener = Listener(self._write)
-        self._listener.listen_to(top, station.node, "accepted")
+        self._listener.listen_to(top, station.node, station.network.port("accepted", flow))
 
     def _write(self, message: Any) -> None:
         metadata, bits = pmt.to_python(pmt.car(message)), pmt.to_python(pmt.cdr(message))
@@ -95,8 +102,8 @@ class Recorder:
         base = self.folder / station.name
         refuse_overwriting(self.folder, [station.name])
         try:
-            if any(flow.source == station.name for flow in station.network.flows):
-                self._logs.append(_PayloadLog(top, station, base.with_suffix(PAYLOAD)))
+            for flow in (flow for flow in station.network.flows if flow.source == station.name):
+                self._logs.append(_PayloadLog(top, station, flow, self.folder))
             if ports:
                 self._logs.append(StreamLog(top, station, ports, base, self._fields(station)))
         except OSError as error:
@@ -138,7 +145,8 @@ class Recorder:
 
 def refuse_overwriting(folder: Path, nodes: Sequence[str]) -> None:
     """Raise InputError if a recording exists. A measurement on the air cannot be repeated."""
-    for path in (folder / f"{name}{suffix}" for name in nodes for suffix in (META, DATA, PAYLOAD)):
+    suffixes = META, DATA, PAYLOAD, f"{PAYLOAD}0"
+    for path in (folder / f"{name}{suffix}" for name in nodes for suffix in suffixes):
         if path.exists():
             raise InputError(f"{path} is an earlier recording; remove it, or choose another folder")
 

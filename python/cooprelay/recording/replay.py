@@ -67,6 +67,15 @@ class Decoded:
     heard: set[int] = dataclasses.field(default_factory=set)
     """The trials in which one of the scheme's slots had a burst. The others' bits are guesses."""
 
+    def keep(self, message: Any) -> None:
+        """Take a `decided` PDU. A late frame goes under the round in which it was offered."""
+        position = pmt.to_python(pmt.car(message))
+        trials = _trials_of(position)
+        lanes = np.packbits(pmt.to_python(pmt.cdr(message)).reshape(len(trials), -1), axis=1)
+        delays = np.asarray(position.get("delays", np.zeros(len(trials))), int)
+        for lane in np.flatnonzero(delays >= 0):
+            self.bits[trials[lane] - int(delays[lane]) * len(trials)] = lanes[lane]
+
     def errors(self, sent: dict[int, Bits], unit_bits: int) -> tuple[int, int]:
         """Return the wrong units, and all."""
         rounds = self.bits.keys() & sent.keys()
@@ -76,7 +85,10 @@ class Decoded:
 
 
 class ReplayFlowgraph:
-    """A recording into its node's station. Connect anything else to `station` before `run`."""
+    """A recording into its node's station. Connect anything else to `station` before `run`.
+
+    `decodings` has each flow that ends at the node, and `decoded` is the first of them.
+    """
 
     def __init__(self, recording: Recording) -> None:
         self.recording = recording
@@ -94,40 +106,31 @@ class ReplayFlowgraph:
         for antenna in range(recording.antennas):
             self.top.connect((self._player, antenna), (self.station.receiver, antenna))
 
-        self.decoded: Decoded | None = None
         self._listeners: list[Listener] = []
-        for flow in network.flows:
-            if flow.source == name:
-                self._own_flow = flow
-                recording.sent(flow)  # a file that cannot be read must not raise in a block
-                self._listen(self.station.node, "request", self._answer)
-            if flow.destination == name:
-                self.decoded = Decoded(flow)
-                self._listen(self.station.node, "decided", self._keep)
-                self._listen(self.station.receiver, "bursts", self._mark)
+        for flow in (flow for flow in network.flows if flow.source == name):
+            recording.sent(flow)  # a file that cannot be read must not raise in a block
+            self._listen(self.station.node, "request", functools.partial(self._answer, flow))
+        self.decodings = [Decoded(flow) for flow in network.flows_to(name)]
+        self.decoded = next(iter(self.decodings), None)
+        for decoded in self.decodings:
+            self._listen(self.station.node, network.port("decided", decoded.flow), decoded.keep)
+            self._listen(self.station.receiver, "bursts", functools.partial(self._mark, decoded))
 
     def _listen(self, block: Any, port: str, handle: Any) -> None:
         self._listeners.append(Listener(handle))
         self._listeners[-1].listen_to(self.top, block, port)
 
-    def _answer(self, request: Any) -> None:
-        trials, flow = _trials_of(pmt.to_python(request)), self._own_flow
+    def _answer(self, flow: Flow, request: Any) -> None:
+        trials = _trials_of(pmt.to_python(request))
         sent, unknown = self.recording.sent(flow, trials), np.zeros(1, np.uint8)
         bits = [np.unpackbits(sent.get(number, unknown), count=flow.bits) for number in trials]
         payload = pmt.cons(request, pmt.to_pmt(np.concatenate(bits)))
-        self.station.node._post(pmt.intern("payload"), payload)
+        self.station.node._post(pmt.intern(self.recording.network.port("payload", flow)), payload)
 
-    def _keep(self, message: Any) -> None:
-        assert self.decoded
-        trials = _trials_of(pmt.to_python(pmt.car(message)))
-        lanes = pmt.to_python(pmt.cdr(message)).reshape(len(trials), -1)
-        self.decoded.bits.update(zip(trials, np.packbits(lanes, axis=1), strict=True))
-
-    def _mark(self, message: Any) -> None:
-        assert self.decoded
+    def _mark(self, decoded: Decoded, message: Any) -> None:
         burst = pmt.to_python(message)
         if burst["slot"] < len(self.recording.network.slots):
-            self.decoded.heard.update(_trials_of(burst))
+            decoded.heard.update(_trials_of(burst))
 
     def run(self) -> None:
         run_to_end(self.top)

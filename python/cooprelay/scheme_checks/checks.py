@@ -2,29 +2,28 @@
 """The checks of one network. Each returns what it has shown, or raises a RunError."""
 
 import dataclasses
-import functools
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-import pmt
 from numpy.typing import NDArray
 
-from .._native.blocks import _array_of
 from ..air import NOTE_BYTES
 from ..base.errors import RunError
-from ..base.listener import Listener
 from ..base.tracebacks import explaining
 from ..experiment.scenario import Point
-from ..media.link import LinkFlowgraph
+from ..media.link import LinkFlowgraph, LinkMedium
+from ..media.trace import Trace, differing, traced
 from ..media.waveform import WaveformMedium
-from ..model.metrics import Outcomes, Reading
+from ..model.metrics import ChannelMetric, Outcomes, Reading, Throughput
 from ..model.network import Network
-from .tampering import Change, Passage, entry, missing, turning
+from .tampering import Change, Passage, missing, turning
 
 LOWEST_DB, HIGHEST_DB = -20, 60
 TRIALS = 200
 LANES = 24
+ROUNDS = 16
+"""Longer trials are cut to so many rounds, of which all count."""
 LOSS_DB = 2
 """The air costs the shipped schemes up to 1 dB."""
 MOST_POWER = 4
@@ -36,12 +35,16 @@ _ROUNDING = 1  # trials whose marginal decision a different order of sums can ti
 
 Scored = Mapping[str, Outcomes]
 Changes = Mapping[str, Change]
-Trace = dict[str, dict[int, NDArray[Any]]]
-"""What each node gave in each slot, in the order of the round, by trial."""
 
 
 def _failed(network: Network, scored: Scored) -> NDArray[Any]:
-    """Flag the trials with a wrong bit. A scheme that counts none fails by its own error rates."""
+    """Flag the trials with a wrong bit. A scheme that counts none fails by its own error rates.
+
+    Of a long trial, it is the share of the rounds that have not delivered a correct frame.
+    """
+    for each in network.metrics if network.rounds > 1 else ():
+        if isinstance(each, Throughput):
+            return np.asarray(1 - scored[each.name].numerator / (each.rate * network.rounds))
     counted = [each for each in network.metrics if not isinstance(each, Reading)]
     counted = counted or [each for each in network.metrics if each.is_error_rate]
     trials = len(next(iter(scored.values())).errors)
@@ -49,42 +52,28 @@ def _failed(network: Network, scored: Scored) -> NDArray[Any]:
 
 
 def _failures(network: Network, scored: Scored) -> int:
-    return int(np.count_nonzero(_failed(network, scored)))
+    return round(float(_failed(network, scored).sum()))
 
 
 def _measures(network: Network, scored: Scored, lanes: int = 1) -> dict[str, NDArray[Any]]:
-    """Return what both media must agree on, for each fading draw, from 0 to 1."""
-    shares = {"the share of failed trials": _failed(network, scored)}
-    for metric in (each for each in network.metrics if isinstance(each, Reading)):
-        name = metric.name + f" over {metric.ceiling:g}" * (metric.ceiling != 1)
-        shares[name] = scored[metric.name].numerator / metric.ceiling
-    return {name: values.reshape(-1, lanes).mean(axis=1) for name, values in shares.items()}
+    """Return what both media must agree on, for each fading draw."""
+    values = {"the share of failed trials": _failed(network, scored)}
+    for metric in network.metrics:
+        if isinstance(metric, Reading) and not isinstance(metric, ChannelMetric):
+            values[metric.name] = scored[metric.name].numerator / network.rounds
+    return {name: each.reshape(-1, lanes).mean(axis=1) for name, each in values.items()}
 
 
-def _note_burst(trace: Trace, name: str, message: Any) -> None:
-    metadata, samples = pmt.car(message), _array_of(pmt.cdr(message))
-    first, slot, lanes, length = (entry(metadata, k) for k in ("round", "slot", "lanes", "length"))
-    if (active := entry(metadata, "active")) is None:
-        return
-    parts = [np.hstack([*samples.reshape(-1, lanes, length)])] if samples.size else []
-    if (controls := entry(metadata, "control")) is not None:
-        parts.append(controls.reshape(-1, lanes).T)
-    rows = np.column_stack([active, *parts])
-    sent = trace.setdefault(f"what {name} sends in slot {slot}", {})
-    sent.update((first + int(lane), rows[lane]) for lane in np.flatnonzero(active))
-
-
-def _are_alike(one: NDArray[Any] | None, other: NDArray[Any] | None) -> bool:
-    if one is None or other is None or one.shape != other.shape:
-        return one is other
-    return bool(np.allclose(one, other, rtol=1e-3, atol=1e-3))
+def _scale(network: Network, name: str, values: NDArray[Any]) -> float:
+    """Return the most that one trial adds to a measure."""
+    ceiling = next((each.ceiling for each in network.metrics if each.name == name), 1)
+    return ceiling if np.isfinite(ceiling) else max(float(np.abs(values).max()), 1)
 
 
 def _first_difference(ours: Trace, theirs: Trace, trials: range) -> str | None:
-    for what in ours:
-        differing = sum(not _are_alike(ours[what].get(t), theirs[what].get(t)) for t in trials)
-        if differing > _ROUNDING:
-            return f"{what} differs in {differing} of {len(trials)} trials"
+    for what, count in differing(ours, theirs, trials).items():
+        if count > _ROUNDING:
+            return f"{what} differs in {count} of {len(trials)} trials"
     return None
 
 
@@ -95,6 +84,8 @@ class Candidate:
         """Where some trials fail and most do not, once `works` has found that."""
 
     def checks(self) -> dict[str, Callable[[], str]]:
+        if not self._network().needs_nodes:
+            return {"link": self.has_sound_formulas}
         return {
             "link": self.works,
             "lanes": self.has_independent_lanes,
@@ -105,7 +96,8 @@ class Candidate:
         }
 
     def _network(self, more_db: float = 0) -> Network:
-        return dataclasses.replace(self._point, snr_db=(self.snr_db or 0) + more_db).network()
+        network = dataclasses.replace(self._point, snr_db=(self.snr_db or 0) + more_db).network()
+        return dataclasses.replace(network, rounds=min(network.rounds, ROUNDS), warm_up=0)
 
     def _on_link(self, network: Network, trials: int, changes: Changes | None = None) -> Scored:
         between = {name: Passage(change) for name, change in (changes or {}).items()}
@@ -121,24 +113,12 @@ class Candidate:
         network = dataclasses.replace(self._network(more_db), lanes=lanes)
         between = {name: Passage(change) for name, change in (changes or {}).items()}
         flowgraph = LinkFlowgraph(network, self._seed, trials, quiet=True, between=between)
-        trace: Trace = {
-            f"what {name} sends in slot {index}": {}
-            for index, slot in enumerate(network.slots)
-            for name in slot.senders
-        }
-        listeners = [
-            Listener(functools.partial(_note_burst, trace, name)) for name in network.names
-        ]
-        for listener, node in zip(listeners, flowgraph.nodes.values(), strict=True):
-            listener.listen_to(flowgraph.top, node, "tx")
-        scored = flowgraph.run()
-        for listener in listeners:
-            listener.drain()
-        for name, outcomes in scored.items():
-            trace[f"the metric {name}"] = dict(
-                zip(trials, outcomes.numerator[:, None], strict=True)
-            )
-        return trace
+        return traced(flowgraph, network, trials)
+
+    def has_sound_formulas(self) -> str:
+        for snr_db in (LOWEST_DB, HIGHEST_DB):
+            LinkMedium().play(self._network(snr_db), self._seed, range(TRIALS))
+        return "its channel metrics can be computed; it has no nodes that could go on the air"
 
     def works(self) -> str:
         low, high, floor = LOWEST_DB, HIGHEST_DB, self._failures_at(HIGHEST_DB)
@@ -164,7 +144,9 @@ class Candidate:
         if difference := _first_difference(together, alone, later):
             raise RunError(
                 f"between {LANES} lanes and one, {difference}. A trial must not depend on other "
-                "lanes, on earlier rounds, or on random numbers that do not follow from its number"
+                "lanes, on earlier trials, or on random numbers that do not follow from its number"
+                + ". For a memory, declare `rounds`"
+                * (self._network().rounds == 1)
             )
         return f"a trial is the same alone as among {LANES}"
 
@@ -173,8 +155,9 @@ class Candidate:
         for index, slot in enumerate(network.slots):
             for name in slot.senders if slot.length else ():
                 size = slot.length * network.nodes[network.index(name)].transmit_antennas
-                if rows := list(trace[f"what {name} sends in slot {index}"].values()):
-                    each = np.square(np.abs(rows)[:, 1 : 1 + size]).mean(axis=1)
+                sent = trace[f"what {name} sends in slot {index}"].values()
+                if rows := [row[1 : 1 + size] for trial in sent for row in trial]:
+                    each = np.square(np.abs(rows)).mean(axis=1)
                     powers[f"{name} sends in slot {index}"] = float(np.median(each))
         loudest = max(powers, key=powers.__getitem__)
         if powers[loudest] > MOST_POWER:
@@ -229,7 +212,8 @@ class Candidate:
         for what, ours in _measures(network, on_air, lanes).items():
             same, *ends = (_measures(network, scored)[what] for scored in on_link)
             # Both media have the same fading, so only the draws in which they differ are chance.
-            chance = max(STANDARD_ERRORS * float(np.linalg.norm(ours - same)), SLACK)
+            slack = SLACK / network.rounds * _scale(network, what, same)
+            chance = max(STANDARD_ERRORS * float(np.linalg.norm(ours - same)), slack)
             low, high = sorted(float(end.sum()) for end in ends)
             if not low - chance <= ours.sum() <= high + chance:
                 raise RunError(
@@ -245,5 +229,6 @@ class Candidate:
         single = self._air(lanes=None)
         single.check(self._network())
         shown = self._compare(single, 0, min(single.batch(self._network()), TRIALS))
-        self._compare(self._air(lanes=3, note_bytes=NOTE_BYTES), 10, LANES)  # as in a transfer
+        draws = -(-LANES // self._network().rounds)
+        self._compare(self._air(lanes=3, note_bytes=NOTE_BYTES), 10, draws)  # as in a transfer
         return f"{shown}; it also holds with lanes"

@@ -9,6 +9,7 @@ import pmt
 
 from .._native.blocks import _array_of, _vector_of
 from ..base.listener import Listener
+from ..media.trace import entry
 from ..model.network import Network
 
 Change = Callable[[Any], Any]
@@ -26,24 +27,19 @@ class Passage(Listener):
         self.message_port_pub(pmt.intern("out"), self._handle(message))
 
 
-def entry(metadata: Any, key: str) -> Any:
-    """Return a number, a flat array, another PMT as it is, or None."""
-    value = pmt.dict_ref(metadata, pmt.intern(key), pmt.PMT_NIL)
-    if pmt.is_uniform_vector(value):
-        return _array_of(value)
-    return value if pmt.is_vector(value) else pmt.to_python(value)
-
-
 def _with(metadata: Any, key: str, value: Any) -> Any:
     return pmt.dict_add(metadata, pmt.intern(key), value)
 
 
 def missing(slots: Collection[int]) -> Change:
-    """Let the node miss these slots of the first round."""
+    """Let the node miss these slots of the first round, and of a long trial's third too."""
 
     def change(message: Any) -> Any:
-        at = {key: entry(pmt.car(message), key) for key in ("round", "slot", "lanes")}
-        if at["round"] or at["slot"] not in slots:
+        at = {
+            key: entry(pmt.car(message), key) for key in ("round", "slot", "lanes", "step", "steps")
+        }
+        at = {key: value for key, value in at.items() if value is not None}
+        if at["round"] not in (0, 2 * at["lanes"] * ("step" in at)) or at["slot"] not in slots:
             return message
         nothing = _vector_of(np.zeros(0, np.complex64))
         return pmt.cons(pmt.to_pmt(at | {"antennas": 0, "length": 0}), nothing)

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..air import SAMPLES_PER_SYMBOL, Air, timing_master
 from ..air.headers import USUAL_REPEATS
+from ..air.hops import require_connected
 from ..base.decibels import to_db
 from ..base.errors import InputError
 from ..channel.link import Link
@@ -107,6 +108,7 @@ def virtual_testbed(
     """
     shared = {"air": air, "seed": seed % 10**15, "speed": speed, "step": _STEP, "patience": 30}
     settings = replace(_AIR, lanes=lanes, header_repeats=header_repeats)
+    require_connected(network)
     if _fades(network):
         shared |= _round_grid(network, settings)
     radios = {

@@ -59,17 +59,23 @@ def scheme(name: SchemeSource | Origin) -> Scheme[Any]:
         with calling(own.network, f"the network of {own.name} could not be built"):
             return review_network(own.network(params, snr_db), f"the network of {own.name}")
 
-    def theory(params: Any, snr_db: float) -> dict[str, float]:
-        with calling(own.theory, f"the theory of {own.name} must give numbers by metric"):
-            values = own.theory(params, snr_db) if own.theory else {}
-            return {str(metric): float(value) for metric, value in values.items()}
+    def checked(theory: Any) -> Any:
+        def values(*arguments: Any) -> dict[str, float]:
+            with calling(theory, f"the theory of {own.name} must give numbers by metric"):
+                return {str(metric): float(value) for metric, value in theory(*arguments).items()}
+
+        return theory and values
 
     def tuned(params: Any, placed: Network) -> Any:
         with calling(own.tuned, f"{own.name} could not be tuned to its links"):
             return own.tuned(params, placed) if own.tuned else params
 
     return dataclasses.replace(
-        own, network=build, theory=own.theory and theory, tuned=own.tuned and tuned
+        own,
+        network=build,
+        theory=checked(own.theory),
+        network_theory=checked(own.network_theory),
+        tuned=own.tuned and tuned,
     )
 
 

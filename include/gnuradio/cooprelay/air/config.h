@@ -37,6 +37,12 @@ struct air_config {
     //! What this node runs, for the others to compare with their own: 15 bytes, or none. It is sent
     //! in place of absent notes, which must then have 16 bytes or more.
     std::vector<std::uint8_t> signature;
+
+    // For networks of several hops. Each may be empty.
+    std::vector<int> repeating_ends; //!< end nodes that repeat notes too
+    std::vector<int> hops;           //!< by node: how far it is from the master
+    //! [end][node]: a node passes on that end's notes if it has them from a node of a lower rank.
+    std::vector<std::vector<int>> note_ranks;
 };
 
 //! Samples from the start of one round to the next. \throws std::invalid_argument if there is none.

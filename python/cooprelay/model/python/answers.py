@@ -21,7 +21,7 @@ class WrongAnswerError(Exception):
     """A hook has returned something invalid. The message continues after the hook's name."""
 
 
-def _numbers(what: str, given: Any, axes: Mapping[str, int], kinds: str) -> NDArray[Any]:
+def numbers(what: str, given: Any, axes: Mapping[str, int], kinds: str) -> NDArray[Any]:
     """Return an array with these axes. The text of `what` has a place for what was given."""
     shape = tuple(axes.values())
     try:
@@ -43,11 +43,11 @@ def _numbers(what: str, given: Any, axes: Mapping[str, int], kinds: str) -> NDAr
     raise WrongAnswerError(f"{what.format(found)}. They must be {kind} and have the shape {wanted}")
 
 
-def _active(given: Any, lanes: int) -> Flags:
+def flags(given: Any, lanes: int, what: str = "`active` flags") -> Flags:
     if given is None or isinstance(given, bool | np.bool_):
         return np.full(lanes, given is None or given)
-    flags: Flags = _numbers("gave `active` flags with {}", given, {"lane": lanes}, "biu") != 0
-    return flags
+    checked: Flags = numbers(f"gave {what} with {{}}", given, {"lane": lanes}, "biu") != 0
+    return checked
 
 
 def _silenced(what: str, values: NDArray[Any], active: NDArray[np.bool_]) -> NDArray[Any]:
@@ -69,7 +69,7 @@ def _samples(given: Any, slot: Slot, antennas: int, active: Flags) -> Samples:
     axes |= {"lane": len(active), "sample": slot.length}
     if getattr(given, "dtype", None) in (np.bool_, np.uint8):
         raise WrongAnswerError("gave bits as samples. Map them first, as kernels.Qam does")
-    values = _numbers("gave samples with {}", given, axes, "ifc").astype(np.complex64, copy=False)
+    values = numbers("gave samples with {}", given, axes, "ifc").astype(np.complex64, copy=False)
     return _silenced("samples", values, active[:, None])
 
 
@@ -82,7 +82,7 @@ def _controls(given: Any, slot: Slot, active: Flags) -> Reals:
     if np.ndim(given) != 1:
         count = np.shape(given)[-1] if np.ndim(given) else 0
         axes["value"] = count if 0 < count < slot.controls else slot.controls
-    values = _numbers("gave controls with {}", given, axes, "biuf").astype(np.float32)
+    values = numbers("gave controls with {}", given, axes, "biuf").astype(np.float32)
     return _silenced("controls", values.T, active)
 
 
@@ -93,7 +93,7 @@ def burst_arrays(
     if isinstance(answer, tuple):
         raise WrongAnswerError("gave a tuple. For more than samples, return Burst(samples, ...)")
     burst = answer if isinstance(answer, Burst) else Burst(answer)
-    active = _active(burst.active, lanes)
+    active = flags(burst.active, lanes)
     samples = _samples(burst.samples, slot, antennas, active)
     controls = _controls(burst.controls, slot, active)
     return (samples, active.view(np.uint8), controls) if active.any() else None
@@ -102,18 +102,17 @@ def burst_arrays(
 def decided_bits(given: Any, lanes: int, bits: int, what: str = "the decided bits") -> Bits:
     if given is None:
         raise WrongAnswerError(f"gave None, but a destination must return {what}, [lane][bit]")
-    values = _numbers(f"gave {what} with {{}}", given, {"lane": lanes, "bit": bits}, "biuf")
+    values = numbers(f"gave {what} with {{}}", given, {"lane": lanes, "bit": bits}, "biuf")
     if values.dtype.kind != "b" and ((values != 0) & (values != 1)).any():
         raise WrongAnswerError(f"gave {what} with values other than 0 and 1. Of LLRs, take `< 0`")
     return values.view(np.uint8) if values.itemsize == 1 else values.astype(np.uint8)
 
 
-def readings(given: Any, metric: Reading, lanes: int) -> Reals:
-    what = f"reported {metric.name!r}"
-    values = _numbers(what + " with {}", given, {"lane": lanes}, "biuf").astype(np.float32)
-    if not (is_within := (values >= 0) & (values <= np.float32(metric.ceiling))).all():
-        raise WrongAnswerError(
-            f"{what} as {values[~is_within][0]:g}, but its Reading allows 0 to {metric.ceiling:g}. "
-            "The error bars need that range: raise `most`, or shift or clip the values"
-        )
+def readings(given: Any, metric: Reading, lanes: int, where: Any) -> Reals:
+    """Return them with NaN in the lanes that do not count."""
+    what, counts = f"reported {metric.name!r}", flags(where, lanes, "`where` flags")
+    values = numbers(what + " with {}", given, {"lane": lanes}, "biuf").astype(np.float32)
+    if fault := metric.fault_of(values[counts]):
+        raise WrongAnswerError(f"{what} {fault}")
+    values[~counts] = np.nan
     return values

@@ -15,12 +15,13 @@ from ...base.errors import InputError, RunError, unknown
 from ...base.homes import home_of
 from ...base.tracebacks import described
 from ..configs import link_network
-from ..description import NetworkDescription
+from ..description import Flow, NetworkDescription
 from ..metrics import Reading
 from . import answers
 from .answers import WrongAnswerError
+from .deliveries import FRAME_NUMBERS, FlowEnd, Message, by_flow
 from .node import PythonNode
-from .signals import Bits, Heard
+from .signals import Bits, Flags, Heard, Reals
 from .stages import Frames
 
 
@@ -30,9 +31,8 @@ class Driver:
     def __init__(self, node: PythonNode, network: NetworkDescription, name: str) -> None:
         self._node, self._network = node, network
         self._antennas = network.nodes[network.index(name)].transmit_antennas
-        flows = network.flows
-        self.payload_bits = next((f.bits for f in flows if name in (f.source, *f.genies)), 0)
-        self._decided_bits = next((f.bits for f in flows if f.destination == name), 0)
+        self._sent, self._received = network.flows_from(name), network.flows_to(name)
+        self.payload_bits = [flow.bits for flow in self._sent]
         self._readings = {
             metric.port: metric
             for metric in network.metrics
@@ -45,9 +45,12 @@ class Driver:
                 "Give the Node the class, or functools.partial of it"
             )
         self._taps = self._taps_of(name)
-        self.ports = [*["decided"] * bool(self._decided_bits), *self._readings, *self._taps]
+        self.ports = [network.port("decided", flow) for flow in self._received]
+        self.ports += [network.port("declined", f, name) for f in self._sent if network.rounds > 1]
+        self.ports += [*self._readings, *self._taps]
         self.ports += [port for port in node.outputs if port not in self.ports]
-        self._published: list[tuple[str, NDArray[Any]]] = []
+        self._published: list[Message] = []
+        self._declined: dict[Flow, Flags] = {}
         self._owed: set[str] = set()
         self._hook, self._home = "prepare", home_of(node)
         self.on_failure: Callable[[BaseException], bool] = lambda _error: False
@@ -67,11 +70,30 @@ class Driver:
             if end == name
         }
 
-    def open_round(self, first: int, lanes: int, payload: Bits) -> None:
-        node, self._hook = self._node, "open_round"
+    def open_trial(self, first: int, lanes: int, costs: blocks.ledger) -> None:
+        node, self._hook, self._costs = self._node, "open_trial", costs
         node.trials, node.lanes, node.slot = range(first, first + lanes), lanes, -1
-        if self.payload_bits:
-            node.payload = payload.reshape(lanes, -1)
+        self._ends = [FlowEnd(self._network, flow, lanes) for flow in self._received]
+        with self._home:
+            node.open_trial()
+
+    @property
+    def energy_spent(self) -> Reals:
+        return self._costs.energy(self._network.index(self._node.name))
+
+    @property
+    def frame_number(self) -> NDArray[np.int64]:
+        return np.full(self._node.lanes, self.round_number % FRAME_NUMBERS)
+
+    def open_round(self, step: int, payloads: list[Bits]) -> None:
+        node, self._hook = self._node, "open_round"
+        node.slot, self.round_number = -1, step
+        self.payloads = {
+            flow.key: bits.reshape(node.lanes, -1)
+            for flow, bits in zip(self._sent, payloads, strict=True)
+        }
+        if len(payloads) == 1:
+            [node.payload] = self.payloads.values()
         self._owed = {*self._readings, *self._taps}
         with self._home:
             node.open_round()
@@ -96,30 +118,44 @@ class Driver:
     def close_round(self) -> None:
         node, self._hook = self._node, "close_round"
         with self._home:
-            bits = node.close_round()
-        if isinstance(bits, Frames) and not bits.values.size:  # a stage that has heard nothing
-            bits = np.zeros((node.lanes, self._decided_bits), bool)
-        if self._decided_bits:
-            decided = answers.decided_bits(bits, node.lanes, self._decided_bits)
-            self._published.append(("decided", decided))
+            answer = node.close_round()
+        for end, given in zip(self._ends, by_flow(answer, self._received), strict=True):
+            self._published += end.messages(given, self.round_number)
+        while self._declined:
+            flow, flags = self._declined.popitem()
+            port = self._network.port("declined", flow, node.name)
+            self._published.append(Message(port, flags.view(np.uint8)))
         for port in sorted(self._owed):
             call = "report" if port in self._readings else "publish"
             raise WrongAnswerError(f"has ended a round without self.{call}({port!r}, ...)")
 
-    def report(self, metric: str, values: ArrayLike) -> None:
+    def decline(self, lanes: ArrayLike, key: str) -> None:
+        if self._network.rounds == 1:
+            raise WrongAnswerError("declined a frame, which needs Network(..., rounds=N)")
+        flows = [flow for flow in self._sent if key in ("", flow.key)]
+        if not flows:
+            known = ", ".join(flow.key for flow in self._sent) or "none"
+            raise WrongAnswerError(f"declined a frame, but the flows that start here are: {known}")
+        flags = answers.flags(lanes, self._node.lanes, "the lanes to decline")
+        for flow in flows:
+            self._declined[flow] = flags | self._declined.get(flow, False)
+
+    def report(self, metric: str, values: ArrayLike, where: ArrayLike | None) -> None:
         if metric not in self._readings:
             raise WrongAnswerError(
                 f"reported {metric!r}, but no Reading of that name is this node's. Give the class "
                 f"`metrics = (Reading({metric!r}, 'A label'),)`"
             )
-        self._give(metric, answers.readings(values, self._readings[metric], self._node.lanes))
+        self._give(
+            metric, answers.readings(values, self._readings[metric], self._node.lanes, where)
+        )
 
     def publish(self, port: str, values: ArrayLike) -> None:
         if port in self._taps:
             bits = answers.decided_bits(values, self._node.lanes, self._taps[port], repr(port))
             self._give(port, bits)
         elif port in self._node.outputs:
-            self._published.append((port, np.array(values)))
+            self._published.append(Message(port, np.array(values)))
         else:
             known = [*self._node.outputs, *self._taps] or ["those in the class's `outputs`"]
             raise WrongAnswerError(f"published to an {unknown('port', port, known)}")
@@ -128,9 +164,9 @@ class Driver:
         if port not in self._owed:
             raise WrongAnswerError(f"gave {port!r} twice in one round")
         self._owed.remove(port)
-        self._published.append((port, values))
+        self._published.append(Message(port, values))
 
-    def take_published(self) -> list[tuple[str, NDArray[Any]]]:
+    def take_published(self) -> list[Message]:
         published, self._published = self._published, []
         return published
 

@@ -1,21 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The base of nodes that are written in Python."""
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ..._native import blocks
 from ..description import NetworkDescription
 from ..metrics import Reading
-from .signals import Bits, Burst, Heard
+from .signals import Bits, Burst, Delivery, Heard, Reals
 from .stages import Frames, Stage
 
 _KNOWN_FROM = {
     **dict.fromkeys(("network", "name", "config", "_driver"), "prepare() on, not in __init__"),
-    **dict.fromkeys(("trials", "lanes", "slot"), "open_round() on"),
-    "payload": "open_round() on, at the source of a flow",
+    **dict.fromkeys(("trials", "lanes", "slot", "energy_spent"), "open_trial() on"),
+    **dict.fromkeys(("round_number", "frame_number", "payloads"), "open_round() on"),
+    "payload": "open_round() on, at the source of one flow. With several, use `payloads`",
 }
+# These are looked up in the driver, so that a node's own attribute of such a name stays its own.
+_OF_THE_DRIVER = ("round_number", "frame_number", "payloads", "energy_spent")
+
+Decided = ArrayLike | Frames | Delivery | Sequence[Delivery] | None
 
 
 class PythonNode:
@@ -50,10 +57,21 @@ class PythonNode:
     """The one that is being received or sent."""
     payload: Bits
     """At a source, this round's bits: [lane][bit]."""
+    payloads: dict[str, Bits]
+    """The same for each flow that starts here, by its name."""
+    round_number: int
+    """Within the trial, from 0."""
+    frame_number: NDArray[np.int64]
+    """[lane]: that of this round's payload. It wraps at 1024, so that it fits a control value."""
+    energy_spent: Reals
+    """[lane]: Σ|x|² of all that the node has sent in this trial so far."""
     _driver: Any
 
     def prepare(self) -> None:
         """Called once, when `network`, `name` and `config` are known. Make kernels here."""
+
+    def open_trial(self) -> None:
+        """Called before a trial's first round. Set up queues and batteries here, [lane] first."""
 
     def open_round(self) -> None:
         """Called as each round begins."""
@@ -69,13 +87,27 @@ class PythonNode:
         """
         return None
 
-    def close_round(self) -> ArrayLike | Frames | None:
-        """Called after the last slot. A destination returns its decided bits, [lane][bit]."""
+    def close_round(self) -> Decided | Mapping[str, Decided]:
+        """Called after the last slot. A destination returns its decided bits, [lane][bit].
+
+        With several flows, it returns a dict by their names. If a trial has several rounds, it may
+        give a `Delivery` of earlier frames, a list of those, or None.
+        """
         return None
 
-    def report(self, metric: str, values: ArrayLike) -> None:
-        """Give this round's values, [lane], of a metric that is a `Reading` of this node."""
-        self._driver.report(metric, values)
+    def decline(self, lanes: ArrayLike, flow: str = "") -> None:
+        """Say in which lanes a source does not take this round's payload, so that it is not lost.
+
+        By default that holds for all its flows.
+        """
+        self._driver.decline(lanes, flow)
+
+    def report(self, metric: str, values: ArrayLike, where: ArrayLike | None = None) -> None:
+        """Give this round's values, [lane], of a metric that is a `Reading` of this node.
+
+        With `where`, only the values in the flagged lanes count towards the mean.
+        """
+        self._driver.report(metric, values, where)
 
     def publish(self, port: str, values: ArrayLike) -> None:
         """Send [lane][...] bits, real or complex values to one of `outputs`."""
@@ -90,6 +122,8 @@ class PythonNode:
         def __getattr__(self, name: str) -> Any:
             if hasattr(type(self), name):  # a property, whose own AttributeError this would hide
                 return object.__getattribute__(self, name)
+            if name in _OF_THE_DRIVER and hasattr(vars(self).get("_driver"), name):
+                return getattr(self._driver, name)
             hint = f": it is known from {_KNOWN_FROM[name]}" if name in _KNOWN_FROM else ""
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}{hint}")
 

@@ -32,12 +32,27 @@ class Burst:
     controls: ArrayLike | None = None
 
 
+@dataclass(frozen=True)
+class Delivery:
+    """A numbered frame in each lane. `close_round` returns one to deliver earlier rounds' frames.
+
+    Args:
+        bits: [lane][bit].
+        frame_numbers: [lane], the source's `frame_number` in the round in which it took each.
+        active: [lane], true where a frame is delivered. By default one is in every lane.
+    """
+
+    bits: ArrayLike
+    frame_numbers: ArrayLike
+    active: ArrayLike | None = None
+
+
 class Sender:
     """What a node knows of one sender in one slot. All is 0 in the lanes where that was silent."""
 
     def __init__(self, heard: "Heard", number: int) -> None:
         network, (receiving, lanes, length) = heard.network, heard.native.shape
-        sending = network.nodes[number].transmit_antennas
+        self.name, sending = network.nodes[number].name, network.nodes[number].transmit_antennas
         unheard = sending, 1, np.zeros(receiving * sending * lanes, np.complex64), (), ()
         sending, bins, channel, active, self._controls = heard.known.get(number, unheard)
         self.active: Flags = active != 0 if len(active) else np.zeros(lanes, np.bool_)
@@ -46,7 +61,7 @@ class Sender:
         self._bins = bins if bins > 1 or not length else network.dft_size or length
         self._noise, self._values = heard.noise, network.slots[heard.slot].controls
         # A node's loop to itself is reported without a burst.
-        self._is_known = self.active | (network.nodes[number].name == heard.listener)
+        self._is_known = self.active | (self.name == heard.listener)
 
     @cached_property
     def channel(self) -> Samples:
@@ -120,6 +135,11 @@ class Heard:
         if name not in self._senders:
             self._senders[name] = Sender(self, self.network.index(name))
         return self._senders[name]
+
+    @property
+    def senders(self) -> list[Sender]:
+        """The other nodes that may send in this slot, in its order, whether they did or not."""
+        return [self[x] for x in self.network.slots[self.slot].senders if x != self.listener]
 
     def matched(self, *names: str) -> tuple[Samples, Reals]:
         """Return Σ conj(h)·y/σ² and Σ |h|²/σ², each [lane][sample], which `Qam.demap` takes.

@@ -2,15 +2,17 @@
 """The nodes, links and slots of classic."""
 
 from dataclasses import replace
+from functools import partial
 
 from ...base.decibels import from_db, to_db
 from ...channel.link import Link
 from ...model.description import DescribedTaps, Flow, Needs, Node, Slot, clean_snr_db
-from ...model.metrics import Throughput, bit_error_rate, frame_error_rate
+from ...model.metrics import ChannelMetric, Throughput, bit_error_rate, frame_error_rate
 from ...model.network import Network
 from .frame import Frame
 from .nodes import OUTAGE, Destination, Relay, Source
 from .parameters import Parameters, notices
+from .rate import ergodic_rate
 
 _SYMBOLS_PER_MESSAGE = 32_768
 _DECODER_GROUP = 16
@@ -93,6 +95,7 @@ def build_network(params: Parameters, snr_db: float) -> Network:
             frame_error_rate(bits),
             replace(OUTAGE, node="destination"),
             throughput,
+            ChannelMetric("ergodic_rate", "Ergodic rate (bit/s/Hz)", partial(ergodic_rate, params)),
         ),
         config=frame,
         lanes=_DECODER_GROUP * groups,

@@ -92,7 +92,7 @@ class Relay(_Node):
         return Burst(self.symbols, active=self.forwards)
 
 
-def _two_hop_snr(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
+def two_hop_snr(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
     snr: NDArray[Any] = first * second / (first + second + 1)
     return snr
 
@@ -125,9 +125,7 @@ class Destination(_Node):
 
     def _copies(self) -> NDArray[Any]:
         """Return the SNR that each relay's copy adds to the direct one."""
-        return (
-            _two_hop_snr(self.first, self.second) if self.params.protocol == "af" else self.second
-        )
+        return two_hop_snr(self.first, self.second) if self.params.protocol == "af" else self.second
 
     def transmit(self, slot: int) -> Burst:
         is_wanted = self.is_wanted

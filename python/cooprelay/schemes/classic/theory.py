@@ -132,6 +132,24 @@ class _Theory:
         alone = float(_rayleigh(self._direct)(threshold)) if self._params.incremental else 1
         return {"outage": lost * alone + (1 - lost) * float(self._combined(0)(threshold))}
 
+    def ergodic_rate(self) -> dict[str, float]:
+        """Return ∫ P(γ > t)/(1 + t) dt/ln 2 per slot, for the SNR γ that the rate follows from."""
+        params, direct = self._params, _rayleigh(self._direct)
+        is_decoding = params.protocol in ("df", "selective-df")
+        if params.relay_names and (params.incremental or (is_decoding and params.relays > 1)):
+            return {}
+        logs = np.linspace(-30, 6, 721) + math.log(
+            self._direct + self._second * bool(params.relay_names)
+        )
+        snrs = np.exp(logs)
+        below = self._combined(0)(snrs)
+        if is_decoding:
+            undecoded = _rayleigh(self._first)(snrs)
+            alone = direct(snrs) if params.protocol == "selective-df" else 1
+            below = undecoded * alone + (1 - undecoded) * below
+        nats = float(((1 - below) * snrs / (1 + snrs)).sum() * (logs[1] - logs[0]))
+        return {"ergodic_rate": nats / math.log(2) / (2 if params.relay_names else 1)}
+
     def errors(self) -> dict[str, float]:
         params, frame, slots = self._params, self._frame, 1 + bool(self._params.relay_names)
         if (
@@ -160,4 +178,4 @@ class _Theory:
 @functools.lru_cache(maxsize=1024)  # a figure asks once for each metric
 def theory(params: Parameters, snr_db: float) -> dict[str, float]:
     known = _Theory(params, snr_db)
-    return known.errors() | known.outage()
+    return known.errors() | known.outage() | known.ergodic_rate()

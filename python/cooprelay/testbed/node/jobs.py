@@ -60,11 +60,16 @@ class Measuring(Job):
     def __init__(self, scoreboard: Scoreboard, round_seconds: float) -> None:
         super().__init__(round_seconds)
         self.scoreboard, self.meter = scoreboard, scoreboard.totals
+        flow = scoreboard.flow
+        self._which = f"{flow.key}: " * (len(scoreboard.network.flows_to(flow.destination)) > 1)
 
     def live(self) -> str:
-        bits, wrong, good = self._since_last(*self.scoreboard.counts())
-        rounds = bits / self.scoreboard.flow.bits / self.scoreboard.lanes
-        return f"BER {wrong / bits:.1e}; {self._goodput(good, rounds)}" if bits else "BER unknown"
+        bits, wrong, good, rounds = self._since_last(
+            *self.scoreboard.counts(), self.scoreboard.rounds
+        )
+        if not bits:
+            return f"{self._which}BER unknown"
+        return f"{self._which}BER {wrong / bits:.1e}; {self._goodput(good, rounds)}"
 
     def summary(self) -> dict[str, int]:
         counted = self.scoreboard.series()

@@ -2,6 +2,7 @@
 """What a node keeps in its folder. It is saved as the node runs, so a crash costs only seconds."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from ...base.files import write_whole
 from ...base.notices import counted_as
 from ...experiment.measured import MeasuredPoint, seldom_heard_mark
 from ...experiment.results import Results
+from ...experiment.statistics import Tally
 from .monitor import Monitor
 from .scoreboard import Scoreboard
 
@@ -49,8 +51,8 @@ class NodeLog:
 class Measurement:
     """Turns what a destination has counted and heard into its point."""
 
-    def __init__(self, point: MeasuredPoint, monitor: Monitor, board: Scoreboard) -> None:
-        self._point, self._monitor, self._board = point, monitor, board
+    def __init__(self, point: MeasuredPoint, monitor: Monitor, *boards: Scoreboard) -> None:
+        self._point, self._monitor, self._board, self._boards = point, monitor, boards[0], boards
         self.results: Results | None = None
         """The folder's, with this run so far. It is None until a round has been heard."""
 
@@ -64,12 +66,17 @@ class Measurement:
             self._monitor.seldom_heard()
         ), "it did not measure the whole scheme"
 
+    def _of_all_flows(self) -> Tally:
+        """If several end here, each has only metrics of its own name."""
+        tallies = [board.series().allowing_for_fading() for board in self._boards]
+        return replace(tallies[0], metrics=sum(tallies, Tally()).metrics)
+
     def save(self, is_final: bool) -> None:
         counted, levels = self._board.series(), self._monitor.mean_snr_db()
         if counted.rounds and levels:
             snr_db = levels.get(self._board.flow.source, max(levels.values()))
             mark, _ = self._mark()
-            self.results = self._point.update(snr_db, counted.allowing_for_fading(), mark)
+            self.results = self._point.update(snr_db, self._of_all_flows(), mark)
             if is_final:
                 self._point.finish()
             else:
@@ -87,6 +94,11 @@ class Measurement:
             lines.append(
                 f"The errors came in bursts, so the error bars take this run's {counted.rounds} "
                 f"rounds as {round(counted.rounds / length)} independent draws."
+            )
+        if board.network.rounds > 1:
+            lines.append(
+                "The error rates are those of the frames that were delivered. A destination cannot "
+                "count the others, which show only in the throughput."
             )
         mark, reason = self._mark()
         if mark:

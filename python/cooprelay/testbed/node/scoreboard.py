@@ -1,17 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error rates on radios. Both ends draw a round's bits from the seed, so no truth need travel."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
-
-import numpy as np
 
 from ..._native.blocks import master_run
 from ...air import Station, timing_master
 from ...experiment.statistics import Sums, Tally
-from ...model.counter import FrameCounter, Totals, seeded_payload
+from ...model.counter import Totals, seeded_payload
 from ...model.description import Flow
-from ...model.metrics import Counts
+from .rounds import Round, RoundReader
 from .series import Series
 
 YOUNG_ROUNDS = 16
@@ -25,34 +23,31 @@ _TRIALS_AT_ONCE = 10_000
 def send_test_bits(top: Any, station: Station, flow: Flow, seed: int) -> None:
     payload = seeded_payload(station.network, flow, seed)
     top.msg_connect(station.node, "request", payload, "request")
-    top.msg_connect(payload, "payload", station.node, "payload")
+    top.msg_connect(payload, "payload", station.node, station.network.port("payload", flow))
 
 
 class Scoreboard:
     """Counts a destination's errors. A round that it skipped counts as all wrong.
 
     The lanes of a round count as one draw of the fading. It keeps only sums, as long as
-    `counts` or `tally` is called now and then.
+    `counts` or `tally` is called now and then. With `has_readings` it measures the node's too.
     """
 
-    def __init__(self, top: Any, station: Station, flow: Flow, seed: int) -> None:
-        self.flow = flow
-        # The other metrics need what only the source or the relays know.
-        self.metrics = [metric for metric in station.network.metrics if metric.needs_only_payload]
+    def __init__(
+        self, top: Any, station: Station, flow: Flow, seed: int, has_readings: bool = False
+    ) -> None:
+        self.flow, self.network = flow, station.network
+        self._reader = RoundReader(top, station, flow, seed, has_readings)
+        self.metrics = self._reader.metrics
         self.lanes = station.lanes
         self._receiver = station.receiver
         self._is_from_master = flow.source == timing_master(station.network)
-        payload, decided = seeded_payload(station.network, flow, seed), (station.node, "decided")
-        top.msg_connect(*decided, payload, "request")
-        self._counter = FrameCounter(
-            top, station.network, flow, (payload, "payload"), decided, has_totals=True
-        )
-        self.frame_bits, self._units = self._counter.frame_bits, self._counter.units
-
+        self.frame_bits = self._reader.counter.frame_bits
         self._run = 0
         """Which of the master's runs the latest round belongs to."""
         self._next_round: int | None = None
-        self._errors = dict.fromkeys(self._units, 0)
+        self._errors = dict.fromkeys(self._reader.counter.units, 0)
+        self._frames = 0
         self._all = self._earlier_runs = self._counted = Series()
         # The counted rounds and those after them, which count once the source is heard again. It is
         # None until the source has been heard in this run.
@@ -66,6 +61,11 @@ class Scoreboard:
         return self._earlier_runs if is_young and not self._is_settled else self._counted
 
     @property
+    def rounds(self) -> int:
+        """All so far, as of the latest count."""
+        return self._all.rounds
+
+    @property
     def lost_rounds(self) -> int:
         """Those in the tally that were skipped or guessed."""
         return self._trusted.lost_rounds
@@ -75,31 +75,24 @@ class Scoreboard:
         """Whether the nodes may have been seeking each other in all rounds so far."""
         return not self._trusted.rounds and self._all.rounds < 2 * YOUNG_ROUNDS
 
-    def _add(self, wrong: Mapping[int, Counts], rounds: int, are_lost: bool) -> None:
-        """Add rounds that each have these wrong units in their lanes, by the unit's size."""
-        trials = rounds * self.lanes
+    def _add(self, played: Round, rounds: int, are_lost: bool) -> None:
+        """Add so many rounds like this one."""
         sums = {
-            metric.name: Sums.of(
-                metric.outcomes(
-                    np.tile(wrong[metric.unit_bits], rounds),
-                    self.flow.bits // metric.unit_bits,
-                    np.ones(trials),
-                ),
-                per_draw=self.lanes,
-            )
+            metric.name: Sums.of(self._reader.outcomes(metric, played, rounds), per_draw=self.lanes)
             for metric in self.metrics
         }
-        added = Tally(trials, metrics=sums), rounds, are_lost
+        added = Tally(rounds * self.lanes, metrics=sums), rounds, are_lost
         self._all = self._all.plus(*added)
         self._pending = self._pending and self._pending.plus(*added)
-        for unit in self._units:
-            self._errors[unit] += rounds * int(wrong[unit].sum())
+        self._frames += rounds * int(played.frames.sum())
+        for unit, wrong in played.wrong.items():
+            self._errors[unit] += rounds * int(wrong.sum())
 
-    def _add_skipped(self, rounds: int) -> None:
-        all_wrong = {unit: np.full(self.lanes, self.flow.bits // unit) for unit in self._units}
-        at_once = _TRIALS_AT_ONCE // self.lanes
-        for first in range(0, rounds, at_once):
-            self._add(all_wrong, min(rounds - first, at_once), are_lost=True)
+    def _add_skipped(self, numbers: range) -> None:
+        at_once = _TRIALS_AT_ONCE // self.lanes if self.network.rounds == 1 else 1
+        for first in numbers[::at_once]:
+            rounds = min(numbers.stop - first, at_once)
+            self._add(self._reader.skipped(first), rounds, are_lost=True)
 
     def _run_of(self, number: int, runs: Sequence[master_run]) -> master_run:
         """A round that does not carry on the present run belongs to a later one."""
@@ -113,34 +106,35 @@ class Scoreboard:
             self._next_round, self._pending, self._is_settled = None, None, False
         return runs[self._run]
 
-    def _take(self, number: int, wrong: Mapping[int, Counts], run: master_run) -> None:
+    def _take(self, played: Round, run: master_run) -> None:
+        number = played.number
         if not self._is_settled and run.settled_round is not None and number > run.settled_round:
             # Take back the rounds in which the nodes were still finding each other.
             self._counted = self._pending = self._earlier_runs
             self._is_settled = True
         if self._next_round is not None:
-            self._add_skipped(number - self._next_round)
+            self._add_skipped(range(self._next_round, number))
         self._next_round = number + 1
 
         # Few bits may be guessed right, as when the source has stopped, so a payload must come.
-        is_guessed = wrong[1].mean() > _GUESSWORK * self.flow.bits
+        is_guessed = played.wrong[1].mean() > _GUESSWORK * self.flow.bits
         has_carried = _has_reached(run.heard_round, number) and not is_guessed
         was_sent = has_carried or (self._is_from_master and _has_reached(run.master_round, number))
         if was_sent and self._pending:
             self._counted = self._pending
-        self._add(wrong, 1, are_lost=not has_carried)
+        self._add(played, 1, are_lost=not has_carried)
         if was_sent and not self._pending:
             self._pending = self._counted
 
     def _catch_up(self) -> None:
-        rounds, runs = self._counter.take(self.lanes), self._receiver.status().runs
-        for number, wrong in rounds:
-            self._take(number, wrong, self._run_of(number, runs))
+        rounds, runs = list(self._reader.rounds()), self._receiver.status().runs
+        for played in rounds:
+            self._take(played, self._run_of(played.number, runs))
 
     def totals(self) -> Totals:
         """Return those of all rounds so far, also of the ones that do not count."""
         self._catch_up()
-        bits = self._all.tally.trials * self.flow.bits
+        bits = self._frames * self.flow.bits
         return Totals.of(bits, self._errors[1], self._errors[self.frame_bits], self.frame_bits)
 
     def counts(self) -> tuple[int, int, int]:

@@ -43,8 +43,8 @@ class Series:
     rounds: int = 0
     lost_rounds: int = 0
     _batch_rounds: int = 1
-    _marks: tuple[tuple[float, ...], ...] = ()
-    """Each metric's sum at the end of every batch."""
+    _marks: tuple[tuple[tuple[float, float], ...], ...] = ()
+    """Each metric's Σx and Σy at the end of every batch."""
 
     def plus(self, tally: Tally, rounds: int, are_lost: bool) -> "Series":
         """Return it with some more rounds, which all had the same errors."""
@@ -54,10 +54,11 @@ class Series:
             batch, marks = 2 * batch, marks[1::2]
         marks += tuple(
             tuple(
-                sums.x - tally.metrics[name].x * (count - end) / rounds
+                (sums.x - later * tally.metrics[name].x, sums.y - later * tally.metrics[name].y)
                 for name, sums in total.metrics.items()
             )
             for end in range(batch * (len(marks) + 1), count + 1, batch)
+            for later in [(count - end) / rounds]
         )
         return Series(total, count, self.lost_rounds + rounds * are_lost, batch, marks)
 
@@ -65,10 +66,10 @@ class Series:
         """Return how many rounds in a row tell as much as one independent draw: 1 or more."""
         if len(self._marks) < 2:
             return 1.0
-        batches = np.diff(self._marks, axis=0, prepend=0).T
+        batches = np.diff(self._marks, axis=0, prepend=0).transpose(1, 2, 0)
         ratios = [
-            long_run_variance(values) / self._batch_rounds / variance
-            for values, sums in zip(batches, self.tally.metrics.values(), strict=True)
+            long_run_variance(xs - sums.value * ys) / self._batch_rounds / variance
+            for (xs, ys), sums in zip(batches, self.tally.metrics.values(), strict=True)
             if (variance := _variance_of_a_round(sums))
         ]
         return min(max([1.0, *ratios]), self.rounds / 2)

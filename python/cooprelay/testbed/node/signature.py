@@ -32,7 +32,8 @@ def _settings(point: Point) -> dict[str, Any]:
 
 def sign(point: Point, role: str, carries_packets: bool) -> bytes:
     """Return the signature of a node that plays this role."""
-    is_end = any(role in (flow.source, flow.destination) for flow in point.network().flows)
+    # Among more than two ends, some flows may carry packets and others test bits.
+    is_end = role in (ends := point.network().ends) and len(ends) == 2
     code = [(each.label, each.digest()) for each in point.origins()]
     stated = (
         point.scheme,
