@@ -74,4 +74,11 @@ def theory(params: Parameters, network: cr.Network) -> dict[str, float]:
     return {"fer": p1 * p2 + (1 - p1) * p2 * q1 + p1 * (1 - p2) * q2 + (1 - p1) * (1 - p2) * both}
 
 
-SCHEME = cr.Scheme("alamouti", "Distributed Alamouti", Parameters, network, network_theory=theory)
+SCHEME = cr.Scheme(
+    "alamouti",
+    "Distributed Alamouti",
+    Parameters,
+    network,
+    snr_label="Es/N0 (dB)",
+    network_theory=theory,
+)

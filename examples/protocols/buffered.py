@@ -106,4 +106,6 @@ def theory(params: Parameters, network: cr.Network) -> dict[str, float]:
     return {"outage": outage, "delay": k * params.buffer / (1 - outage)} if np.ptp(g) == 0 else {}
 
 
-SCHEME = cr.Scheme("buffered", "Max-link selection", Parameters, network, network_theory=theory)
+SCHEME = cr.Scheme(
+    "buffered", "Buffer-aided", Parameters, network, snr_label="Es/N0 (dB)", network_theory=theory
+)

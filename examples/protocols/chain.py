@@ -61,4 +61,11 @@ def theory(params: Parameters, network: cr.Network) -> dict[str, float]:
     }
 
 
-SCHEME = cr.Scheme("chain", "Multi-hop relaying", Parameters, network, network_theory=theory)
+SCHEME = cr.Scheme(
+    "chain",
+    "Multi-hop relaying",
+    Parameters,
+    network,
+    snr_label="Es/N0 (dB)",
+    network_theory=theory,
+)

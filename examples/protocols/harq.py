@@ -99,4 +99,6 @@ def theory(params: Parameters, network: cr.Network) -> dict[str, float]:
     return {"outage": last, "mean_transmissions": 1 + sum(earlier)}
 
 
-SCHEME = cr.Scheme("harq", "Cooperative HARQ", Parameters, network, network_theory=theory)
+SCHEME = cr.Scheme(
+    "harq", "Cooperative HARQ", Parameters, network, snr_label="Es/N0 (dB)", network_theory=theory
+)

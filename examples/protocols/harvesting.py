@@ -87,4 +87,11 @@ def theory(params: Parameters, network: cr.Network) -> dict[str, float]:
     return {"outage": outage, "ergodic_rate": nats / np.log(2) / 2}
 
 
-SCHEME = cr.Scheme("harvesting", "Power splitting", Parameters, network, network_theory=theory)
+SCHEME = cr.Scheme(
+    "harvesting",
+    "Power splitting",
+    Parameters,
+    network,
+    snr_label="Es/N0 (dB)",
+    network_theory=theory,
+)

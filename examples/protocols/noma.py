@@ -92,4 +92,6 @@ def theory(params: Parameters, network: cr.Network) -> dict[str, float]:
     }
 
 
-SCHEME = cr.Scheme("noma", "Cooperative NOMA", Parameters, network, network_theory=theory)
+SCHEME = cr.Scheme(
+    "noma", "Cooperative NOMA", Parameters, network, snr_label="Es/N0 (dB)", network_theory=theory
+)

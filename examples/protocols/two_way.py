@@ -91,4 +91,11 @@ def theory(params: Parameters, network: cr.Network) -> dict[str, float]:
     }
 
 
-SCHEME = cr.Scheme("two-way", "Two-way relaying", Parameters, network, network_theory=theory)
+SCHEME = cr.Scheme(
+    "two-way",
+    "Two-way relaying",
+    Parameters,
+    network,
+    snr_label="Es/N0 (dB)",
+    network_theory=theory,
+)

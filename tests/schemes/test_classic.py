@@ -77,7 +77,8 @@ def test_every_closed_form_is_met(params):
     params = {"payload_bits": 96} | params
     rows, known = measured(snr_db, 40_000, **params), theory(snr_db, **params)
     count = 1 if params.get("incremental") else 2 if params["protocol"] == "df" else 4
-    assert len(known) == count
+    chooses_a_decoder = params["protocol"] != "af" and params.get("relays", 1) > 1
+    assert len(known) == count + (count > 1 and not chooses_a_decoder)  # the ergodic rate
     for metric, value in known.items():
         assert_agrees(rows[metric], value, slack=0.002)
 

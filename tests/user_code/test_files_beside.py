@@ -201,7 +201,8 @@ def test_retrained_weights_are_noticed_but_the_nodes_own_log_is_not(tmp_path, no
     )
     scenario, out = write(tmp_path, files), tmp_path / "out"
     assert [run(scenario, out), run(scenario, out)] == [(0.25, 0), (0.25, 1)]
-    assert (tmp_path / "log.txt").read_text() == "1\n" * 3
+    # It ran once. The search for a memory makes two more nodes, which play 4 and 3 rounds.
+    assert (tmp_path / "log.txt").read_text() == "1\n" * (3 + 2 * 2 + 4 + 3)
     write(tmp_path, {"weights.txt": "0.5"})
     assert run(scenario, out) == (0.5, 0)
 

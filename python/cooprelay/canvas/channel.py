@@ -68,7 +68,7 @@ class AirChannel(Part):
             notices = medium.notices(network)
             tell_once(each for each in notices if each.setting == "waveform.doppler_hz")
         self.network, self.air = network, air.settled(network)
-        self._seed, self._real_time = seed, real_time
+        self._seed, self._real_time, self._note_bytes = seed, real_time, air.note_bytes
         self._simulated: SimulatedAir | None = None
         self._board.add(self)
 
@@ -100,7 +100,7 @@ class AirChannel(Part):
         stations = [station for end in ends.values() if (station := end.station())]
         # Acknowledgements need room. Only Stations take their Air from here, and so would know.
         if len(stations) == len(ends) and any(station.carries_data for station in stations):
-            self.air = replace(self.air, note_bytes=self.air.note_bytes or NOTE_BYTES)
+            self.air = replace(self.air, note_bytes=self._note_bytes or NOTE_BYTES)
         settings = self._settings(ends)
         antennas = {node.name: ends[node.name].wires(node) for node in network.nodes}
         for station in stations:

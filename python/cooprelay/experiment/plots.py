@@ -71,7 +71,8 @@ def _draw_points(axes: Any, rows: Sequence[Row], **style: Any) -> None:
     values = np.array([row.value for row in rows])
     below = np.maximum(values - [row.ci_low for row in rows], 0)
     above = np.maximum([row.ci_high for row in rows] - values, 0)
-    axes.errorbar([row.x for row in rows], values, np.array([below, above]), capsize=2, **style)
+    bars = np.nan_to_num([below, above], posinf=0)  # an interval without ends cannot be drawn
+    axes.errorbar([row.x for row in rows], values, bars, capsize=2, **style)
 
 
 def _draw_curve(

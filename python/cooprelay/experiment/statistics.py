@@ -61,17 +61,17 @@ class Sums:
             if weights is not None:
                 xs, ys, weights = xs * weights, ys if isinstance(ys, int) else ys * weights, None
             xs, ys = (np.add.reduceat(np.full(trials, part, float), starts) for part in (xs, ys))
-        # Most draws are free of errors, so only the others are converted and multiplied.
-        scoring = np.flatnonzero(xs != 0)
-        x = xs[scoring].astype(np.float64)
-        if weights is not None:
-            x *= weights[scoring]
         if isinstance(ys, int):  # known exactly, so not estimated by weights
+            # Most draws are free of errors, so only the others are converted and multiplied.
+            scoring = np.flatnonzero(xs != 0)
+            x = xs[scoring].astype(np.float64) * (1 if weights is None else weights[scoring])
             y, xy, yy = ys * trials, ys * x.sum(), ys * ys * trials
         else:
-            each = ys.astype(np.float64) * (1 if weights is None else weights)
-            y, xy, yy = each.sum(), (x * each[scoring]).sum(), (each * each).sum()
-        moments = float(x.sum()), float(y), float((x * x).sum()), float(xy), float(yy)
+            x, each = (
+                np.asarray(a if weights is None else a * weights, np.float64) for a in (xs, ys)
+            )
+            y, xy, yy = each.sum(), np.einsum("i,i", x, each), np.einsum("i,i", each, each)
+        moments = float(x.sum()), float(y), float(np.einsum("i,i", x, x)), float(xy), float(yy)
         extremes = _extremes(xs, ys) if has_extremes else ()
         return cls(trials, *counts, *moments, heaviest, frames, trials - len(xs), *extremes)
 

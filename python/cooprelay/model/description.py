@@ -29,7 +29,7 @@ BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}
 
 _VALUES_PER_MESSAGE = 32_768  # 256 kB of samples
 _MESSAGES_PER_BATCH = 400  # about 0.4 s of Python nodes
-_DRAWS_PER_BATCH = 1 << 20  # of a network without nodes
+_DRAWS_PER_BATCH = 1 << 19  # of a network without nodes
 _BY_DEFAULT: Any = None
 
 
@@ -218,7 +218,7 @@ class NetworkDescription:
     def throughput(self, name: str, most: float) -> Throughput:
         """Return the metric of the bits in correct frames per channel use."""
         unit = next((each.unit_bits for each in self.metrics if each.name == "fer"), 0)
-        label = "Throughput (bits of right frames per channel use)"
+        label = "Throughput (bits per channel use)"
         return Throughput(name, label, unit, rate=self.payload_bits / self.first_length, most=most)
 
     def __str__(self) -> str:

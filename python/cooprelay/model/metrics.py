@@ -175,14 +175,19 @@ class Reading(Metric):
             f"{self.ceiling:g}. Raise `most`, or {cure}"
         )
 
+    def _falls_short(self, values: NDArray[Any]) -> NDArray[np.bool_]:
+        """Flag what stands for an error: a value below the largest, or if there is none, 0."""
+        is_share = self.node and self.most is None and ((values >= 0) & (values <= 1)).all()
+        most = np.float32(1 if is_share else self.ceiling)
+        return np.asarray(values < most if np.isfinite(most) else values == 0)
+
     def of(self, values: NDArray[Any]) -> Outcomes:
         """Score each round's value. One that is NaN is not counted."""
         counts: Counts | int = 1 if self.error_rate else np.ones(len(values), np.uint8)
         if values.dtype.kind == "f" and (is_missing := np.isnan(values)).any():
             values, counts = np.where(is_missing, 0, values), (~is_missing).view(np.uint8)
-        # Where there are no errors to count, a value other than the largest stands for one.
-        errors = values > 0 if self.error_rate else values != np.float32(self.most or 1)
-        return Outcomes(errors.view(np.uint8), values, counts)
+        errors = values > 0 if self.error_rate else self._falls_short(values)
+        return Outcomes(errors.astype(np.uint32), values, counts)
 
 
 @dataclass(frozen=True)
