@@ -101,9 +101,8 @@ def test_another_seed_is_noticed_across_four_hops(run_nodes, tmp_path):
     (scheme := tmp_path / "long.py").write_text(
         (GALLERY / "chain.py").read_text().replace("cr.parameter(3,", "cr.parameter(4,")
     )
-    _, logs = run_nodes(
-        scheme, ["source"], source=["--rounds=60"], destination=["--rounds=9999", "--seed=2"]
-    )
+    ends = {"source": ["--rounds=60"], "destination": ["--rounds=60", "--seed=2"]}
+    _, logs = run_nodes(scheme, ends, **ends)
     assert logs["source"]["differences"] == {"destination": ["seed"]}
 
 

@@ -98,8 +98,7 @@ public:
     //! \throws std::invalid_argument if there is no such node.
     const node_config& node(int index) const;
 
-    //! What a node leaves out of the age in its headers, so that the field holds any number of
-    //! hops.
+    //! What a node leaves out of the age in its headers, so that any number of hops fits.
     int age_offset(int node) const
     {
         const bool is_known = static_cast<size_t>(node) < d_config.hops.size();

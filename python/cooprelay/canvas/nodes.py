@@ -23,15 +23,8 @@ def _shape(network: Network) -> tuple[Any, ...]:
         (each.name, len(each.taps), each.fading, each.correlation, each.knowledge_error)
         for each in network.links
     ]
-    return (
-        nodes,
-        links,
-        network.slots,
-        network.flows,
-        network.rounds,
-        network.dft_size,
-        network.prefix,
-    )
+    schedule = network.slots, network.flows, network.rounds
+    return nodes, links, schedule, network.dft_size, network.prefix
 
 
 def can_follow(running: Network, changed: Network) -> bool:

@@ -58,7 +58,7 @@ class StationBlock(gr.hier_block2, Part):
             streams `bytes_in` and `bytes_out`, `packets` the ports `in` and `out` for PDUs of
             bytes, and `bits` the node's own three.
         air: Needed only if no `FrontEnd` or `Radio` is wired to it.
-        rounds: Port after so many; 0 is never.
+        rounds: It ends after so many; 0 is never.
         snr_from: The sender whose SNR `snr` gives. By default it is each round's strongest.
         flow: The flow that the ports serve, if the node has several. By default it is the first,
             and the others carry test bits.
@@ -207,7 +207,7 @@ class StationBlock(gr.hier_block2, Part):
 
     def _connect_traffic(self, station: Station) -> None:
         network = station.network
-        for flow in (flow for flow in network.flows if flow.source == station.name):
+        for flow in network.flows_from(station.name):
             if self.traffic_of(flow) == "test bits":
                 send_test_bits(self, station, flow, self.seed)
             elif self.carries_data:

@@ -128,8 +128,8 @@ def open_ends(args: argparse.Namespace, stack: ExitStack) -> tuple[Inlet | None,
 def _data_flows(top: Any, station: Station, names: Collection[str], seed: int) -> tuple[Any, ...]:
     """Return the flows that are to carry data. The node sends test bits on its other ones."""
     sent, received = chosen_flows(station.network, station.name, names)
-    for flow in station.network.flows:
-        if flow.source == station.name and flow != sent:
+    for flow in station.network.flows_from(station.name):
+        if flow != sent:
             send_test_bits(top, station, flow, seed)
     return sent, received
 

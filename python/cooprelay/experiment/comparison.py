@@ -197,13 +197,10 @@ def _calibrated(label: str, scenario: Scenario, plan: Plan) -> Scenario:
         point = scenario.point(label, snr_db)
         network = point.network()
         pilot = dataclasses.replace(plan.medium, sampling="plain")
-        spent = pilot.play(network, point.key, range(min(_PILOT_TRIALS, pilot.batch(network))))[
-            ENERGY
-        ]
-        if (
-            not (typical := float(np.median(spent.numerator / np.maximum(spent.denominator, 1))))
-            > 0
-        ):
+        trials = range(min(_PILOT_TRIALS, pilot.batch(network)))
+        spent = pilot.play(network, point.key, trials)[ENERGY]
+        typical = float(np.median(spent.numerator / np.maximum(spent.denominator, 1)))
+        if not typical > 0:
             raise InputError(f"{label} sends nothing at {snr_db:g} dB, so it has no Eb/N0")
         offsets.append(round(to_db(typical) - snr_db, 1))
     axis, (failing, working) = list(plan.ebn0_db), offsets

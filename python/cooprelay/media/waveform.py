@@ -114,10 +114,8 @@ class WaveformFlowgraph(RecordedFlowgraph):
             tell_once(medium.notices(network))
         self._network, self._seed, self._trials, self._recorder = network, seed, trials, recorder
         self._air = medium.settled(network).air()
-        locking, each = (
-            medium.warm_up_rounds(network) if traffic else medium.warm_up,
-            network.rounds,
-        )
+        each = network.rounds
+        locking = medium.warm_up_rounds(network) if traffic else medium.warm_up
         # A trial begins at a multiple of its rounds, so the nodes lock in an earlier one.
         self._warm_up = -(-locking // each) * each
         self._lanes = lanes = self._air.lanes_of(network)

@@ -102,7 +102,7 @@ class Recorder:
         base = self.folder / station.name
         refuse_overwriting(self.folder, [station.name])
         try:
-            for flow in (flow for flow in station.network.flows if flow.source == station.name):
+            for flow in station.network.flows_from(station.name):
                 self._logs.append(_PayloadLog(top, station, flow, self.folder))
             if ports:
                 self._logs.append(StreamLog(top, station, ports, base, self._fields(station)))

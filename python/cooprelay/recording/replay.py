@@ -107,7 +107,7 @@ class ReplayFlowgraph:
             self.top.connect((self._player, antenna), (self.station.receiver, antenna))
 
         self._listeners: list[Listener] = []
-        for flow in (flow for flow in network.flows if flow.source == name):
+        for flow in network.flows_from(name):
             recording.sent(flow)  # a file that cannot be read must not raise in a block
             self._listen(self.station.node, "request", functools.partial(self._answer, flow))
         self.decodings = [Decoded(flow) for flow in network.flows_to(name)]

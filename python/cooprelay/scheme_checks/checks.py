@@ -142,11 +142,11 @@ class Candidate:
         with explaining("with one lane"):
             alone = self._trace(1, later)
         if difference := _first_difference(together, alone, later):
+            cure = ". For a memory, declare `rounds`" if self._network().rounds == 1 else ""
             raise RunError(
                 f"between {LANES} lanes and one, {difference}. A trial must not depend on other "
                 "lanes, on earlier trials, or on random numbers that do not follow from its number"
-                + ". For a memory, declare `rounds`"
-                * (self._network().rounds == 1)
+                + cure
             )
         return f"a trial is the same alone as among {LANES}"
 

@@ -27,6 +27,9 @@ class Passage(Listener):
         self.message_port_pub(pmt.intern("out"), self._handle(message))
 
 
+_POSITION = "round", "slot", "lanes", "step", "steps"
+
+
 def _with(metadata: Any, key: str, value: Any) -> Any:
     return pmt.dict_add(metadata, pmt.intern(key), value)
 
@@ -35,10 +38,8 @@ def missing(slots: Collection[int]) -> Change:
     """Let the node miss these slots of the first round, and of a long trial's third too."""
 
     def change(message: Any) -> Any:
-        at = {
-            key: entry(pmt.car(message), key) for key in ("round", "slot", "lanes", "step", "steps")
-        }
-        at = {key: value for key, value in at.items() if value is not None}
+        entries = {key: entry(pmt.car(message), key) for key in _POSITION}
+        at = {key: value for key, value in entries.items() if value is not None}
         if at["round"] not in (0, 2 * at["lanes"] * ("step" in at)) or at["slot"] not in slots:
             return message
         nothing = _vector_of(np.zeros(0, np.complex64))

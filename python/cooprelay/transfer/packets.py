@@ -30,14 +30,13 @@ def chosen_flows(network: Network, node: str, names: Collection[str]) -> tuple[F
     Of several, that is the one in `names`, or else the first.
     """
     named = [network.flow(name) for name in names]
-    sent = [flow for flow in network.flows if flow.source == node]
     for flow in (flow for flow in named if node not in (flow.source, flow.destination)):
         raise InputError(
             f"the flow {flow.key} goes from {flow.source} to {flow.destination}, so {node} is "
             "neither of its ends"
         )
     chosen = []
-    for flows in (sent, network.flows_to(node)):
+    for flows in (network.flows_from(node), network.flows_to(node)):
         if len(wanted := [flow for flow in flows if flow in named]) > 1:
             keys = " and ".join(flow.key for flow in wanted)
             raise InputError(f"{node} can carry data on one flow in each direction, not on {keys}")
