@@ -48,6 +48,33 @@ def test_it_follows_every_law_and_a_geometry(scheme, site, power, sampling):
     assert_meets(row, 1 - power.sf(THRESHOLD / 10) ** 2)
 
 
+@pytest.mark.parametrize("sampling", ["plain", "importance"])
+def test_a_choice_by_outdated_knowledge_has_the_outage_of_theory(tmp_path, sampling):
+    both = 'snr["source>relay"], snr["relay>destination"]'
+    choice = f'np.where(np.greater({both.replace("snr", "snr.known")}), {both})'
+    scheme = written(tmp_path, "outage", f"np.minimum({both})", choice)
+    keys = {"link": {"sampling": sampling}, "channels": {"all": {"correlation": 0.9}}}
+    x = THRESHOLD / 100
+    exact = 2 * -math.expm1(-x) + math.expm1(-2 * x / (2 - 0.9**2))
+    assert_meets(rows_of(scheme, 20, 200_000, **keys)["outage"], exact)
+
+
+def test_a_link_that_is_read_only_as_it_is_known_has_its_weights_too(tmp_path):
+    scheme = written(tmp_path, "outage", "np.minimum(snr[", "np.maximum(snr.known[")
+    keys = {"link": {"sampling": "importance"}, "channels": {"all": {"correlation": 0.9}}}
+    assert_meets(rows_of(scheme, 20, 200_000, **keys)["outage"], math.expm1(-THRESHOLD / 100) ** 2)
+
+
+def test_plot_reads_a_rate_off_a_linear_axis(scheme, tmp_path, capsys):
+    results = cooprelay.simulate(
+        scheme, snr_db=[10, 20], trials=9000, workers=1, out=tmp_path / "o"
+    )
+    line = ["plot", str(tmp_path / "o"), "--metric=rate", "--target=2"]
+    assert main([*line, f"--out={tmp_path / 'p.png'}"]) == 0
+    rates = [row.value for row in results.curve(metric="rate")]
+    assert f"{np.interp(2, rates, [10, 20]):.2f} ±" in capsys.readouterr().out
+
+
 def test_importance_sampling_reaches_rare_outages_and_keeps_the_rate(scheme):
     rows = rows_of(scheme, 80, 50_000, link={"sampling": "importance"})
     assert_meets(rows["outage"], 2 * THRESHOLD / 1e8)
@@ -120,6 +147,7 @@ def test_the_gains_give_a_mimo_capacity():
         (('snr["source>relay"]', 'snr["source>relay", 7]'), [], 1, "there is no slot 7"),
         (('rate", capacity', 'rate", lambda snr: 3'), [], 1, "a flag for each trial: (9,)"),
         (("np.log2(1 + ", "np.log2(-1e9 + "), [], 1, "rate gave a value as NaN"),
+        (("lambda snr: capacity(snr)", "lambda snr: np.c_[[*snr.values()]].T"), [], 1, "(9, 2)"),
         ((" < params.rate", ""), [], 1, "allows 0 to 1"),
         ((", capacity)", ")"), [], 2, "rate needs a function"),
         ((", noise=10 ** (-snr_db / 10)", ""), [], 2, "source's noise is None"),
@@ -138,5 +166,5 @@ def test_a_mistake_gets_one_message(tmp_path, capsys, changes, words, status, sa
 def test_the_other_commands_say_that_it_has_no_nodes(scheme, tmp_path, capsys):
     assert main(["transfer", scheme, scheme, str(tmp_path / "copy"), "--testbed=virtual"]) == 2
     assert "its medium must be link" in capsys.readouterr().err
-    [finding] = cooprelay.check(scheme)
-    assert finding.holds
+    assert main(["check", scheme]) == 0
+    assert capsys.readouterr().out.endswith("Fit for the link medium.\n")

@@ -45,6 +45,14 @@ def test_a_file_crosses_the_near_user_if_the_far_one_is_out_of_reach(tmp_path):
     assert carried(tmp_path, str(GALLERY / "noma.py"), 4000, "--flow=far", wall)
 
 
+def test_a_transfer_gives_up_if_its_source_never_finds_the_master(tmp_path, capsys):
+    scheme = str(GALLERY / "two_way.py")
+    (tmp_path / "in").write_bytes(bytes(100))
+    line = ["transfer", scheme, str(tmp_path / "in"), str(tmp_path / "out"), "--flow=at_a"]
+    assert main([*line, "--give-up=9", "--set=channels.user_b>relay.blocked=true"]) == 1
+    assert "has never received the time of user_a" in capsys.readouterr().err
+
+
 def test_the_longest_chain_has_no_errors_and_a_longer_one_is_refused():
     steady = {"channels": {"all": {"fading": "none"}}, "medium": "waveform"}
     rows = rows_of(CHAIN, 15, 6, params={"hops": MAX_HOPS, "symbols": 32}, **steady)

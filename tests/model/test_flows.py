@@ -76,6 +76,12 @@ def test_a_geometry_places_further_ends_by_their_names(tmp_path):
         cooprelay.network(scheme, 10, geometry={"positions": {"relay": [0, 0.5]}})
 
 
+def test_compare_takes_no_end_for_a_relay(tmp_path):
+    scheme, places = written(tmp_path, "downlink"), {"positions": {"phone": [0.5, 0]}}
+    found = cooprelay.compare(scheme, geometry=places, ebn0_db=10, trials=5, workers=1)
+    assert found.contenders["downlink"].facts()[1:] == ["1/-/1", "0", "64 to 1024"]
+
+
 def test_flows_without_names_add_no_metric():
     network = cooprelay.network("soft-nc", 10)
     assert [each.name for each in network.metrics] == ["ber", "fer", "coded_ber"]
@@ -96,7 +102,7 @@ def test_flows_without_names_add_no_metric():
         (
             (*TO_ONE_USER, "return self.bits", 'return {"video": self.bits["video"]}'),
             1,
-            "bits of voice",
+            "gave no bits for voice",
         ),
     ],
 )

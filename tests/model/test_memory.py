@@ -12,6 +12,7 @@ from gnuradio.cooprelay import Burst, Delivery, Flow, Link, Network, Node, Pytho
 from gnuradio.cooprelay.cli import main
 from gnuradio.cooprelay.experiment.statistics import Sums
 from gnuradio.cooprelay.media import LinkMedium, WaveformMedium
+from scipy import stats
 
 from ..manual import GALLERY, assert_meets, rows_of, written
 from .test_flows import frame_error_rate
@@ -159,6 +160,44 @@ def test_the_error_bars_hold_although_rounds_depend_on_each_other():
         assert sum(low <= exact <= high for low, high in intervals) >= 90
 
 
+def test_a_delay_is_not_measured_where_nothing_arrives(tmp_path):
+    scheme = written(tmp_path, "arq", "is_new = ", "is_new = (self.network.noise[0] < 1) & ")
+    results = cooprelay.simulate(scheme, snr_db=[-10, 10], trials=9, workers=1, out=tmp_path / "o")
+    assert [row.x for row in results.curve(metric="delay")] == [10]
+    assert list(results.metrics) == ["ber", "fer", "delay", "throughput"]
+    assert "delay" not in rows_of(scheme, -10, 9)
+
+
+def test_light_random_traffic_has_its_throughput_and_is_fit_for_the_air(tmp_path):
+    arrivals = "self.queue.is_empty", "self.queue.is_empty & (self.uniform() < 0.05)"
+    scheme = written(tmp_path, "arq", *arrivals)
+    assert_meets(rows_of(scheme, 60, 200)["throughput"], 0.05 * RATE)
+    assert [each.text for each in cooprelay.check(scheme) if not each.holds] == []
+
+
+def test_check_finds_frames_that_are_all_spoilt(tmp_path):
+    [finding] = cooprelay.check(written(tmp_path, "arq", "Delivery(self", "Delivery(~self"))
+    assert not finding.holds
+    assert "frames fail" in finding.text
+
+
+def test_a_nodes_random_numbers_are_uniform_and_all_independent():
+    drawn = []
+
+    class Drawing(PythonNode):
+        def open_trial(self):
+            drawn.append(self.uniform())
+
+        def open_round(self):
+            drawn.extend([self.uniform(), self.uniform()])
+
+    nodes = [Node(name, Drawing, 1e-3) for name in "ab"]
+    network = replace(hoarding(3, 0), nodes=nodes, lanes=2000, metrics=[cooprelay.bit_error_rate()])
+    LinkMedium().play(network, 1, range(2000))
+    assert np.corrcoef(drawn) == pytest.approx(np.eye(14), abs=0.09)
+    assert stats.kstest(np.ravel(drawn), "uniform").pvalue > 0.01
+
+
 def test_a_shipped_schemes_nodes_play_long_trials_too():
     network = cooprelay.network("two-hop", 15)
     long = means(LinkMedium().play(replace(network, rounds=10), 1, range(30)))
@@ -229,11 +268,14 @@ def test_a_file_crosses_queues_and_its_recording_replays(tmp_path, monkeypatch, 
         (("self.decline(", "bool; ("), ["--set=rounds=1"], 1, "a trial is a single round"),
         ((), ["--set=rounds=0"], 2, "rounds is 0"),
         (("params.rounds // 10", "params.rounds"), [], 2, "warm_up is 200"),
+        (("~takes)", "True, 'up')"), [], 1, "unknown flow 'up'. Allowed: source>destination"),
+        (("~takes)", "True)"), [], 1, "frame 0 of source>destination, which source had declined"),
+        (("bits=BITS", "bits=8"), [], 1, "as source, has failed: the queue holds bits of the"),
         (
-            ("self.queue.is_full)", "True, 'up')"),
-            [],
+            ("= cr.kernels.crc_passes(", "= (self.round_number > 600) & cr.kernels.crc_passes("),
+            ["--set=rounds=1025"],
             1,
-            "flows that start here are: source>destination",
+            "Frame numbers wrap at 1024",
         ),
     ],
 )

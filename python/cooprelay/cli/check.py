@@ -35,5 +35,11 @@ def run(args: argparse.Namespace) -> int:
             faults += not finding.holds
     if bounds := [curve for curve in scenario.curves if curve not in checked]:
         print(f"Left out, as bounds that only the link medium plays: {'; '.join(bounds)}")
-    print(f"Not fit for the air: {faults} to fix." if faults else "Fit for the air.")
+    points = (scenario.point(curve, scenario.values[0]) for curve in checked)
+    if faults:
+        print(f"Not fit for the air: {faults} to fix.")
+    elif checked and not any(point.network().needs_nodes for point in points):
+        print("Fit for the link medium.")
+    else:
+        print("Fit for the air.")
     return 1 if faults else 0

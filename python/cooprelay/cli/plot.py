@@ -89,14 +89,16 @@ def _final_slope(rows: Sequence[Row]) -> analysis.Estimate:
 
 
 def _print_measures(curves: Mapping[str, Sequence[Row]], measured: Metric, target: float) -> None:
-    metric = measured.name
-    crossings = {name: analysis.shown(analysis.crossing, curves[name], target) for name in curves}
+    metric, reading = measured.name, (target, measured.is_error_rate)
+    crossings = {name: analysis.shown(analysis.crossing, curves[name], *reading) for name in curves}
     first = next((name for name in curves if crossings[name] != "-"), next(iter(curves)))
     lines = [
         (
             name,
             crossings[name],
-            "" if name == first else analysis.shown(analysis.gain_db, curves[first], rows, target),
+            ""
+            if name == first
+            else analysis.shown(analysis.gain_db, curves[first], rows, *reading),
             analysis.shown(_final_slope, rows) if measured.is_error_rate else "",
         )
         for name, rows in curves.items()

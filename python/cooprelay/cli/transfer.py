@@ -9,6 +9,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from ..air.hops import timing_master
 from ..base.errors import InputError
 from ..base.parameters import Choice, Integer, optional
 from ..experiment.scenario import Point
@@ -26,6 +27,7 @@ NAME = "transfer"
 _GIVE_UP_ROUNDS = 300
 _SMALLEST_PACKET_BITS = 256
 _TOO_POOR = ". The links are too weak or too distorted for this scheme and modulation"
+_NO_LOCK = ". The sender has never received the time of {}, which it must follow"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -74,9 +76,12 @@ def _carry(
 ) -> str:
     """Return why the transfer ended, should the file not be whole."""
     delivered = moved_at = 0
+    # Only the master's rounds are sure to go on. Another source has none while it has no lock.
+    master = timing_master(next(iter(flowgraph.stations.values())).network)
     with console.progress(NAME) as report:
         for _ in ticks:
             sent = sender.packets.status()
+            now = flowgraph.stations[master].receiver.status().rounds
             if receiver.is_verified or receiver.fault:
                 return "finished"
             sender.feed()
@@ -84,14 +89,15 @@ def _carry(
             if isinstance(flowgraph, UhdFlowgraph):
                 flowgraph.check_radios()
             if sent.delivered_bytes > delivered or sender.is_acknowledged:
-                delivered, moved_at = sent.delivered_bytes, sent.rounds
-            elif sent.rounds - moved_at >= give_up:
+                delivered, moved_at = sent.delivered_bytes, now
+            elif now - moved_at >= give_up:
                 heard = receiver.packets.status()
+                cause = _TOO_POOR if heard.bad_packets and not heard.good_packets else ""
                 return (
                     f"gave up after {give_up} rounds without progress: of "
                     f"{heard.good_packets + heard.bad_packets} packets heard, {heard.good_packets} "
                     f"were intact, and {sent.acknowledgements} acknowledgements came back"
-                    + (_TOO_POOR if heard.bad_packets and not heard.good_packets else "")
+                    + (cause if sent.rounds else _NO_LOCK.format(master))
                 )
     return "interrupted"
 

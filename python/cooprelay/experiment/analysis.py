@@ -71,25 +71,34 @@ def value_at(rows: Sequence[Row], x: float) -> Estimate:
     raise NotMeasuredError(f"there is no point at {x:g}")
 
 
-def crossing(rows: Sequence[Row], target: float) -> Estimate:
-    """Return where the curve first passes a value, by a straight line on a logarithmic plot."""
+def crossing(rows: Sequence[Row], target: float, is_logarithmic: bool = True) -> Estimate:
+    """Return where the curve first passes a value, by a straight line between two points.
+
+    The line is straight on a logarithmic plot, as suits an error rate, or else on a linear one.
+    """
     if not target > 0:
         raise InputError(f"target is {target}, but must be above 0")
+
+    def height(row: Row) -> tuple[float, float]:
+        if is_logarithmic:
+            return math.log(row.value / target), row.stderr / row.value
+        return row.value - target, row.stderr
+
     for left, right in itertools.pairwise(measured(rows)):
-        above, below = math.log(left.value / target), math.log(right.value / target)
+        (above, left_error), (below, right_error) = height(left), height(right)
         if above * below <= 0 and above != below:
-            per_neper = (right.x - left.x) / (above - below)
+            per_unit = (right.x - left.x) / (above - below)
             share = above / (above - below)
-            spread = math.hypot(
-                (1 - share) * left.stderr / left.value, share * right.stderr / right.value
-            )
-            return Estimate(left.x + per_neper * above, abs(per_neper) * spread)
+            spread = math.hypot((1 - share) * left_error, share * right_error)
+            return Estimate(left.x + per_unit * above, abs(per_unit) * spread)
     raise NotMeasuredError(f"the curve does not cross {target:g} between points with enough errors")
 
 
-def gain_db(rows: Sequence[Row], baseline: Sequence[Row], target: float) -> Estimate:
+def gain_db(
+    rows: Sequence[Row], baseline: Sequence[Row], target: float, is_logarithmic: bool = True
+) -> Estimate:
     """Return how many dB before the baseline a curve reaches a value."""
-    return crossing(baseline, target) - crossing(rows, target)
+    return crossing(baseline, target, is_logarithmic) - crossing(rows, target, is_logarithmic)
 
 
 def diversity(rows: Sequence[Row], from_db: float = -math.inf, to_db: float = math.inf) -> Estimate:

@@ -54,6 +54,8 @@ class Estimates:
         order = list(scenario.curves)
         for curve, x in sorted(totals, key=lambda name: (order.index(name[0]), name[1])):
             self._add_point(curve, x, totals[curve, x])
+        measured = {row.metric for row in self.rows}
+        self.metrics = {name: each for name, each in self.metrics.items() if name in measured}
 
     def _add_point(self, curve: str, x: float, tally: Tally) -> None:
         snr_db = self.scenario.snr_at(x)
@@ -62,8 +64,9 @@ class Estimates:
         if unlocked := locks.missed_trials(tally, is_biased):
             self.unlocked[curve, x] = unlocked
         for metric in metrics:
-            if sums := tally.metrics.get(metric.name):
-                self.metrics.setdefault(metric.name, metric)
+            self.metrics.setdefault(metric.name, metric)
+            # A mean over nothing, such as the delay where no frame has arrived, is not measured.
+            if (sums := tally.metrics.get(metric.name)) and sums.y:
                 # Weights can lift a rate that is near its ceiling above it.
                 estimate = min(sums.value, metric.ceiling), sums.stderr, *sums.interval(metric)
                 counts = sums.errors, sums.trials, sums.effective_samples if sums.heaviest else None

@@ -76,14 +76,15 @@ class Contender:
         """Return its bits per channel use, antennas, relays and frame."""
         network, flow = self.network, self.network.flows[0]
         antennas = {n.name: max(n.transmit_antennas, n.receive_antennas) for n in network.nodes}
-        source, destination = antennas.pop(flow.source), antennas.pop(flow.destination)
-        each_relay = _span(list(antennas.values()), "d") if antennas else "-"
+        relays = [count for name, count in antennas.items() if name not in network.ends]
+        source, destination = antennas[flow.source], antennas[flow.destination]
+        each_relay = _span(relays, "d") if relays else "-"
         duplex = ", full duplex" * any(link.is_loop for link in network.links)
         return [
             _span([row.value for row in self.rows[RATE]], ".2f"),
             f"{source}/{each_relay}/{destination}",
-            f"{len(antennas)}{duplex}{', a bound' * network.is_bound}",
-            str(network.frame_bits(flow)),
+            f"{len(relays)}{duplex}{', a bound' * network.is_bound}",
+            _span([network.frame_bits(each) for each in network.flows], "d"),
         ]
 
 

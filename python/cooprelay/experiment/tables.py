@@ -12,10 +12,13 @@ from .estimates import Estimates, Row
 def _cell(row: Row, is_error_rate: bool) -> str:
     if is_error_rate and not row.value:
         return f"< {row.ci_high:.1e}"
+    is_small = 0 < abs(row.value) < 0.01
     if not row.is_trusted:
-        form = ".1e" if is_error_rate else ".2f"
+        form = ".1e" if is_error_rate or is_small else ".2f"
         return f"{row.value:{form}}? ({row.ci_low:{form}} to {row.ci_high:{form}})"
     if not is_error_rate:
+        if is_small:
+            return f"{row.value:.2e} ± {row.stderr:.0e}"
         return f"{row.value:.3f} ± {row.stderr:.3f}"
     samples = "" if row.effective_samples is None else f" (ESS {row.effective_samples:5.0f})"
     share = row.stderr / row.value

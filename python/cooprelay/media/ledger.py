@@ -24,7 +24,10 @@ def with_error_rates(network: Network) -> Network:
     for name in names & {ENERGY, RATE, GOODPUT}:
         raise InputError(f"the scheme has a metric {name}, but the setting energy needs that name")
     if not network.needs_nodes:
-        raise InputError("the scheme sends no bits, so the setting energy has nothing to count")
+        raise InputError(
+            "the scheme sends no bits, so it has no energy per bit to count or to compare by. "
+            "`plot` draws the curves of several runs together"
+        )
     missing = [each for each in (bit_error_rate(), frame_error_rate()) if each.name not in names]
     network = replace(network, metrics=(*network.metrics, *missing))
     lengths = [slot.length for slot in network.slots if slot.length and not slot.simultaneous]

@@ -10,11 +10,13 @@ import pmt
 from numpy.typing import NDArray
 
 from .._native.blocks import _array_of, message_block
+from ..base.errors import RunError
 from ..base.listener import Listener
 from ..model.counter import FrameCounter, redrawn, seeded_payload
 from ..model.description import Flow
 from ..model.metrics import ChannelMetric, Counts, Delay, Metric, Outcomes, Reading
 from ..model.network import Network
+from ..model.python.deliveries import FRAME_NUMBERS
 from ..model.trials import Trials
 
 
@@ -102,6 +104,9 @@ class Traffic:
         """
         trials = Trials(rounds) if isinstance(rounds, range) else rounds
         numbers = trials.numbers if trials else range(start, start + self.rounds())
+        if trials and trials.rounds > 1:
+            for counter in (each for each in self._counters if each.metrics):
+                self._require_known_frames(counter, trials)
         scored = {}
         for metric in (m for m in self._network.metrics if not isinstance(m, ChannelMetric)):
             counters = [each for each in self._counters if metric in each.metrics]
@@ -115,6 +120,25 @@ class Traffic:
             else:
                 scored[metric.name] = _by_round(metric, counters, slots_used, trials)
         return scored
+
+    def _require_known_frames(self, counter: FrameCounter, trials: Trials) -> None:
+        """Raise RunError if a frame's number may stand for another frame than the one that came."""
+        flow = counter.flow
+        place, delay, _ = counter.deliveries(counter.metrics[0], trials.numbers)
+        if trials.rounds > FRAME_NUMBERS and delay.max(initial=0) >= FRAME_NUMBERS // 2:
+            raise RunError(
+                f"{flow.destination} has delivered a frame of {flow.key} {delay.max()} rounds "
+                f"late. Frame numbers wrap at {FRAME_NUMBERS}, so a still later one would be "
+                f"mistaken for a new one. Use trials of up to {FRAME_NUMBERS} rounds, or drop the "
+                f"frames that are {FRAME_NUMBERS // 2} rounds old"
+            )
+        offered = place - delay * trials.width[place]
+        for declined in offered[~self._is_taken(flow, trials.numbers)[offered]]:
+            raise RunError(
+                f"{flow.destination} has delivered frame {trials.step[declined] % FRAME_NUMBERS} "
+                f"of {flow.key}, which {flow.source} had declined. A source must send only the "
+                "frames that it takes, and a Delivery must have the number that the frame came with"
+            )
 
     def _by_frame(
         self, metric: Metric, counters: list[FrameCounter], slots: Counts, trials: Trials
@@ -130,8 +154,7 @@ class Traffic:
             place, delay, wrong = counter.deliveries(metric, trials.numbers)
             offered = place - delay * trials.width[place]
             errors = np.full(len(trials.numbers), units)
-            is_taken = self._is_taken(counter.flow, trials.numbers)
-            errors[offered], is_taken[offered] = wrong, True
+            errors[offered], is_taken = wrong, self._is_taken(counter.flow, trials.numbers)
             patience = np.full(len(trials.played), trials.warm_up)
             np.maximum.at(patience, trials.trial[place], 2 * delay)
             patience = np.minimum(patience, (trials.rounds - trials.warm_up) // 2)

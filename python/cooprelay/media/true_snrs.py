@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The links' true SNRs, from the draws that the media play, and the metrics that follow."""
 
+import functools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -34,10 +35,22 @@ class TrueSnrs(Mapping[Any, NDArray[np.float64]]):
     flat link. `snr["a>b", 2]` is that of slot 2, for a link that is drawn anew for each slot.
     """
 
-    def __init__(self, network: Network, air: blocks._propagation, draws: range) -> None:
-        self._network, self._air, self._draws = network, air, draws
+    def __init__(
+        self, network: Network, draws: range, airs: Sequence[blocks._propagation], read: int = 0
+    ) -> None:
+        """The first of the `airs` reports the truth, and the last what the receivers know."""
+        self._network, self._draws, self._airs, self._read = network, draws, airs, read
         self._links = {link.name: link for link in network.directed_links}
         self._held: dict[Key, NDArray[np.float64]] = {}
+
+    @functools.cached_property
+    def known(self) -> "TrueSnrs":
+        """The same as the receivers know them, where that is outdated or estimated."""
+        return TrueSnrs(self._network, self._draws, self._airs, len(self._airs) - 1)
+
+    @property
+    def are_flat(self) -> bool:
+        return all(map(_is_flat, self._links.values()))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._links)
@@ -69,7 +82,9 @@ class TrueSnrs(Mapping[Any, NDArray[np.float64]]):
         (link, slot), network, count = self._place_of(key), self._network, len(self._draws)
         sender, receiver = network.index(link.sender), network.index(link.receiver)
         length = max(network.slots[slot].length, 1)
-        gains = self._air.channel(sender, receiver, self._draws.start, count, slot, length)
+        # The truth is always drawn, because the importance weights are those of its draws.
+        for air in self._airs[: self._read + 1]:
+            gains = air.channel(sender, receiver, self._draws.start, count, slot, length)
         shape = network.nodes[receiver].receive_antennas, network.nodes[sender].transmit_antennas
         return gains.reshape(*shape, count, -1)
 
@@ -81,7 +96,7 @@ class TrueSnrs(Mapping[Any, NDArray[np.float64]]):
             noise = self._network.noise[self._network.index(receiver)]
             snr = np.multiply(sum(powers[1:], powers[0]), 1 / noise, dtype=np.float64)
             snr.flags.writeable = False  # the other metrics get it too
-            self._held[key] = snr[:, 0] if all(map(_is_flat, self._links.values())) else snr
+            self._held[key] = snr[:, 0] if self.are_flat else snr
         return self._held[key]
 
 
@@ -93,7 +108,9 @@ def _values(metric: ChannelMetric, snrs: TrueSnrs, count: int) -> NDArray[Any]:
             values = np.asarray(metric.function(snrs))
     except InputError as error:
         raise RunError(f"{what} has failed: {error}") from None
-    if values.dtype.kind not in "biuf" or values.shape[:1] != (count,) or values.ndim > 2:
+    has_false_bins = snrs.are_flat and values.size != count
+    has_shape = values.shape[:1] == (count,) and values.ndim <= 2 and not has_false_bins
+    if values.dtype.kind not in "biuf" or not has_shape:
         raise RunError(
             f"{what} gave {values.dtype} of the shape {values.shape}, but must give a real number "
             f"or a flag for each trial: ({count},)"
@@ -118,15 +135,18 @@ def channel_outcomes(
     ]
     # Round r of trial t has the draw t·rounds + r, so all of them are one row of single rounds.
     drawn = replace(network, links=tuple(exact), slots=tuple(slots), rounds=1)
-    air = blocks._propagation(link_network(drawn), seed, importance_sampling)
+    views = (
+        [drawn] if drawn.links == network.links else [drawn, replace(drawn, links=network.links)]
+    )
+    airs = [blocks._propagation(link_network(each), seed, importance_sampling) for each in views]
     draws = range(trials.start * network.rounds, trials.stop * network.rounds)
     bins = 1 if all(map(_is_flat, exact)) else network.dft_size or max(s.length for s in slots)
     at_once, values, weights = max(_VALUES_AT_ONCE // bins, 1), [], []
     for first in range(0, len(draws), at_once):
         part = draws[first : first + at_once]
-        snrs = TrueSnrs(drawn, air, part)
+        snrs = TrueSnrs(drawn, part, airs)
         values.append([_values(metric, snrs, len(part)) for metric in metrics])
-        weights += [air.take_weights(len(part))] if importance_sampling else []
+        weights += [airs[0].take_weights(len(part))] if importance_sampling else []
     outcomes, weighted = {}, np.concatenate(weights) if weights else None
     for metric, parts in zip(metrics, zip(*values, strict=True), strict=True):
         joined = np.concatenate(parts)

@@ -169,7 +169,9 @@ class Reading(Metric):
             return "" if np.isfinite(values).all() else "as NaN or infinite, which has no mean"
         if (is_within := (values >= 0) & (values <= np.float32(self.ceiling))).all():
             return ""
-        cure = "clip the values" if self.error_rate else "leave `most` out"
+        cure = "leave `most` out"
+        if self.error_rate:
+            cure = "clip the values, or leave `error_rate` out if they are no probabilities"
         return (
             f"as {values[~is_within][0]:g}, but its {type(self).__name__} allows 0 to "
             f"{self.ceiling:g}. Raise `most`, or {cure}"

@@ -15,8 +15,9 @@ from ..experiment.scenario import Point
 from ..media.link import LinkFlowgraph, LinkMedium
 from ..media.trace import Trace, differing, traced
 from ..media.waveform import WaveformMedium
-from ..model.metrics import ChannelMetric, Outcomes, Reading, Throughput
+from ..model.metrics import ChannelMetric, Outcomes, Reading, Throughput, frame_error_rate
 from ..model.network import Network
+from ..model.python.deliveries import FRAME_NUMBERS
 from .tampering import Change, Passage, missing, turning
 
 LOWEST_DB, HIGHEST_DB = -20, 60
@@ -120,13 +121,27 @@ class Candidate:
             LinkMedium().play(self._network(snr_db), self._seed, range(TRIALS))
         return "its channel metrics can be computed; it has no nodes that could go on the air"
 
+    def _lost_frames(self) -> tuple[int, int]:
+        """Return the frames that fail at the highest SNR in whole trials, and all that count."""
+        network = dataclasses.replace(self._point, snr_db=HIGHEST_DB).network()
+        others = (each for each in network.metrics if each.name != "fer")
+        rounds = min(network.rounds, FRAME_NUMBERS)
+        whole = dataclasses.replace(
+            network, metrics=(*others, frame_error_rate()), rounds=rounds, warm_up=0
+        )
+        counted = self._on_link(whole, LANES)["fer"]
+        return int(counted.numerator.sum()), int(np.sum(counted.denominator))
+
     def works(self) -> str:
         low, high, floor = LOWEST_DB, HIGHEST_DB, self._failures_at(HIGHEST_DB)
-        if floor > 0.9 * TRIALS:
+        has_memory = self._network().rounds > 1
+        failed, count = self._lost_frames() if has_memory else (floor, TRIALS)
+        if failed > 0.9 * count or not count:
             trace = self._trace(LANES, range(LANES), HIGHEST_DB)
             unused = [what.removeprefix("what ") for what in trace if not trace[what]]
             raise RunError(
-                f"even at {HIGHEST_DB} dB, {floor} of {TRIALS} trials fail"
+                f"even at {HIGHEST_DB} dB, {failed} of {count} "
+                + ("frames fail" if has_memory else "trials fail")
                 + "".join(f"; {what.replace(' sends ', ' never sends ')}" for what in unused)
             )
         while high - low > 1:
@@ -134,6 +149,8 @@ class Candidate:
             is_enough = self._failures_at(middle) <= floor + (TRIALS - floor) / 4
             low, high = (low, middle) if is_enough else (middle, high)
         self.snr_db = high
+        if has_memory:
+            return f"{failed} of {count} frames fail at 60 dB; the other checks run at {high} dB"
         return f"{self._failures_at(0)} of {TRIALS} trials fail at {high} dB, and {floor} at 60 dB"
 
     def has_independent_lanes(self) -> str:
@@ -222,6 +239,9 @@ class Candidate:
                     f"{LOSS_DB} dB apart. Does a node send far below unit power, need "
                     "exact control values, or rely on a channel that it cannot hear?"
                 )
+        if network.rounds > 1:
+            shares = [1 - _failed(network, scored).mean() for scored in (on_air, on_link[0])]
+            return f"{shares[0]:.0%} of the rounds deliver a frame, and {shares[1]:.0%} on link"
         failures = [_failures(network, scored) for scored in (on_air, on_link[0])]
         return f"{failures[0]} of {draws} trials fail, and {failures[1]} on link"
 

@@ -53,6 +53,8 @@ class FlowEnd:
                 yield Message(self._port, self._bits(late.bits), self._delays(late, step))
 
     def _bits(self, given: Any) -> NDArray[np.uint8]:
+        if given is None and self._port != "decided":
+            raise WrongAnswerError(f"gave no bits for {self.flow.key}, which ends here")
         if isinstance(given, Frames) and not given.values.size:  # a stage that has heard nothing
             given = np.zeros((self._lanes, self.flow.bits), bool)
         return answers.decided_bits(given, self._lanes, self.flow.bits, self._what)
@@ -68,8 +70,8 @@ class FlowEnd:
         if not is_known.all():
             raise WrongAnswerError(
                 f"delivered frame {told[~is_known][0]:g} of {self.flow.key} in round {step}, but "
-                "the source has offered no such frame in this trial. Does every node empty its "
-                "queues in open_trial?"
+                "the source has offered no such frame in this trial. Does each frame keep the "
+                "source's `frame_number`, and does every node empty its queues in open_trial?"
             )
         numbers = told.astype(np.int64)
         late = (step - numbers) % FRAME_NUMBERS

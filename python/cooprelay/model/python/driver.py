@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._native import blocks
+from ..._native import blocks, kernels
 from ...base.errors import InputError, RunError, unknown
 from ...base.homes import home_of
 from ...base.tracebacks import described
@@ -23,6 +23,13 @@ from .deliveries import FRAME_NUMBERS, FlowEnd, Message, by_flow
 from .node import PythonNode
 from .signals import Bits, Flags, Heard, Reals
 from .stages import Frames
+
+_STREAM = kernels.RandomStream(0x6E6F646573)  # any key that no seed is likely to have
+
+
+class _Payloads(dict[str, Bits]):
+    def __missing__(self, key: str) -> Bits:
+        raise unknown("flow", str(key), self)
 
 
 class Driver:
@@ -73,6 +80,8 @@ class Driver:
     def open_trial(self, first: int, lanes: int, costs: blocks.ledger) -> None:
         node, self._hook, self._costs = self._node, "open_trial", costs
         node.trials, node.lanes, node.slot = range(first, first + lanes), lanes, -1
+        self._draws = 0, 0
+        """The stretch of the trial, and the calls of `uniform` in it so far."""
         self._ends = [FlowEnd(self._network, flow, lanes) for flow in self._received]
         with self._home:
             node.open_trial()
@@ -85,13 +94,21 @@ class Driver:
     def frame_number(self) -> NDArray[np.int64]:
         return np.full(self._node.lanes, self.round_number % FRAME_NUMBERS)
 
+    def uniform(self) -> NDArray[np.float64]:
+        node, (stretch, calls) = self._node, self._draws
+        self._draws = stretch, calls + 1
+        stream = _STREAM.fork(self._network.index(node.name)).fork(stretch).fork(calls)
+        bits = stream.bits(32 * node.lanes, first=32 * node.trials.start)
+        return np.asarray((np.packbits(bits).view(">u4") + 0.5) / 2**32)
+
     def open_round(self, step: int, payloads: list[Bits]) -> None:
         node, self._hook = self._node, "open_round"
         node.slot, self.round_number = -1, step
-        self.payloads = {
-            flow.key: bits.reshape(node.lanes, -1)
+        self._draws = step + 1, 0
+        self.payloads = _Payloads(
+            (flow.key, bits.reshape(node.lanes, -1))
             for flow, bits in zip(self._sent, payloads, strict=True)
-        }
+        )
         if len(payloads) == 1:
             [node.payload] = self.payloads.values()
         self._owed = {*self._readings, *self._taps}
@@ -134,8 +151,8 @@ class Driver:
             raise WrongAnswerError("declined a frame, which needs Network(..., rounds=N)")
         flows = [flow for flow in self._sent if key in ("", flow.key)]
         if not flows:
-            known = ", ".join(flow.key for flow in self._sent) or "none"
-            raise WrongAnswerError(f"declined a frame, but the flows that start here are: {known}")
+            known = (flow.key for flow in self._sent)
+            raise WrongAnswerError(f"declined a frame of an {unknown('flow', key, known)}")
         flags = answers.flags(lanes, self._node.lanes, "the lanes to decline")
         for flow in flows:
             self._declined[flow] = flags | self._declined.get(flow, False)

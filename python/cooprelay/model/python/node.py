@@ -95,6 +95,14 @@ class PythonNode:
         """
         return None
 
+    def uniform(self) -> NDArray[np.float64]:
+        """Return a new random number between 0 and 1 for each lane, as for random arrivals.
+
+        They follow from the node, the trial and the round, so every run and medium repeats them.
+        """
+        numbers: NDArray[np.float64] = self._driver.uniform()
+        return numbers
+
     def decline(self, lanes: ArrayLike, flow: str = "") -> None:
         """Say in which lanes a source does not take this round's payload, so that it is not lost.
 

@@ -4,6 +4,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...base.errors import InputError
 from ...base.parameters import Integer
 from .signals import Delivery, Flags
 
@@ -31,6 +32,8 @@ class FrameQueue:
 
     def push(self, bits: ArrayLike, frame_numbers: ArrayLike, where: ArrayLike = True) -> None:
         """Append [lane][bit] in the flagged lanes. Where the queue is full, the frame is lost."""
+        if np.shape(bits) != (shape := self._bits.shape[::2]):
+            raise InputError(f"the queue holds bits of the shape {shape}, not {np.shape(bits)}")
         lanes = np.flatnonzero(np.logical_and(where, ~self.is_full))
         places = (self._first + self.size)[lanes] % self.capacity
         self._bits[lanes, places] = np.asarray(bits)[lanes]
