@@ -102,7 +102,8 @@ def test_virtual_radios_have_the_same_doppler_shift_both_ways():
     flowgraph.top.msg_connect(payload, "payload", flowgraph.nodes["a"], "payload")
     flowgraph.start()
     try:
-        wait_until(lambda: min(len(seen.get(name, ())) for name in "ab") > 250)
+        # The first round depends on the clock, so it takes many Doppler periods to average.
+        wait_until(lambda: min(len(seen.get(name, ())) for name in "ab") > 2000)
     finally:
         flowgraph.stop()
     rounds = sorted(seen["a"].keys() & seen["b"].keys())[20:]
