@@ -12,6 +12,7 @@ import pytest
 from gnuradio.cooprelay.cli import main, node
 
 from ..helpers import wait_until
+from ..manual import GALLERY
 from .namespaces import Namespace
 from .network_of_processes import Processes
 
@@ -105,6 +106,14 @@ def test_a_stream_arrives_whole_and_in_order(testbed, listen, rng, scheme):
     last_line = f"--udp-in {port}: datagrams taken {len(sent)}, dropped 0, acknowledged {len(sent)}"
     assert f"{last_line}, goodput" in nodes.output("source")
     assert f": datagrams delivered {len(sent)}, goodput" in nodes.output("destination")
+
+
+def test_a_socket_takes_the_flow_that_is_named(testbed, listen):
+    nodes, sink, port = testbed(str(GALLERY / "noma.py")), listen(), free_port()
+    nodes.start(source=["--udp-in", port, "--flow=far"], near=[], far=["--udp-out", port_of(sink)])
+    nodes.clock.leave()
+    send(port, [b"one", b"two"])
+    assert receive(sink, 2) == [b"one", b"two"]
 
 
 def test_soft_nc_carries_both_ways_and_outlasts_an_absent_listener(testbed, listen):

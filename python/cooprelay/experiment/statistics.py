@@ -21,8 +21,13 @@ _LARGEST = ("heaviest", "frames", "highest")
 _SURE_OF_THE_SIGN = 6  # so many positive draws rule out a negative median
 
 
+def _dot(xs: Any, ys: Any) -> float:
+    """Unlike np.dot, it needs neither copies in double precision nor the threads of BLAS."""
+    return float(np.einsum("i,i", xs, ys, dtype=np.float64))
+
+
 def _extremes(xs: Any, ys: Any) -> tuple[float, ...]:
-    values = xs / ys if ys.all() else xs[ys != 0] / ys[ys != 0]
+    values = xs if (ys == 1).all() else xs[ys != 0] / ys[ys != 0]
     return (float(values.min()), float(values.max())) if len(values) else ()
 
 
@@ -67,11 +72,9 @@ class Sums:
             x = xs[scoring].astype(np.float64) * (1 if weights is None else weights[scoring])
             y, xy, yy = ys * trials, ys * x.sum(), ys * ys * trials
         else:
-            x, each = (
-                np.asarray(a if weights is None else a * weights, np.float64) for a in (xs, ys)
-            )
-            y, xy, yy = each.sum(), np.einsum("i,i", x, each), np.einsum("i,i", each, each)
-        moments = float(x.sum()), float(y), float(np.einsum("i,i", x, x)), float(xy), float(yy)
+            x, each = (a if weights is None else a * weights for a in (xs, ys))
+            y, xy, yy = each.sum(dtype=np.float64), _dot(x, each), _dot(each, each)
+        moments = float(x.sum(dtype=np.float64)), float(y), _dot(x, x), float(xy), float(yy)
         extremes = _extremes(xs, ys) if has_extremes else ()
         return cls(trials, *counts, *moments, heaviest, frames, trials - len(xs), *extremes)
 

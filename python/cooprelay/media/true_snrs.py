@@ -135,21 +135,24 @@ def channel_outcomes(
     ]
     # Round r of trial t has the draw t·rounds + r, so all of them are one row of single rounds.
     drawn = replace(network, links=tuple(exact), slots=tuple(slots), rounds=1)
-    views = (
-        [drawn] if drawn.links == network.links else [drawn, replace(drawn, links=network.links)]
-    )
+    views = [drawn] + [replace(drawn, links=network.links)] * (drawn.links != network.links)
     airs = [blocks._propagation(link_network(each), seed, importance_sampling) for each in views]
     draws = range(trials.start * network.rounds, trials.stop * network.rounds)
     bins = 1 if all(map(_is_flat, exact)) else network.dft_size or max(s.length for s in slots)
-    at_once, values, weights = max(_VALUES_AT_ONCE // bins, 1), [], []
+    at_once, weights = max(_VALUES_AT_ONCE // bins, 1), []
+    values: dict[str, NDArray[Any]] = {}
     for first in range(0, len(draws), at_once):
         part = draws[first : first + at_once]
         snrs = TrueSnrs(drawn, part, airs)
-        values.append([_values(metric, snrs, len(part)) for metric in metrics])
+        for metric in metrics:
+            new = _values(metric, snrs, len(part))
+            if not first:
+                values[metric.name] = np.empty(len(draws), bool if new.dtype == bool else float)
+            np.copyto(values[metric.name][first : first + at_once], new)
         weights += [airs[0].take_weights(len(part))] if importance_sampling else []
     outcomes, weighted = {}, np.concatenate(weights) if weights else None
-    for metric, parts in zip(metrics, zip(*values, strict=True), strict=True):
-        joined = np.concatenate(parts)
+    for metric in metrics:
+        joined = values[metric.name]
         if network.rounds > 1:
             joined = joined.reshape(len(trials), -1)[:, network.warm_up :].mean(axis=1)
         outcomes[metric.name] = metric.of(joined)._replace(weights=weighted)
