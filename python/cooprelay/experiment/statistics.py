@@ -70,11 +70,11 @@ class Sums:
             # Most draws are free of errors, so only the others are converted and multiplied.
             scoring = np.flatnonzero(xs != 0)
             x = xs[scoring].astype(np.float64) * (1 if weights is None else weights[scoring])
-            y, xy, yy = ys * trials, ys * x.sum(), ys * ys * trials
+            y, xy, yy = ys * trials, ys * x.sum(), float(ys * ys * trials)
         else:
             x, each = (a if weights is None else a * weights for a in (xs, ys))
             y, xy, yy = each.sum(dtype=np.float64), _dot(x, each), _dot(each, each)
-        moments = float(x.sum(dtype=np.float64)), float(y), _dot(x, x), float(xy), float(yy)
+        moments = float(x.sum(dtype=np.float64)), float(y), _dot(x, x), float(xy), yy
         extremes = _extremes(xs, ys) if has_extremes else ()
         return cls(trials, *counts, *moments, heaviest, frames, trials - len(xs), *extremes)
 
