@@ -176,8 +176,8 @@ private:
         try {
             sent = burst::from_pdu(pdu);
         } catch (const std::exception&) {
-            d_pending.erase(
-                open); // a malformed answer counts as silence, so that it holds up nobody
+            // A malformed answer counts as silence, so that it holds up nobody.
+            d_pending.erase(open);
             throw;
         }
         const auto answered = std::find_if(open, d_pending.end(), [&](const pending_slot& slot) {

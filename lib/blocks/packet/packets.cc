@@ -41,6 +41,11 @@ kernels::packet_layout layout_of(size_t bits, size_t frame_bits, size_t lanes, b
     return layout;
 }
 
+double bytes_of_all_lanes(const kernels::packet_layout& layout, size_t lanes)
+{
+    return layout.bytes_per_round() * std::max<size_t>(lanes, 1) / layout.lanes;
+}
+
 //! Refuse a message that is not exactly one round, where a round has \p wanted lanes.
 void require_one_round(size_t wanted, std::uint64_t round, size_t lanes)
 {
@@ -97,10 +102,7 @@ public:
     }
 
     size_t packet_bytes() const override { return d_layout.capacity; }
-    double bytes_per_round() const override
-    {
-        return d_layout.bytes_per_round() * std::max<size_t>(d_lanes, 1) / d_layout.lanes;
-    }
+    double bytes_per_round() const override { return bytes_of_all_lanes(d_layout, d_lanes); }
 
     size_t lanes() const override { return d_lanes; }
 
@@ -352,8 +354,7 @@ private:
 
 double packet_bytes_per_round(size_t bits, size_t frame_bits, size_t lanes, bool lanes_apart)
 {
-    const kernels::packet_layout layout = layout_of(bits, frame_bits, lanes, lanes_apart);
-    return layout.bytes_per_round() * std::max<size_t>(lanes, 1) / layout.lanes;
+    return bytes_of_all_lanes(layout_of(bits, frame_bits, lanes, lanes_apart), lanes);
 }
 
 packet_sender::sptr packet_sender::make(size_t bits,

@@ -18,7 +18,7 @@ from ..model.description import Flow
 from ..model.network import Network
 from ..testbed.node.meters import Meter, packet_meter
 from ..testbed.node.scoreboard import Scoreboard, send_test_bits
-from ..testbed.node.signature import differing_parts, sign_traffic
+from ..testbed.node.signature import can_state_traffic, differing_parts, sign_traffic
 from ..transfer.packets import (
     FAREWELL_ROUNDS,
     Lingering,
@@ -190,8 +190,8 @@ class StationBlock(gr.hier_block2, Part):
         if is_simulated and network.has_loop(name):
             self._loop = blocks._node_socket(self._loop_channel(), 0)
         inside = {"rounds": self._rounds, "block": self.node, "between": self._loop}
-        is_end = self.traffic != "bits" and (self._sent or self._received)
-        can_sign = is_end and len(network.ends) == 2 and air.note_bytes >= NOTE_BYTES
+        knows_traffic = self.traffic != "bits" and can_state_traffic(network, name)
+        can_sign = knows_traffic and air.note_bytes >= NOTE_BYTES
         signature = sign_traffic(self.seed, self.carries_data) if can_sign else b""
         self.station = Station(
             self, network, name, air, continuous=is_simulated, signature=signature, **inside

@@ -9,6 +9,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from .._native.blocks import _sizes
 from ..air.hops import timing_master
 from ..base.errors import InputError
 from ..base.parameters import Choice, Integer, optional
@@ -25,7 +26,6 @@ from . import console, on_air, options
 NAME = "transfer"
 
 _GIVE_UP_ROUNDS = 300
-_SMALLEST_PACKET_BITS = 256
 _TOO_POOR = ". The links are too weak or too distorted for this scheme and modulation"
 _NO_LOCK = ". The sender has never received the time of {}, which it must follow"
 
@@ -126,7 +126,7 @@ def run(args: argparse.Namespace) -> int:
         for idle in (each for each in network.flows if each != flow):
             attach_sender(top, stations[idle.source], idle)
         round_bits = flow.bits * stations[flow.source].lanes
-        give_up = give_up or _GIVE_UP_ROUNDS * max(1, _SMALLEST_PACKET_BITS // round_bits)
+        give_up = give_up or _GIVE_UP_ROUNDS * max(1, _sizes.smallest_packet_bits // round_bits)
         started, elapsed = time.monotonic(), 0.0
         try:
             with on_air.saving_channels(args, flowgraph), on_air.running(flowgraph) as ticks:

@@ -19,6 +19,9 @@ from ..model.network import Network
 from ..model.python.deliveries import FRAME_NUMBERS
 from ..model.trials import Trials
 
+_Taken = Mapping[Flow, NDArray[np.bool_]]
+"""By flow, the rounds whose frame the source has not declined."""
+
 
 class _Log:
     """Keeps the value for each lane that a node gives on one port."""
@@ -104,9 +107,11 @@ class Traffic:
         """
         trials = Trials(rounds) if isinstance(rounds, range) else rounds
         numbers = trials.numbers if trials else range(start, start + self.rounds())
+        taken: _Taken = {}
         if trials and trials.rounds > 1:
+            taken = {flow: self._is_taken(flow, numbers) for flow in self._network.flows}
             for counter in (each for each in self._counters if each.metrics):
-                self._require_known_frames(counter, trials)
+                _require_known_frames(counter, trials, taken)
         scored = {}
         for metric in (m for m in self._network.metrics if not isinstance(m, ChannelMetric)):
             counters = [each for each in self._counters if metric in each.metrics]
@@ -116,51 +121,52 @@ class Traffic:
             elif isinstance(metric, Delay):
                 scored[metric.name] = _delays(metric, counters, numbers)
             elif trials and trials.rounds > 1 and metric.needs_only_payload:
-                scored[metric.name] = self._by_frame(metric, counters, slots_used, trials)
+                scored[metric.name] = _by_frame(metric, counters, slots_used, trials, taken)
             else:
                 scored[metric.name] = _by_round(metric, counters, slots_used, trials)
         return scored
 
-    def _require_known_frames(self, counter: FrameCounter, trials: Trials) -> None:
-        """Raise RunError if a frame's number may stand for another frame than the one that came."""
-        flow = counter.flow
-        place, delay, _ = counter.deliveries(counter.metrics[0], trials.numbers)
-        if trials.rounds > FRAME_NUMBERS and delay.max(initial=0) >= FRAME_NUMBERS // 2:
-            raise RunError(
-                f"{flow.destination} has delivered a frame of {flow.key} {delay.max()} rounds "
-                f"late. Frame numbers wrap at {FRAME_NUMBERS}, so a still later one would be "
-                f"mistaken for a new one. Use trials of up to {FRAME_NUMBERS} rounds, or drop the "
-                f"frames that are {FRAME_NUMBERS // 2} rounds old"
-            )
-        offered = place - delay * trials.width[place]
-        for declined in offered[~self._is_taken(flow, trials.numbers)[offered]]:
-            raise RunError(
-                f"{flow.destination} has delivered frame {trials.step[declined] % FRAME_NUMBERS} "
-                f"of {flow.key}, which {flow.source} had declined. A source must send only the "
-                "frames that it takes, and a Delivery must have the number that the frame came with"
-            )
 
-    def _by_frame(
-        self, metric: Metric, counters: list[FrameCounter], slots: Counts, trials: Trials
-    ) -> Outcomes:
-        """Score each frame in the round in which it was offered. One that never comes is wrong.
+def _require_known_frames(counter: FrameCounter, trials: Trials, taken: _Taken) -> None:
+    """Raise RunError if a frame's number may stand for another frame than the one that came."""
+    flow = counter.flow
+    place, delay, _ = counter.deliveries(counter.metrics[0], trials.numbers)
+    if trials.rounds > FRAME_NUMBERS and delay.max(initial=0) >= FRAME_NUMBERS // 2:
+        raise RunError(
+            f"{flow.destination} has delivered a frame of {flow.key} {delay.max()} rounds "
+            f"late. Frame numbers wrap at {FRAME_NUMBERS}, so a still later one would be "
+            f"mistaken for a new one. Use trials of up to {FRAME_NUMBERS} rounds, or drop the "
+            f"frames that are {FRAME_NUMBERS // 2} rounds old"
+        )
+    offered = trials.earlier(place, delay)
+    for declined in offered[~taken[flow][offered]]:
+        raise RunError(
+            f"{flow.destination} has delivered frame {trials.step[declined] % FRAME_NUMBERS} "
+            f"of {flow.key}, which {flow.source} had declined. A source must send only the "
+            "frames that it takes, and a Delivery must have the number that the frame came with"
+        )
 
-        A trial's last frames may only lack the time to arrive. So those that are younger than the
-        warm-up, or than twice the trial's longest delay, are left out.
-        """
-        parts = []
-        for counter in counters:
-            units = counter.bits // counter.unit_of(metric)
-            place, delay, wrong = counter.deliveries(metric, trials.numbers)
-            offered = place - delay * trials.width[place]
-            errors = np.full(len(trials.numbers), units)
-            errors[offered], is_taken = wrong, self._is_taken(counter.flow, trials.numbers)
-            patience = np.full(len(trials.played), trials.warm_up)
-            np.maximum.at(patience, trials.trial[place], 2 * delay)
-            patience = np.minimum(patience, (trials.rounds - trials.warm_up) // 2)
-            counts = is_taken & (trials.step < trials.rounds - patience[trials.trial])
-            parts.append([part * counts for part in metric.outcomes(errors, units, slots)[:3]])
-        return Outcomes(*np.sum(parts, axis=0))
+
+def _by_frame(
+    metric: Metric, counters: list[FrameCounter], slots: Counts, trials: Trials, taken: _Taken
+) -> Outcomes:
+    """Score each frame in the round in which it was offered. One that never comes is wrong.
+
+    A trial's last frames may only lack the time to arrive. So those that are younger than the
+    warm-up, or than twice the trial's longest delay, are left out.
+    """
+    parts = []
+    for counter in counters:
+        units = counter.bits // counter.unit_of(metric)
+        place, delay, wrong = counter.deliveries(metric, trials.numbers)
+        errors = np.full(len(trials.numbers), units)
+        errors[trials.earlier(place, delay)] = wrong
+        patience = np.full(len(trials.played), trials.warm_up)
+        np.maximum.at(patience, trials.trial[place], 2 * delay)
+        patience = np.minimum(patience, (trials.rounds - trials.warm_up) // 2)
+        counts = taken[counter.flow] & (trials.step < trials.rounds - patience[trials.trial])
+        parts.append([part * counts for part in metric.outcomes(errors, units, slots)[:3]])
+    return Outcomes(*np.sum(parts, axis=0))
 
 
 def _by_round(

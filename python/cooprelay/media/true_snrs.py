@@ -135,7 +135,9 @@ def channel_outcomes(
     ]
     # Round r of trial t has the draw t·rounds + r, so all of them are one row of single rounds.
     drawn = replace(network, links=tuple(exact), slots=tuple(slots), rounds=1)
-    views = [drawn] + [replace(drawn, links=network.links)] * (drawn.links != network.links)
+    views = [drawn]
+    if drawn.links != network.links:
+        views.append(replace(drawn, links=network.links))
     airs = [blocks._propagation(link_network(each), seed, importance_sampling) for each in views]
     draws = range(trials.start * network.rounds, trials.stop * network.rounds)
     bins = 1 if all(map(_is_flat, exact)) else network.dft_size or max(s.length for s in slots)

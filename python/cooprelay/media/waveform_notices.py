@@ -29,11 +29,12 @@ _SHARED_PULL_IN = 5e-4
 def _heard_links(air: Air, network: Network) -> list[Link]:
     overhears = air.note_size(network) > 0
     listeners = {name for slot in network.slots for name in slot.receivers}
+    only_sending = self_starters(network) - listeners
 
     def is_heard(sender: str, receiver: str) -> bool:
         return (
             overhears
-            or receiver in self_starters(network) - listeners
+            or receiver in only_sending
             or any(sender in slot.senders and receiver in slot.receivers for slot in network.slots)
         )
 

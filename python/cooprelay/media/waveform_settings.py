@@ -122,11 +122,9 @@ class WaveformSettings(FrontEnd, Air):
     def links_of(self, network: Network) -> list[Link]:
         """Return the links that are simulated: those from a sender to a listener."""
         placed = self._placed(network)
-        return [
-            link
-            for link in placed.air_links
-            if self.ever_sends(placed, link.sender) and self.ever_listens(placed, link.receiver)
-        ]
+        senders = {name for name in placed.names if self.ever_sends(placed, name)}
+        listeners = {name for name in placed.names if self.ever_listens(placed, name)}
+        return [k for k in placed.air_links if k.sender in senders and k.receiver in listeners]
 
     def _moving(self, network: Network, links: Iterable[Link]) -> list[Link]:
         if self.doppler_hz is None:

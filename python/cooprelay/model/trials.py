@@ -45,10 +45,10 @@ class Trials:
         """The round within that trial."""
         return self._places[1]
 
-    @property
-    def width(self) -> Places:
-        """The lanes of its message. The same trial's last round is so many entries earlier."""
-        return self._places[2]
+    def earlier(self, places: Places, rounds: Places) -> Places:
+        """Return the entries of the same trials, so many rounds before these."""
+        _, _, lanes_of_message = self._places
+        return places - rounds * lanes_of_message[places]
 
     def fold(self, outcomes: Outcomes) -> Outcomes:
         """Add up each trial's rounds after the warm-up."""

@@ -20,7 +20,8 @@ def _capacity(snr: NDArray[Any]) -> NDArray[Any]:
 def ergodic_rate(params: Parameters, snr: Mapping[str, NDArray[Any]]) -> NDArray[Any]:
     """Return bits per channel use. Relaying takes two slots, which halves them."""
     direct = snr["source>destination"]
-    rates = [_capacity(direct)] * (params.protocol in ("direct", "selective-df"))
+    alone = _capacity(direct)
+    rates = [alone] if params.protocol in ("direct", "selective-df") else []
     for name in params.relay_names:
         first, second = snr[f"source>{name}"], snr[f"{name}>destination"]
         if params.protocol == "af":
@@ -28,4 +29,4 @@ def ergodic_rate(params: Parameters, snr: Mapping[str, NDArray[Any]]) -> NDArray
         else:
             rates.append(np.minimum(_capacity(first), _capacity(direct + second)))
     best: NDArray[Any] = np.max(rates, axis=0) / (2 if params.relay_names else 1)
-    return np.maximum(best, _capacity(direct)) if params.incremental else best
+    return np.maximum(best, alone) if params.incremental else best

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...base.parameters import as_text, parameters_of
 from ...experiment.scenario import Point
+from ...model.network import Network
 
 # Each part as a message names it, with the bytes of its digest. Zeros leave a part unstated.
 _PARTS = {
@@ -30,10 +31,13 @@ def _settings(point: Point) -> dict[str, Any]:
     return texts | {key: point.site.described(key) for key in ("channels", "geometry")}
 
 
+def can_state_traffic(network: Network, role: str) -> bool:
+    """Among more than two ends, some flows may carry packets and others test bits."""
+    return role in network.ends and len(network.ends) == 2
+
+
 def sign(point: Point, role: str, carries_packets: bool) -> bytes:
     """Return the signature of a node that plays this role."""
-    # Among more than two ends, some flows may carry packets and others test bits.
-    is_end = role in (ends := point.network().ends) and len(ends) == 2
     code = [(each.label, each.digest()) for each in point.origins()]
     stated = (
         point.scheme,
@@ -41,7 +45,7 @@ def sign(point: Point, role: str, carries_packets: bool) -> bytes:
         as_text(point.snr_db),
         None if carries_packets else point.seed,
         (code, [each.node for each in point.nodes]),
-        carries_packets if is_end else None,
+        carries_packets if can_state_traffic(point.network(), role) else None,
     )
     return b"".join(map(_digest, stated, _PARTS.values()))
 
