@@ -13,7 +13,12 @@ NOISE = cr.kernels.RandomStream(1)
 
 @dataclass(frozen=True)
 class Parameters:
-    split: float = cr.parameter(0.5, cr.Number(0.01, 0.99), "The share of power that is harvested")
+    split: float = cr.parameter(
+        0.5,
+        cr.Number(0.01, 0.99),
+        "The share of power that is harvested",
+        "Share of the power harvested",
+    )
     efficiency: float = cr.parameter(0.8, cr.Number(0.01, 1), "Of the harvester")
     rate: float = cr.parameter(1.0, cr.Number(0.01, 10), "Bits per symbol that an outage misses")
     symbols: int = cr.parameter(128, cr.Integer(32, 8192), "In each slot")

@@ -11,7 +11,9 @@ QPSK = cr.kernels.Qam(2)
 
 @dataclass(frozen=True)
 class Parameters:
-    far_share: float = cr.parameter(0.8, cr.Number(0.51, 0.99), "Of the power, for the far user")
+    far_share: float = cr.parameter(
+        0.8, cr.Number(0.51, 0.99), "Of the power, for the far user", "Power share of the far user"
+    )
     rate: float = cr.parameter(1.0, cr.Number(0.01, 10), "Bits per symbol that an outage misses")
     symbols: int = cr.parameter(128, cr.Integer(32, 8192), "In each slot")
 

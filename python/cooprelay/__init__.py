@@ -24,6 +24,7 @@ from .base.parameters import Choice, File, Flag, Integer, ListOf, Number, parame
 from .base.polynomials import PolynomialWarning
 from .channel.link import Link
 from .experiment.comparison import compare
+from .experiment.dataset import dataset
 from .experiment.estimates import Row
 from .experiment.ranking import Comparison
 from .experiment.results import Results
@@ -100,6 +101,7 @@ __all__ = [
     "bit_error_rate",
     "check",
     "compare",
+    "dataset",
     "enable_virtual_usrp",
     "frame_error_rate",
     "kernels",

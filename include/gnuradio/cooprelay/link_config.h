@@ -43,6 +43,8 @@ struct link_config {
     std::shared_ptr<measured_draws> measured = nullptr;
     //! The largest Doppler shift times a round's duration. With 0, all draws are independent.
     double doppler = 0;
+    //! It takes the measured draw so many after that one, so that two links can share their draws.
+    std::size_t measured_offset = 0;
 };
 
 struct slot_config {

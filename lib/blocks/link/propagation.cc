@@ -126,6 +126,23 @@ std::vector<double> propagation::take_weights(size_t lanes)
     return std::exchange(d_weights, {});
 }
 
+std::vector<double> propagation::round_weights(std::uint64_t first, size_t lanes)
+{
+    for (slot_position at{ first, 0, lanes }; at.slot < static_cast<int>(d_network.slots.size());
+         ++at.slot) {
+        const slot_config& slot = d_network.slots[at.slot];
+        for (const auto& [ends, path] : d_links) {
+            const auto [from, to] = ends;
+            const bool is_heard = from == to ? slot.length > 0 : slot.has_sender(from);
+            const bool fades = slot.length > 0 || d_network.signalling_snr > 0;
+            if (is_heard && fades && slot.has_receiver(to)) {
+                drawn(from, to, at, std::max<size_t>(slot.length, 1));
+            }
+        }
+    }
+    return take_weights(lanes);
+}
+
 void propagation::set_noise(const std::vector<float>& variances)
 {
     require(variances.size() == d_network.nodes.size(), "each node needs one noise variance");
@@ -216,7 +233,12 @@ shared_array<sample> propagation::channel(int from, int to, const slot_position&
 //! Silence the lanes of a signalling slot in which the link is too weak, or missing.
 void propagation::lose_weak_signalling(int to, const slot_position& at, sender& known)
 {
+    // It is drawn also for a silent sender, so that a trial's weight does not depend on other
+    // lanes.
     const link* path = drawn(known.node, to, at, 1);
+    if (known.active.empty()) {
+        return;
+    }
     const span<const sample> gains = path ? path->fading.gains() : span<const sample>();
     std::vector<float> powers(at.lanes);
     for (size_t i = 0; i < gains.size(); ++i) {
@@ -250,7 +272,7 @@ void propagation::add_sender(int from, int to, const burst& sent, reception& hea
         if (!sent.active.empty()) {
             path->fading.propagate(sent.samples, sent.active, heard.samples);
         }
-    } else if (d_network.signalling_snr > 0 && !sent.active.empty()) {
+    } else if (d_network.signalling_snr > 0) {
         lose_weak_signalling(to, heard.at, known);
     }
     heard.senders.push_back(std::move(known));

@@ -30,6 +30,9 @@ public:
     //! Each lane's importance weight for the draws since the last call.
     std::vector<double> take_weights(size_t lanes);
 
+    //! Make all the draws that hear() would in a round, and return each lane's weight for them.
+    std::vector<double> round_weights(std::uint64_t first, size_t lanes);
+
 private:
     struct link {
         link_config config;

@@ -205,7 +205,8 @@ void fading_link::draw_measured()
     const size_t count = draws.size() / (pairs * taps);
     for (size_t lane = 0; lane < d_lanes; ++lane) {
         // Each slot has a pick of its own, as the next draw in time would be much like this one.
-        const size_t draw = d_picks.fork(d_epoch).word(d_round + lane * d_stride) % count;
+        const size_t pick = d_picks.fork(d_epoch).word(d_round + lane * d_stride) % count;
+        const size_t draw = (pick + d_link.measured_offset % count) % count;
         for (size_t i = 0; i < pairs * taps; ++i) {
             d_gains[(i / taps * d_lanes + lane) * taps + i % taps] =
                 draws[draw * pairs * taps + i] * std::sqrt(d_link.taps[i % taps]);

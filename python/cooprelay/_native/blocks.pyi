@@ -52,6 +52,8 @@ class _propagation:
         ...
     def channel(self, sender: int, receiver: int, first: int, lanes: int, slot: int, length: int) -> numpy.typing.NDArray[typing.Any]:
         ...
+    def round_weights(self, first: int, lanes: int) -> numpy.typing.NDArray[numpy.float64]:
+        ...
     def take_weights(self, lanes: int) -> numpy.typing.NDArray[numpy.float64]:
         ...
 class _python_node(node):
@@ -1410,6 +1412,7 @@ class link_config:
         power P is ρ·h + CN(0, (1 - ρ² + knowledge_error)·P)
     measured: `measured_draws`, of which all links take the same one in a round
     doppler: the largest Doppler shift times a round's duration
+    measured_offset: it takes the measured draw so many after that of the other links
     """
     correlation: float
     doppler: float
@@ -1417,6 +1420,7 @@ class link_config:
     k_factor: float
     knowledge_error: float
     measured: measured_draws
+    measured_offset: int
     nakagami_m: float
     receiver: int
     reciprocal: bool
@@ -1516,9 +1520,9 @@ class master_run:
 class measured_draws:
     """
     Gains to play in place of a law's: [draw][receive][transmit][tap], each tap of
-    mean power 1.
+    mean power 1. Any `scales`, one for each tap, are applied to reach that power.
     """
-    def __init__(self, gains: numpy.typing.ArrayLike) -> None:
+    def __init__(self, gains: numpy.typing.ArrayLike, scales: list[float] = []) -> None:
         ...
 class message_block(gnuradio.gr.gr_python.block, gnuradio.gr.gr_python.basic_block):
     """

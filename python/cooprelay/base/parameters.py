@@ -23,6 +23,8 @@ from .polynomials import Digits, Taps, from_octal, review_parameter
 T = TypeVar("T")
 
 DECIMAL_COMMA = r"\s*[-+\N{MINUS SIGN}]?\d+,\d+([eE][-+]?\d+)?\s*"
+_UNITS = {"db": "dB", "dbm": "dBm", "hz": "Hz", "deg": "degrees", "ppm": "ppm"}
+_ACRONYMS = {"snr", "sinr", "crc", "llr", "csi"}
 
 
 class Kind(ABC):
@@ -278,11 +280,29 @@ class Parameter:
     doc: str
     was: Any = None
     """Its default in an earlier release, whose result folders may go on with the new one."""
+    label: str = ""
+
+    @property
+    def in_words(self) -> str:
+        """What a figure's axis calls it."""
+        return self.label or in_words(self.name)
 
 
-def parameter(default: Any, kind: Kind, doc: str, *, was: Any = None) -> Any:
-    """Declare a field of a dataclass of settings: its default, the values it takes, and its use."""
-    return dataclasses.field(default=default, metadata={"kind": kind, "doc": doc, "was": was})
+def in_words(name: str) -> str:
+    """Turn a name such as `relay_snr_db` into "Relay SNR (dB)"."""
+    words = [word.upper() if word in _ACRONYMS else word for word in name.split("_") if word]
+    unit = f" ({_UNITS[words.pop()]})" if len(words) > 1 and words[-1] in _UNITS else ""
+    text = " ".join(words)
+    return text[:1].upper() + text[1:] + unit
+
+
+def parameter(default: Any, kind: Kind, doc: str, label: str = "", *, was: Any = None) -> Any:
+    """Declare a field of a dataclass of settings: its default, the values it takes, and its use.
+
+    `label` is for a figure's axis, with any unit in brackets. By default it is the name in words.
+    """
+    metadata = {"kind": kind, "doc": doc, "was": was, "label": label}
+    return dataclasses.field(default=default, metadata=metadata)
 
 
 def _undeclared(name: str, default: Any, annotation: Any) -> Parameter:

@@ -3,6 +3,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from .errors import InputError
@@ -27,6 +28,17 @@ def _encoding(data: bytes) -> str:
     if len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8-sig"
+
+
+def lines_of(path: Path, longest: int) -> Iterator[str]:
+    """Yield the lines of a file of any size. What is not Unicode becomes U+FFFD."""
+    with path.open("rb") as file:
+        encoding = _encoding(file.read(4))
+    with path.open(encoding=encoding, errors="replace") as text:
+        while line := text.readline(longest):
+            if len(line) == longest:
+                raise InputError(f"it has a line of more than {longest} characters")
+            yield line.rstrip("\n\x1a")
 
 
 def read_text(path: Path, max_bytes: int) -> str:

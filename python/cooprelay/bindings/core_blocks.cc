@@ -68,11 +68,17 @@ void bind_network(py::module_& blocks)
         blocks,
         "measured_draws",
         "Gains to play in place of a law's: [draw][receive][transmit][tap], each tap of\n"
-        "mean power 1.")
-        .def(py::init([](const array<sample>& gains) {
-                 return measured_draws{ { gains.data(), gains.data() + gains.size() } };
+        "mean power 1. Any `scales`, one for each tap, are applied to reach that power.")
+        .def(py::init([](const array<sample>& gains, const std::vector<double>& scales) {
+                 measured_draws draws{ { gains.data(), gains.data() + gains.size() } };
+                 for (size_t i = 0; !scales.empty() && i < draws.gains.size(); ++i) {
+                     const std::complex<double> gain = draws.gains[i];
+                     draws.gains[i] = sample(gain * scales[i % scales.size()]);
+                 }
+                 return draws;
              }),
-             "gains"_a);
+             "gains"_a,
+             "scales"_a = std::vector<double>());
     config_class<link_config>(
         blocks,
         "link_config",
@@ -88,7 +94,8 @@ void bind_network(py::module_& blocks)
         "correlation, knowledge_error: on every medium, the estimate of a tap h of mean\n"
         "    power P is ρ·h + CN(0, (1 - ρ² + knowledge_error)·P)\n"
         "measured: `measured_draws`, of which all links take the same one in a round\n"
-        "doppler: the largest Doppler shift times a round's duration")
+        "doppler: the largest Doppler shift times a round's duration\n"
+        "measured_offset: it takes the measured draw so many after that of the other links")
         .def_readwrite("sender", &link_config::sender)
         .def_readwrite("receiver", &link_config::receiver)
         .def_readwrite("taps", &link_config::taps)
@@ -100,7 +107,8 @@ void bind_network(py::module_& blocks)
         .def_readwrite("correlation", &link_config::correlation)
         .def_readwrite("knowledge_error", &link_config::knowledge_error)
         .def_readwrite("measured", &link_config::measured)
-        .def_readwrite("doppler", &link_config::doppler);
+        .def_readwrite("doppler", &link_config::doppler)
+        .def_readwrite("measured_offset", &link_config::measured_offset);
     config_class<slot_config>(
         blocks,
         "slot_config",
@@ -160,6 +168,13 @@ void bind_network(py::module_& blocks)
         .def(
             "take_weights",
             [](propagation& air, size_t lanes) { return to_array(air.take_weights(lanes)); },
+            "lanes"_a)
+        .def(
+            "round_weights",
+            [](propagation& air, std::uint64_t first, size_t lanes) {
+                return to_array(air.round_weights(first, lanes));
+            },
+            "first"_a,
             "lanes"_a);
     py::class_<ledger>(
         blocks,

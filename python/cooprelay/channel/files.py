@@ -73,16 +73,25 @@ def _read_header(line: bytes) -> Header:
     return read_table(Header, fields)
 
 
+def is_saved_by_nodes(path: Path) -> bool:
+    """Return whether it is such a file or a folder. So is, to be refused, what cannot be read."""
+    try:
+        with path.open("rb") as file:
+            return path.suffix == SUFFIX or _MARK.encode() in file.read(2 * len(_MARK))
+    except OSError:
+        return True
+
+
 def read_file(path: Path) -> tuple[Header, NDArray[Any]]:
     """Return the header and the whole records. A killed node may have left half of one."""
     try:
         with path.open("rb") as file:
-            header, data = _read_header(file.readline(_LONGEST_HEADER)), file.read()
+            header = _read_header(file.readline(_LONGEST_HEADER))
+            records = np.fromfile(file, header.record)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    records = np.frombuffer(data, header.record, len(data) // header.record.itemsize)
     is_sound = all(np.isfinite(records[key]).all() for key in ("time", "noise", "gains"))
     if not is_sound or (records["noise"] < 0).any() or (records["round"] >> 32).any():
         raise InputError(f"{path} is damaged: it holds values that no node saves")

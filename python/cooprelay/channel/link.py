@@ -5,7 +5,7 @@ import functools
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,20 +22,32 @@ def last_tap(powers: Sequence[float]) -> int:
     return max((delay for delay, power in enumerate(powers) if power > 0), default=0)
 
 
+def tap_powers(gains: NDArray[Any]) -> NDArray[np.float64]:
+    """Return the mean power of each tap of [draw][receive][transmit][tap], without any copy."""
+    parts = (np.einsum("drtl,drtl->l", x, x, dtype=np.float64) for x in (gains.real, gains.imag))
+    return np.asarray(sum(parts)) / math.prod(gains.shape[:3])
+
+
 @dataclass(frozen=True, eq=False)
 class Draws:
     """Measured gains, which are played in place of a fading law's."""
 
     gains: NDArray[np.complex64]
-    """[draw][receive][transmit][tap], each tap of mean power 1."""
+    """[draw][receive][transmit][tap]. It may be a view of a larger measurement."""
+    scales: tuple[float, ...] = ()
+    """The factor that gives each tap a mean power of 1, if it has another."""
 
     @functools.cached_property
     def native(self) -> measured_draws:
-        return measured_draws(self.gains)
+        return measured_draws(self.gains, list(self.scales))
 
     @functools.cached_property
     def backwards(self) -> "Draws":
-        return Draws(np.ascontiguousarray(self.gains.swapaxes(1, 2)))
+        return (
+            self
+            if self.gains.shape[1:3] == (1, 1)
+            else Draws(self.gains.swapaxes(1, 2), self.scales)
+        )
 
 
 @dataclass(frozen=True)
@@ -66,6 +78,8 @@ class Link:
     """Unlike `estimation_error` it holds on the air too, beside the receiver's own error."""
     measured: Draws | None = None
     """Measured gains. In each trial, all links play the same round of the measurement."""
+    measured_offset: int = 0
+    """It plays so many rounds after that one, so that links can share their measured gains."""
     doppler: float | None = None
     """The largest Doppler shift times a round's duration. With None, draws are independent."""
     delay: int = 0

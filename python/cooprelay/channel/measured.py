@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The links of a testbed, from the estimates that its nodes saved."""
+"""Measured links: a testbed's, from the estimates that its nodes saved, or one from any file."""
 
 import dataclasses
 import functools
@@ -13,11 +13,18 @@ from numpy.typing import NDArray
 
 from ..base.decibels import to_db
 from ..base.errors import InputError
-from .files import SUFFIX, Header, read_file
-from .link import Draws
+from .files import SUFFIX, Header, is_saved_by_nodes, read_file
+from .foreign import Layout, read_snapshots
+from .link import Draws, tap_powers
+from .site import Site
 
 Ends = tuple[str, str]
 Gains = NDArray[np.complex64]
+Stamp = tuple[Path, int, int]
+"""A file, with the time and the size that tell whether it has changed."""
+
+ONE_LINK = ("sender", "receiver")
+"""The ends of the link in a file that no testbed saved."""
 
 _KEPT_ENERGY = 0.99
 """The share of an impulse response that is kept. The rest is mostly filters and noise."""
@@ -48,7 +55,7 @@ class Measurement:
     def snr_range_db(self, used: Iterable[Ends]) -> tuple[float, float]:
         """Return the lowest and the highest mean SNR of these links, or if it has none, of all."""
         found = [gains for ends in used if (gains := self.gains(ends)) is not None]
-        powers = [(np.abs(x) ** 2).sum(axis=-1).mean() for x in found or self.links.values()]
+        powers = [tap_powers(x).sum() for x in found or self.links.values()]
         return to_db(min(powers) / self.noise), to_db(max(powers) / self.noise)
 
 
@@ -61,7 +68,8 @@ def _longest_run(records: NDArray[Any]) -> NDArray[Any]:
 def _noise_floor(records: NDArray[Any]) -> float:
     """Estimate the noise from the weakest quarter of the bursts, as strong ones add distortion."""
     heard = records["noise"] > 0
-    powers = (np.abs(records["gains"]) ** 2).sum(axis=(2, 3, 4))[heard]
+    parts = records["gains"].real, records["gains"].imag
+    powers = np.add(*(np.einsum("dsrtl,dsrtl->ds", x, x) for x in parts))[heard]
     return float(records["noise"][heard][powers <= np.quantile(powers, 0.25)].mean())
 
 
@@ -85,7 +93,7 @@ def _common_rounds(files: list[tuple[Header, NDArray[Any]]]) -> NDArray[np.uint6
 
 def _trimmed(gains: Gains, noise: float) -> Gains:
     """Keep the shortest row of taps that has nearly all the energy above the estimates' noise."""
-    powers = (np.abs(gains) ** 2).mean(axis=(0, 1, 2), dtype=np.float64)
+    powers = tap_powers(gains)
     sums = np.cumsum([0, *(powers - min(powers.min(), _MOST_ERROR * noise))])
     for length in range(1, len(powers)):
         held = sums[length:] - sums[:-length]
@@ -95,7 +103,7 @@ def _trimmed(gains: Gains, noise: float) -> Gains:
 
 
 @functools.lru_cache(maxsize=8)
-def _load(folder: Path, stamps: tuple[tuple[Path, int, int], ...]) -> Measurement:
+def _load(folder: Path, stamps: tuple[Stamp, ...]) -> Measurement:
     files = [
         (header, _longest_run(records)) for header, records in (read_file(s[0]) for s in stamps)
     ]
@@ -115,41 +123,79 @@ def _load(folder: Path, stamps: tuple[tuple[Path, int, int], ...]) -> Measuremen
     for header, records in files:
         # The SNR that was measured, at the noise for which the nodes were set.
         scale = np.float32(np.sqrt(header.noise / _noise_floor(records)))
-        common = records[np.isin(records["round"], rounds)]
-        gains = common["gains"]
-        times.append(float(np.median(common["time"])))
+        is_common = np.isin(records["round"], rounds)
+        times.append(float(np.median(records["time"][is_common])))
         for sender in _senders(header, records):
-            heard = gains[:, sender, :, : header.transmit_antennas[sender]]
-            link = _trimmed(heard, float(common["noise"][:, sender].mean())) * scale
+            heard = records["gains"][is_common, sender, :, : header.transmit_antennas[sender]]
+            link = _trimmed(heard, float(records["noise"][is_common, sender].mean())) * scale
             if link.any():
                 links[header.roles[sender], roles[header.node]] = link
-                digest.update(f"{sender} {header.node}".encode() + link.tobytes())
+                digest.update(f"{sender} {header.node}".encode())
+                digest.update(np.ascontiguousarray(link).data)
     apart = max(times) - min(times)
     return Measurement(links, roles, len(rounds), first.noise, digest.hexdigest()[:12], apart)
 
 
+def _stamp(file: Path) -> Stamp:
+    try:
+        return file, file.stat().st_mtime_ns, file.stat().st_size
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror}") from None
+
+
 def load_measurement(path: str) -> Measurement:
-    """Read a folder's files, or one file. They are read again only if they have changed."""
+    """Read a testbed's folder, or one of its files. They are read again only after a change."""
     given = Path(path)
     try:
         files = sorted(given.glob(f"[!.]*{SUFFIX}")) if given.is_dir() else [given]
-        stamps = tuple((file, file.stat().st_mtime_ns, file.stat().st_size) for file in files)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if not files:
-        raise InputError(f"{path} has no NODE{SUFFIX}; 'node --save-channels' writes them")
-    return _load(given, stamps)
+        raise InputError(
+            f"{path} has no NODE{SUFFIX}; 'node --save-channels' writes them. Give any other "
+            "measurement as the path of its file"
+        )
+    return _load(given, tuple(map(_stamp, files)))
+
+
+def testbed_measurements(site: Site) -> list[str]:
+    """Return the paths of those that bring their own gains, noise and nodes."""
+    return [path for path in site.values("measured") if is_saved_by_nodes(Path(path))]
+
+
+@functools.lru_cache(maxsize=32)
+def _load_one_link(stamp: Stamp, layout: Layout) -> Measurement:
+    gains = read_snapshots(stamp[0], layout)
+    return Measurement({ONE_LINK: gains}, {}, len(gains), 1.0, _digest_of_file(stamp), 0)
+
+
+def load_one_link(path: str, layout: Layout) -> Measurement:
+    """Read a file of another tool."""
+    return _load_one_link(_stamp(Path(path)), layout)
+
+
+@functools.lru_cache(maxsize=256)
+def _digest_of_file(stamp: Stamp) -> str:
+    digest = hashlib.sha256()
+    with stamp[0].open("rb") as file:
+        while part := file.read(1 << 20):
+            digest.update(part)
+    return digest.hexdigest()[:12]
+
+
+def digest_of(path: str) -> str:
+    """Return a short mark of any measurement's contents."""
+    if is_saved_by_nodes(Path(path)):
+        return load_measurement(path).digest
+    return _digest_of_file(_stamp(Path(path)))
 
 
 @functools.lru_cache(maxsize=256)
 def draws_of(
-    measurement: Measurement, ends: Ends, receive: int, transmit: int, later: int
+    measurement: Measurement, ends: Ends, receive: int, transmit: int
 ) -> tuple[tuple[float, ...], Draws]:
-    """Return a link's mean tap powers on its first antennas, and its draws at powers of 1.
-
-    Each round gets the draw of so many rounds `later`.
-    """
-    gains = np.roll(np.asarray(measurement.gains(ends))[:, :receive, :transmit], -later, axis=0)
-    powers = (np.abs(gains) ** 2).mean(axis=(0, 1, 2), dtype=np.float64)
-    scaled = gains / np.sqrt(np.where(powers > 0, powers, 1))
-    return tuple(powers.tolist()), Draws(np.ascontiguousarray(scaled, np.complex64))
+    """Return a link's mean tap powers on its first antennas, and its draws at powers of 1."""
+    gains = np.asarray(measurement.gains(ends))[:, :receive, :transmit]
+    powers = tap_powers(gains)
+    scales = 1 / np.sqrt(np.where(powers > 0, powers, 1))
+    return tuple(powers.tolist()), Draws(gains, tuple(scales.tolist()))

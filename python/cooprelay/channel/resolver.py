@@ -4,21 +4,36 @@
 import itertools
 import math
 import zlib
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..base.decibels import from_db, to_db
 from ..base.errors import InputError
-from ..base.notices import Notice, without_effect
+from ..base.notices import Notice, counted_as, without_effect
 from ..base.parameters import as_text
+from . import foreign
+from .files import is_saved_by_nodes
 from .geometry import Layout
 from .link import SUBCARRIERS, Link
-from .measured import Ends, draws_of, load_measurement
+from .measured import ONE_LINK, Ends, Measurement, draws_of, load_measurement, load_one_link
 from .profiles import MAX_TAPS, PROFILES, scattered_taps, with_line_of_sight
-from .site import ALL, LAWS, POSITIONS, WAVEFORM, WAVEFORM_LINKS, Channel, Site, link_ends, overlaid
+from .site import (
+    ALL,
+    LAWS,
+    LAYOUT,
+    POSITIONS,
+    WAVEFORM,
+    WAVEFORM_LINKS,
+    Channel,
+    Site,
+    link_ends,
+    overlaid,
+)
 from .terminals import Terminals, in_role, names_of
 
 _HIGHEST_K = 1e4
@@ -27,12 +42,15 @@ _CLOCKS_APART = 10
 """Seconds."""
 _ODD_DB = 20
 """If all links are further than this from a gain of 1, the positions probably have a unit."""
+_GOLDEN = (math.sqrt(5) - 1) / 2
+"""Its multiples stay far apart, modulo 1, however many there are."""
 _NEEDS = {
     "k_factor_db": "fading: rician",
     "m": "fading: nakagami",
     "delay_spread": "a profile",
     "symbol_rate": "a profile",
-    "measured_link": "measured",
+    "measured_link": "what a testbed measured",
+    **dict.fromkeys(LAYOUT, "a measured file of another tool"),
     "doppler": "a fading law without waveform.doppler_hz",
     "redraw": "fading without waveform.doppler_hz",
 }
@@ -60,6 +78,10 @@ class _Settings:
     def said(self, key: str) -> str:
         return f"{self.path(key)} is {as_text(self[key])}"
 
+    @property
+    def is_of_a_testbed(self) -> bool:
+        return bool(self["measured"]) and is_saved_by_nodes(Path(self["measured"]))
+
     def needed(self, key: str, by: str) -> Any:
         if self[key] is None:
             raise InputError(f"{self.said(by)}, which needs {key}")
@@ -86,6 +108,7 @@ class Resolver:
         self._heard, self._used = heard, set[str]()
         self._matched: set[str] = set()
         self._warnings: list[Notice] = []
+        self._players: Counter[Measurement] = Counter()
         self._layout = Layout(site, terminals, self._used) if site.has_geometry else None
         links = [*own, *self._missing(own)]
         self.links = tuple(map(self._placed, links))
@@ -119,7 +142,7 @@ class Resolver:
             given = self._settings(link)
             if not back and given["blocked"]:
                 continue
-            if given["measured"] and not (named or given["measured_link"]):
+            if given.is_of_a_testbed and not (named or given["measured_link"]):
                 roles = self._terminals[ends[0]].role, self._terminals[ends[1]].role
                 if load_measurement(given["measured"]).gains(roles) is not None:
                     yield link
@@ -132,10 +155,13 @@ class Resolver:
         given = self._settings(link)
         if given["blocked"]:
             return link.with_gain(0)
-        placed = self._measured(link, given) if given["measured"] else _by_law(link, given)
+        if given["measured"]:
+            placed = (self._of_a_testbed if given.is_of_a_testbed else self._of_a_file)(link, given)
+        else:
+            placed = _by_law(link, given)
         if given["mean_gain_db"] is not None:
             gain = from_db(given["mean_gain_db"])
-        elif given["measured"]:
+        elif given["measured"] and (given.is_of_a_testbed or not given["normalize"]):
             gain = placed.gain
         else:
             gain = self._layout.gain(link.sender, link.receiver) if self._layout else link.gain
@@ -182,7 +208,47 @@ class Resolver:
             reason = "on the air, a link with a Doppler shift changes continuously"
             self._warnings.append(without_effect(given.path("redraw"), reason, "air"))
 
-    def _measured(self, link: Link, given: _Settings) -> Link:
+    def _playing(self, link: Link, given: _Settings, measurement: Measurement, ends: Ends) -> Link:
+        """Return the link with the gains that were measured between these ends."""
+        sender, receiver = self._terminals[link.sender], self._terminals[link.receiver]
+        antennas, said = (
+            (receiver.receive_antennas, sender.transmit_antennas),
+            given.said("measured"),
+        )
+        held = np.asarray(measurement.gains(ends)).shape[1:3]
+        if held[0] < antennas[0] or held[1] < antennas[1]:
+            which = f"whose {'>'.join(ends)}" if measurement.roles else "which"
+            raise InputError(
+                f"{said}, {which} has {held[1]} transmit and "
+                f"{held[0]} receive antennas, but {link.name} needs {antennas[1]} and {antennas[0]}"
+            )
+        if measurement.rounds < _FEW_ROUNDS:
+            rounds = counted_as(measurement.rounds, "round" if measurement.roles else "snapshot")
+            text = f"{said}, whose {rounds} cannot show rare fades"
+            self._warnings.append(Notice(given.path("measured"), text, is_idle=False))
+        powers, draws = draws_of(measurement, ends, *antennas)
+        lasting = link.fading if link.fading in ("round", "slot") else "round"
+        return replace(link, taps=powers, fading=lasting, k_factor=0, nakagami_m=1, measured=draws)
+
+    def _of_a_file(self, link: Link, given: _Settings) -> Link:
+        layout = foreign.Layout(given["variable"], given["domain"], given["axes"])
+        measurement = load_one_link(given["measured"], layout)
+        is_way_back = given.path("measured").rpartition(".")[0] in self._named_for_the_way_back(
+            link
+        )
+        played = self._playing(
+            link, given, measurement, ONE_LINK[::-1] if is_way_back else ONE_LINK
+        )
+        # Links that play the same snapshots must not fade together.
+        later = int(self._players[measurement] * _GOLDEN % 1 * measurement.rounds)
+        self._players[measurement] += 1
+        return replace(played, measured_offset=later)
+
+    def _named_for_the_way_back(self, link: Link) -> set[str]:
+        ends = link.sender, link.receiver
+        return set(self._named(ends[::-1], "channels")) - set(self._named(ends, "channels"))
+
+    def _of_a_testbed(self, link: Link, given: _Settings) -> Link:
         terminals, measurement = self._terminals, load_measurement(given["measured"])
         names, said = {name: each.role for name, each in terminals.items()}, given.said("measured")
         ends, later = (link.sender, link.receiver), 0
@@ -191,23 +257,13 @@ class Resolver:
             # Two links that play the same one must not fade together.
             later = 1 + zlib.crc32(link.name.encode()) % max(measurement.rounds - 1, 1)
         one, other = (names.get(end, end) for end in ends)
-        sender, receiver = terminals[link.sender], terminals[link.receiver]
-        if (gains := measurement.gains((one, other))) is None:
+        if measurement.gains((one, other)) is None:
             raise InputError(
                 f"{said}, which has no {'>'.join(ends)}, but only "
                 f"{', '.join(map('>'.join, measurement.links))}. Give channels.{link.name} one of "
                 "those as its measured_link, or a fading"
             )
-        antennas = receiver.receive_antennas, sender.transmit_antennas
-        held = gains.shape[1:3]
-        if held[0] < antennas[0] or held[1] < antennas[1]:
-            raise InputError(
-                f"{said}, whose {one}>{other} has {held[1]} transmit and "
-                f"{held[0]} receive antennas, but {link.name} needs {antennas[1]} and {antennas[0]}"
-            )
-        if measurement.rounds < _FEW_ROUNDS:
-            text = f"{said}, whose {measurement.rounds} rounds cannot show rare fades"
-            self._warnings.append(Notice(given.path("measured"), text, is_idle=False))
+        played = self._playing(link, given, measurement, (one, other))
         if measurement.seconds_apart > _CLOCKS_APART:
             text = (
                 f"{said}, whose files were saved {measurement.seconds_apart:.0f} s "
@@ -217,12 +273,9 @@ class Resolver:
         if (one, other) not in measurement.links:
             text = f"{one}>{other} was not measured, so it is played as {other}>{one} was"
             self._warnings.append(Notice(f"channels.{link.name}", text, is_idle=False))
-        powers, draws = draws_of(measurement, (one, other), *antennas, later)
         # A scheme may give a node another noise than the destination's, but the SNR was measured.
-        louder = receiver.noise / terminals[in_role(terminals, "destination")].noise
-        lasting = link.fading if link.fading in ("round", "slot") else "round"
-        taps = tuple(louder * power for power in powers)
-        return replace(link, taps=taps, fading=lasting, k_factor=0, nakagami_m=1, measured=draws)
+        louder = terminals[link.receiver].noise / terminals[in_role(terminals, "destination")].noise
+        return replace(played, taps=tuple(louder * x for x in played.taps), measured_offset=later)
 
     def notices(self) -> Iterator[Notice]:
         """Say which settings have no effect."""

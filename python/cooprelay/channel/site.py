@@ -21,9 +21,11 @@ from ..base.parameters import (
     Parameter,
     Text,
     as_text,
+    in_words,
     parameter,
     parameters_of,
 )
+from .foreign import DOMAINS, AxisName
 from .link import Link
 from .profiles import MAX_TAPS, PROFILES
 
@@ -39,6 +41,8 @@ _CHANNEL = rf"channels\.(all|{WORD}>{WORD})"
 _COORDINATE = Number(-1e9, 1e9)
 _POWER = Number(0, 1e9)
 _SHAPES = ("taps", "profile", "measured")
+LAYOUT = ("variable", "domain", "axes", "normalize")
+"""These say how to read a `measured` file of another tool."""
 LAWS = {"k_factor_db": "rician", "m": "nakagami"}
 
 T = TypeVar("T")
@@ -56,26 +60,45 @@ class Channel:
         None, Choice("rayleigh", "rician", "nakagami", "none"), "The law; the mean power stays"
     )
     k_factor_db: float | None = parameter(
-        None, Number(-60, 40), "Rician: the line of sight's power over all scattered power"
+        None,
+        Number(-60, 40),
+        "Rician: the line of sight's power over all scattered power",
+        "Rician K-factor (dB)",
     )
-    m: float | None = parameter(None, Number(0.5, 1000), "Nakagami: of every tap")
+    m: float | None = parameter(None, Number(0.5, 1000), "Nakagami: of every tap", "Nakagami m")
     redraw: str | None = parameter(None, Choice("round", "slot", "symbol"), "How long a draw lasts")
-    gain_db: float = parameter(0.0, Number(-200, 100), "Added to the mean gain")
+    gain_db: float = parameter(0.0, Number(-200, 100), "Added to the mean gain", "Added gain (dB)")
     taps: tuple[float, ...] | None = parameter(
         None, ListOf(_POWER, 1, MAX_TAPS), "Relative powers of paths a symbol apart"
     )
     profile: str | None = parameter(None, Choice(*PROFILES), "A delay line of 3GPP TR 38.901")
-    delay_spread: float | None = parameter(None, Number(0, 1), "The profile's RMS, in seconds")
-    symbol_rate: float = parameter(5e5, Number(1, 1e10), "Turns seconds into taps")
-    measured: str | None = parameter(None, File(), "A folder that --save-channels wrote")
+    delay_spread: float | None = parameter(
+        None, Number(0, 1), "The profile's RMS, in seconds", "RMS delay spread (s)"
+    )
+    symbol_rate: float = parameter(
+        5e5, Number(1, 1e10), "Turns seconds into taps", "Symbol rate (Hz)"
+    )
+    measured: str | None = parameter(None, File(), "A file, or what --save-channels wrote")
     measured_link: str | None = parameter(None, Text(), "The measured link to play in its place")
+    variable: str | None = parameter(None, Text(), "The array or the columns in that file")
+    domain: str | None = parameter(None, Choice(*DOMAINS), "What each of its snapshots holds")
+    axes: tuple[str, ...] | None = parameter(None, ListOf(AxisName(), 1, 5), "Of its array")
+    normalize: bool = parameter(True, Flag(), "Scale its mean gain to the link's")
     estimation_error_db: float | None = parameter(
         None, Number(-100, 20), "The error of the receiver's estimate, against the mean gain"
     )
-    correlation: float = parameter(1.0, Number(0, 1), "Of the estimate with the true channel")
+    correlation: float = parameter(
+        1.0,
+        Number(0, 1),
+        "Of the estimate with the true channel",
+        "Correlation of the channel estimate",
+    )
     blocked: bool = parameter(False, Flag(), "A wall stands between the two nodes")
     doppler: float | None = parameter(
-        None, Number(0, 1000), "The largest Doppler shift times a round's duration"
+        None,
+        Number(0, 1000),
+        "The largest Doppler shift times a round's duration",
+        "Doppler shift (cycles per round)",
     )
     delay: int | None = parameter(None, Integer(0, 1000), "In samples, on the air")
     mean_gain_db: float | None = parameter(
@@ -87,7 +110,9 @@ class Channel:
 
 @dataclasses.dataclass(frozen=True)
 class Geometry:
-    exponent: float = parameter(3.0, Number(0, 10), "A link of length d has the gain d^-exponent")
+    exponent: float = parameter(
+        3.0, Number(0, 10), "A link of length d has the gain d^-exponent", "Path-loss exponent"
+    )
     reference_distance: float = parameter(1.0, Number(1e-9, 1e9), "The length whose gain is 1")
     relay_spacing: float | None = parameter(
         None, Number(1e-9, 1e9), "Between relays that share a position"
@@ -159,8 +184,9 @@ class Site:
 
     def standing_alone(self, links: Iterable[Link]) -> "Site":
         """Describe these links again, without measurement files or the settings of a medium."""
+        of_files = "measured", "measured_link", *LAYOUT
         kept = {
-            name: {key: value for key, value in entry.items() if not key.startswith("measured")}
+            name: {key: value for key, value in entry.items() if key not in of_files}
             for name, entry in self.entries.items()
             if name.startswith(KEYS)
         }
@@ -211,10 +237,22 @@ class Site:
         return document
 
 
+def _of_its_owner(label: str, path: str) -> str:
+    """Add the link or the node that a path names to a label, in front of its unit."""
+    _, name, *rest = path.split(".")
+    if path.startswith(POSITIONS):
+        return f"{in_words(rest[0])} position {rest[1]}"
+    if ">" not in name:
+        return label
+    words, bracket, unit = label.partition(" (")
+    return f"{words} from {name.replace('>', ' to ')}{bracket}{unit}"
+
+
 def swept_parameter(path: str) -> Parameter:
     """Return what a path into `channels` or `geometry` names."""
     if re.fullmatch(rf"{_CHANNEL}\.taps\.[1-5]?[0-9]", path):
-        return Parameter(path, 0.0, _POWER, "")
+        label = _of_its_owner(f"Relative power of tap {path.rpartition('.')[2]}", path)
+        return Parameter(path, 0.0, _POWER, "", label=label)
     name, _, key = path.rpartition(".")
     for pattern, table in (
         (_CHANNEL, Channel),
@@ -223,7 +261,7 @@ def swept_parameter(path: str) -> Parameter:
     ):
         found = parameters_of(table).get(key)
         if re.fullmatch(pattern, name) and found and isinstance(found.kind, Number):
-            return found
+            return dataclasses.replace(found, label=_of_its_owner(found.in_words, path))
     raise InputError(
         f"the sweep is of {path!r:.80}, but must be of one number, as are geometry.exponent, "
         "geometry.positions.relay.x, channels.all.m and channels.source>relay.taps.1"

@@ -29,3 +29,10 @@ def names_of(terminals: Terminals, node: str) -> list[str]:
     kind, others = role.rstrip("0123456789"), set(terminals) - {node}
     # `relay` is every relay, unless another node has that name.
     return [name for name in dict.fromkeys([kind, role, node]) if name not in others]
+
+
+def all_names(terminals: Terminals) -> dict[str, None]:
+    """Return the nodes' own names, and then the others by which settings may call them."""
+    return dict.fromkeys(
+        [*terminals, *(x for node in terminals for x in names_of(terminals, node))]
+    )

@@ -23,6 +23,7 @@ from ..version import __version__
 from . import (
     check,
     compare,
+    dataset,
     doctor,
     listing,
     new,
@@ -41,6 +42,7 @@ COMMANDS = (
     node,
     replay,
     plot,
+    dataset,
     reproduce,
     new,
     check,

@@ -26,6 +26,16 @@ def add_set_argument(parser: argparse.ArgumentParser, example: str) -> None:
     )
 
 
+def add_at_argument(parser: argparse._ActionsContainer, text: str) -> None:
+    parser.add_argument("--at", action="append", default=[], metavar="KEY=VALUE", help=text)
+
+
+def at_values(args: argparse.Namespace) -> dict[str, str]:
+    for given in (given for given in args.at if "=" not in given):
+        raise InputError(f"--at is {given!r}, but must be KEY=VALUE")
+    return {key.strip(): text for key, _, text in (given.partition("=") for given in args.at)}
+
+
 def add_scenario_arguments(parser: argparse.ArgumentParser, required: bool = True) -> None:
     parser.add_argument(
         "scenario",
@@ -56,8 +66,18 @@ def apply_assignments(given: Section, assignments: Iterable[str]) -> None:
         change(given, path.strip() if "." in path else f"params.{path.strip()}", value, "--set")
 
 
+def add_sweep_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_arguments(parser)
+    parser.add_argument("--snr", metavar="DB", help="start:step:stop, or a list such as 10,15")
+    parser.add_argument("--trials", metavar="N", help="run exactly this many per point")
+    parser.add_argument("--medium", metavar="link|waveform", help="what is between the nodes")
+    parser.add_argument(
+        "--sampling", metavar="plain|importance", help="importance reaches rare errors sooner"
+    )
+
+
 def sweep_scenario(args: argparse.Namespace) -> Scenario:
-    """Return the scenario of `simulate`, with all its options applied."""
+    """Return the scenario with the options of `add_sweep_arguments` applied."""
     name, given = scenario_document(args)
     if args.snr is not None:
         given.put("snr_db", document.split_list(args.snr, "--snr"), "--snr")

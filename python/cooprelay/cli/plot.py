@@ -1,33 +1,52 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Overlay result folders, and give each curve's gap in dB and its diversity slope."""
+"""Draw result folders for the screen or a paper, and give each curve's gap and slope."""
 
 import argparse
 from collections.abc import Mapping, Sequence
-from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from ..base.errors import InputError, unknown
+from ..base.document import split_list
+from ..base.errors import InputError
+from ..base.files import write_whole
 from ..base.notices import tell
 from ..base.parameters import Number
 from ..experiment import analysis
+from ..experiment.axis import SNR_AXIS
 from ..experiment.estimates import Row
+from ..experiment.figure import traces
+from ..experiment.figure.options import LEGENDS, STYLES, Options
+from ..experiment.loading import MAX_CURVES, load_scenario
 from ..experiment.provenance import differences
-from ..experiment.results import Results
-from ..experiment.scenario import SNR_AXIS
+from ..experiment.results import Results, wide_table
+from ..experiment.workers import open_workers
 from ..model.metrics import Metric
-from . import console
-
-if TYPE_CHECKING:
-    from ..experiment.plots import Trace
+from . import console, options
+from .simulate import print_results, run_resumably
 
 NAME = "plot"
 SLOPE_SPAN_DB = 10
 
+_LOOKS = {
+    "style": ("|".join(STYLES), "ieee is one column wide, in 8-point type, and legible in grey"),
+    "title": ("TEXT", "in this and the next two, $...$ is mathematics"),
+    "xlabel": ("TEXT", None),
+    "ylabel": ("TEXT", None),
+    "xlim": ("LOW,HIGH", "leave one out to have it chosen"),
+    "ylim": ("LOW,HIGH", None),
+    "xscale": ("linear|log", None),
+    "yscale": ("linear|log", None),
+    "legend": ("PLACE", ", ".join(LEGENDS[:5]) + " and so on"),
+    "size": ("WIDTH,HEIGHT", "in inches"),
+}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "folders", nargs="+", metavar="DIR", type=Path, help="written by simulate or node"
+        "folders",
+        nargs="+",
+        metavar="DIR",
+        type=Path,
+        help="written by simulate or node; or a scenario's YAML file, which is then simulated first",
     )
     parser.add_argument(
         "--out",
@@ -36,7 +55,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=Path("overlay.png"),
         help=".png, .svg or .pdf (default: %(default)s)",
     )
-    parser.add_argument("--metric", metavar="NAME", help="default: draw all, and measure the first")
+    parser.add_argument(
+        "--table", metavar="FILE", type=Path, help="also write the numbers, for pgfplots"
+    )
+    parser.add_argument(
+        "--metric",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="several share a panel (default: draw all, and measure the first)",
+    )
     parser.add_argument(
         "--curve",
         action="append",
@@ -50,36 +78,48 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="1e-2",
         help="where gaps are read (default: %(default)s)",
     )
+    grid = parser.add_argument_group("grids")
+    grid.add_argument("--x", metavar="KEY", help="the swept key along the axis")
+    grid.add_argument("--y", metavar="KEY", help="a second swept key, for a map")
+    options.add_at_argument(grid, "draw only this value of a swept key, or a list of values")
+    grid.add_argument("--best", metavar="METRIC", help="draw where this is best along --over")
+    grid.add_argument("--over", metavar="KEY", help="the swept key whose best value is picked")
+    grid.add_argument("--pick", choices=("lowest", "highest"), help="default: as suits the metric")
+    looks = parser.add_argument_group("looks")
+    for name, (form, text) in _LOOKS.items():
+        looks.add_argument(f"--{name}", metavar=form, help=text)
+    looks.add_argument(
+        "--label",
+        action="append",
+        metavar="TEXT",
+        help="for the legend; one for each curve, in order",
+    )
+
+
+def _opened(path: Path) -> Results:
+    if path.suffix.lower() not in (".yaml", ".yml") or path.is_dir():
+        return Results.load(path)
+    results, folder = run_resumably(load_scenario(path), None, open_workers())
+    print(f"The results of {path} are in {folder}")
+    return results
 
 
 def _load(folders: Sequence[Path]) -> dict[str, Results]:
     """Name each run by its folder; by the whole path if that is not enough, and a lone one not."""
-    names = [folder.resolve().name for folder in folders]
+    names = [x.stem if x.is_file() else x.resolve().name for x in folders]
     if len(set(names)) < len(names):
         names = [str(folder) for folder in folders]
-    runs = dict(zip(names if len(names) > 1 else [""], map(Results.load, folders), strict=True))
-    if len(axes := {run.scenario.axis for run in runs.values()}) > 1:
-        raise InputError(f"the runs sweep different axes: {', '.join(sorted(axes))}")
+    runs = dict(zip(names if len(names) > 1 else [""], map(_opened, folders), strict=True))
     change = differences(code for run in runs.values() for code in run.made_by)
     if change and len(runs) > 1:
         tell(f"different code made these runs ({change})")
     return runs
 
 
-def _selected(traces: Sequence["Trace"], patterns: Sequence[str]) -> list["Trace"]:
-    """Return them in the order of the patterns. A curve's very name is no pattern."""
-    names = {trace.label: (trace.label, trace.name) for trace in traces}
-    chosen: dict[str, Trace] = {}
-    for pattern in patterns:
-        found = [trace for trace in traces if pattern in names[trace.label]] or [
-            trace
-            for trace in traces
-            if any(fnmatchcase(name.lower(), pattern.lower()) for name in names[trace.label])
-        ]
-        if not found:
-            raise unknown("curve", pattern, names)
-        chosen |= {trace.label: trace for trace in found}
-    return list(chosen.values())
+def _narrowed(run: Results, args: argparse.Namespace) -> Results:
+    run = run.at({key: split_list(text, "--at") for key, text in options.at_values(args).items()})
+    lowest = args.pick and args.pick == "lowest"
+    return run if args.best is None else run.best(args.best, args.over, lowest=lowest)
 
 
 def _final_slope(rows: Sequence[Row]) -> analysis.Estimate:
@@ -112,40 +152,47 @@ def _print_measures(curves: Mapping[str, Sequence[Row]], measured: Metric, targe
         print(analysis.NOT_MEASURED)
 
 
-def run(args: argparse.Namespace) -> int:
-    from ..experiment import plots  # Matplotlib is slow to import
-
-    target = Number(1e-30, 1000).read("--target", args.target)
-    runs = _load(args.folders)
-    traces = plots.traces_of(runs)
-    if args.curve:
-        traces = _selected(traces, args.curve)
-    metrics = {
-        name: metric
-        for run in runs.values()
-        for name, metric in run.metrics.items()
-        if any(trace.rows.get(name) for trace in traces)
-    }
-    if args.metric is not None and args.metric not in metrics:
-        raise unknown("metric", args.metric, metrics)
-    if args.metric and (lacking := [each for each in traces if not each.rows.get(args.metric)]):
-        tell(f"these have no {args.metric}: {'; '.join(each.label for each in lacking)}")
-        traces = [each for each in traces if each.rows.get(args.metric)]
-    plots.save(plots.draw(runs, [args.metric] if args.metric else [], traces), args.out)
-
-    is_over_snr = next(iter(runs.values())).scenario.axis == SNR_AXIS
-    axes = list(dict.fromkeys(trace.axis for trace in traces)) if is_over_snr else []
+def _print_gaps(shown: Sequence[traces.Trace], metrics: Sequence[Metric], target: float) -> None:
+    """Measure the first metric that each definition of the SNR has."""
+    axes = list(dict.fromkeys(trace.axis for trace in shown))
     for axis in axes:
-        alike = [trace for trace in traces if trace.axis == axis]
-        held = [name for name in metrics if any(trace.rows.get(name) for trace in alike)]
-        if (metric := args.metric or next(iter(held), None)) in held:
-            curves = {trace.label: trace.rows[metric] for trace in alike if trace.rows.get(metric)}
+        alike = [trace for trace in shown if trace.axis == axis]
+        for metric in [m for m in metrics if any(x.rows.get(m.name) for x in alike)][:1]:
             print(f"Over {axis}:\n" if len(axes) > 1 else "", end="")
-            _print_measures(curves, metrics[metric], target)
+            curves = {x.label: x.rows[metric.name] for x in alike if x.rows.get(metric.name)}
+            _print_measures(curves, metric, target)
     if len(axes) > 1:
         print(
             "These runs define their SNR differently, so they have panels of their own, and no gap "
             "between them. 'cooprelay compare' puts schemes on one axis."
         )
-    print(f"Wrote {args.out}")
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..experiment import plots  # Matplotlib is slow to import
+
+    target = Number(1e-30, 1000).read("--target", args.target)
+    looks = {name: getattr(args, name) for name in _LOOKS} | {"labels": args.label}
+    for name in (name for name in ("xlim", "ylim", "size") if looks[name] is not None):
+        looks[name] = split_list(looks[name], f"--{name}")
+    Options.read(looks)  # before a scenario has taken its time
+    if (args.best is None) != (args.over is None) or (args.pick and args.best is None):
+        raise InputError("--best METRIC and --over KEY go together, and --pick needs both")
+    runs = {name: _narrowed(run, args) for name, run in _load(args.folders).items()}
+    named = traces.as_list(",".join(args.metric) or None)
+    figure = plots.draw(runs, metric=named, x=args.x, y=args.y, curves=args.curve, **looks)
+    plots.save(figure, args.out)
+
+    along = traces.along_one_axis(runs, args.x)
+    if args.best:
+        for each in runs.values():
+            print_results(each)
+    elif args.y is None and next(iter(along.values())).axis == SNR_AXIS:
+        shown = traces.selected(traces.traces_of(along), args.curve)
+        known = {each.name: each for each in traces.metrics_of(along, shown, None)}
+        if len(shown) <= MAX_CURVES:
+            _print_gaps(shown, [known[name] for name in named or known], target)
+    if args.table:
+        write_whole(args.table, wide_table(runs, named, args.x, args.curve).encode())
+    print(f"Wrote {args.out}" + f" and {args.table}" * bool(args.table))
     return 0

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The user's code in a replay: only what the command line names, never what a recording does."""
 
+import dataclasses
+import itertools
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,7 +15,8 @@ from ..experiment.loading import open_document
 from ..model.scheme import Scheme
 from ..recording.recorded import recorded_node
 from ..user_code import catalog
-from ..user_code.replacements import Replacement, read_nodes
+from ..user_code.arrays import has_arrays
+from ..user_code.replacements import Replacement, called, entry_for, read_nodes
 from . import options
 
 
@@ -42,25 +46,28 @@ class NamedCode:
         """Look for the recorded class, also among the curves, and give it what it had."""
         curves = self._given.section("curves")
         of_curves = (read_nodes(curves.section(c).section("nodes"), self._common) for c in curves)
-        for nodes in (self._common, *of_curves):
-            if name in nodes and nodes[name].origin.label == recorded.get("class"):
-                kept = {
-                    key: value
-                    for key, value in recorded["params"].items()
-                    if key in nodes[name].params
-                }
-                return nodes[name].with_params(Section(kept).read(nodes[name].origin.load()))
+        entries = ((entry_for(each, name), *each.values()) for each in (self._common, *of_curves))
+        for node in itertools.chain.from_iterable(entries):
+            if node and node.origin.label == recorded.get("class"):
+                kept = {key: x for key, x in recorded["params"].items() if key in node.params}
+                # A recording has only the name of an array, so the scenario must give that array.
+                arrays = [key for key in kept if has_arrays(kept[key])]
+                given = json.loads(json.dumps(node.written()["params"]))
+                if all(kept[key] == given[key] for key in arrays):
+                    read = Section(kept).without(*arrays).read(node.origin.load())
+                    return node.with_params(read)
         return None
 
     def node_for(self, fields: Mapping[str, Any]) -> Replacement | None:
         name, recorded = str(fields.get("cooprelay:node")), recorded_node(fields)
-        same = self._as_recorded(name, recorded) if recorded and name not in self._set else None
-        node = same or self._common.get(name)
-        self._played.add(name)
+        is_set = not self._set.isdisjoint(called(name))
+        same = self._as_recorded(name, recorded) if recorded and not is_set else None
+        node = same or entry_for(self._common, name)
+        self._played.update(called(name))
         self.is_used |= node is not None
         if node and not same:
             tell(f"{node.origin.label} plays {name}, in place of the node that was recorded")
-        return node
+        return node and dataclasses.replace(node, node=name, spared=())
 
     def tell_unused(self) -> None:
         for name in sorted(self._set - self._played) if self._played else ():

@@ -4,13 +4,15 @@
 import argparse
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from ..experiment import store
 from ..experiment.folders import folder_for
+from ..experiment.pool import Workers
 from ..experiment.recording import SweepRecording
 from ..experiment.results import Results
+from ..experiment.scenario import Scenario
 from ..experiment.simulation import run_scenario
 from ..experiment.tables import Table
 from . import console, options
@@ -19,13 +21,7 @@ NAME = "simulate"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_scenario_arguments(parser)
-    parser.add_argument("--snr", metavar="DB", help="start:step:stop, or a list such as 10,15")
-    parser.add_argument("--trials", metavar="N", help="run exactly this many per point")
-    parser.add_argument("--medium", metavar="link|waveform", help="what is between the nodes")
-    parser.add_argument(
-        "--sampling", metavar="plain|importance", help="importance reaches rare errors sooner"
-    )
+    options.add_sweep_arguments(parser)
     options.add_worker_arguments(parser)
     parser.add_argument("--out", metavar="DIR", type=Path, help="default: a folder in ./results")
     add_reuse_argument(parser)
@@ -67,13 +63,23 @@ def print_reused(batches: int, folder: Path) -> None:
         print(f"Reused {batches} {'batch' if batches == 1 else 'batches'} from {folder}.")
 
 
+def run_resumably(
+    scenario: Scenario,
+    out: Path | None,
+    workers: AbstractContextManager[Workers],
+    reuse: bool = False,
+) -> tuple[Results, Path]:
+    """Return the results and their folder, which by default follows from the scenario."""
+    folder = out or folder_for(Path("results"), scenario.name, scenario.digest)
+    with resumable(scenario.name, folder) as report:
+        return run_scenario(scenario, folder, workers, report, reuse), folder
+
+
 def run(args: argparse.Namespace) -> int:
     scenario = options.sweep_scenario(args)
     workers = options.workers(args)
     recording = SweepRecording(scenario, args.record) if args.record else None
-    folder = args.out or folder_for(Path("results"), scenario.name, scenario.digest)
-    with resumable(scenario.name, folder) as report:
-        results = run_scenario(scenario, folder, workers, report, args.reuse)
+    results, folder = run_resumably(scenario, args.out, workers, args.reuse)
     print_results(results)
     print_reused(results.reused_batches, folder)
     print(f"Wrote {folder / store.TABLE} and {folder / store.FIGURE}")

@@ -6,14 +6,15 @@ Nothing is read from a point that rests on too few errors.
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..base.errors import InputError
-from .estimates import Row
+from . import pairing
+from .rows import Row
 
 NOT_MEASURED = "- is not measured: the points with enough errors do not reach that far."
 
@@ -22,30 +23,53 @@ class NotMeasuredError(ValueError):
     """The curve does not reach far enough to give the quantity."""
 
 
+def _variance(parts: Mapping[int, pairing.Vector]) -> float:
+    return sum(float(part @ part) for part in parts.values())
+
+
 @dataclass(frozen=True)
 class Estimate:
     """A value with its standard error.
 
-    Arithmetic takes the operands as independent. Curves share their fading draws, so the errors of
-    their differences and ratios come out on the safe side.
+    Curves share their fading draws, so their errors partly cancel in a difference or a ratio.
+    Arithmetic takes that into account, and gives the paired error.
     """
 
     value: float
     stderr: float
+    shared: Mapping[int, pairing.Vector] = field(default_factory=dict, compare=False, repr=False)
+    """The parts of the error that come from simulated draws, by their seed."""
+
+    @classmethod
+    def of(cls, row: Row) -> "Estimate":
+        shared = {row.draws[0]: row.stderr * pairing.direction(row.draws[1])} if row.draws else {}
+        return cls(row.value, row.stderr, shared)
+
+    @classmethod
+    def derived(cls, value: float, slopes: Iterable[tuple[float, "Estimate"]]) -> "Estimate":
+        """Return a function of some estimates, from its slope by each (the delta method)."""
+        shared: dict[int, pairing.Vector] = {}
+        independent = 0.0
+        for slope, each in slopes:
+            independent += slope**2 * max(each.stderr**2 - _variance(each.shared), 0)
+            for seed, part in each.shared.items():
+                shared[seed] = slope * part + shared.get(seed, 0)
+        return cls(value, math.sqrt(independent + _variance(shared)), shared)
 
     def __sub__(self, other: "Estimate") -> "Estimate":
-        return Estimate(self.value - other.value, math.hypot(self.stderr, other.stderr))
+        return self.derived(self.value - other.value, [(1, self), (-1, other)])
 
     def __truediv__(self, other: "Estimate") -> "Estimate":
         if other.value == 0:
             raise NotMeasuredError("the point to compare with has no errors")
         ratio = self.value / other.value
-        return Estimate(ratio, math.hypot(self.stderr, ratio * other.stderr) / abs(other.value))
+        return self.derived(ratio, [(1 / other.value, self), (-ratio / other.value, other)])
 
     def __str__(self) -> str:
         if self.value and not 0.01 <= abs(self.value) < 1000 and self.stderr < 0.01:
             return f"{self.value:.2e} ± {self.stderr:.0e}"
-        return f"{self.value:.2f} ± {self.stderr:.2f}"
+        digits = 3 if 0.0005 < self.stderr < 0.005 else 2  # a paired error is often that small
+        return f"{self.value:.{digits}f} ± {self.stderr:.{digits}f}"
 
 
 def shown(measure: Callable[..., Estimate], *arguments: Any) -> str:
@@ -56,18 +80,24 @@ def shown(measure: Callable[..., Estimate], *arguments: Any) -> str:
         return "-"
 
 
+def _one_curve(rows: Sequence[Row]) -> Sequence[Row]:
+    if len({row.x for row in rows}) < len({(row.x, row.place) for row in rows}):
+        raise InputError("these rows are several curves of a grid. Choose one with results.at(...)")
+    return rows
+
+
 def measured(rows: Sequence[Row]) -> list[Row]:
     """Return the points that can stand on a logarithmic plot, and have enough errors."""
-    return [row for row in rows if row.value > 0 and row.is_trusted]
+    return [row for row in _one_curve(rows) if row.value > 0 and row.is_trusted]
 
 
 def value_at(rows: Sequence[Row], x: float) -> Estimate:
     """Return the curve's point at this place on the axis."""
-    for row in rows:
+    for row in _one_curve(rows):
         if math.isclose(row.x, x, abs_tol=1e-9):
             if not row.is_trusted:
                 raise NotMeasuredError(f"the point at {x:g} has too few errors")
-            return Estimate(row.value, row.stderr)
+            return Estimate.of(row)
     raise NotMeasuredError(f"there is no point at {x:g}")
 
 
@@ -80,17 +110,19 @@ def crossing(rows: Sequence[Row], target: float, is_logarithmic: bool = True) ->
         raise InputError(f"target is {target}, but must be above 0")
 
     def height(row: Row) -> tuple[float, float]:
+        """Return that above the target, and its slope by the row's value."""
         if is_logarithmic:
-            return math.log(row.value / target), row.stderr / row.value
-        return row.value - target, row.stderr
+            return math.log(row.value / target), 1 / row.value
+        return row.value - target, 1
 
     for left, right in itertools.pairwise(measured(rows)):
-        (above, left_error), (below, right_error) = height(left), height(right)
+        (above, left_slope), (below, right_slope) = height(left), height(right)
         if above * below <= 0 and above != below:
             per_unit = (right.x - left.x) / (above - below)
             share = above / (above - below)
-            spread = math.hypot((1 - share) * left_error, share * right_error)
-            return Estimate(left.x + per_unit * above, abs(per_unit) * spread)
+            slopes = per_unit * (1 - share) * left_slope, per_unit * share * right_slope
+            ends = map(Estimate.of, (left, right))
+            return Estimate.derived(left.x + per_unit * above, zip(slopes, ends, strict=True))
     raise NotMeasuredError(f"the curve does not cross {target:g} between points with enough errors")
 
 
@@ -110,5 +142,7 @@ def diversity(rows: Sequence[Row], from_db: float = -math.inf, to_db: float = ma
     levels = np.log10([row.value for row in used])
     weights = np.array([row.value * math.log(10) / row.stderr for row in used]) ** 2
     offsets = decades - np.average(decades, weights=weights)
-    information = float(np.sum(weights * offsets**2))
-    return Estimate(-float(np.sum(weights * offsets * levels)) / information, information**-0.5)
+    by_level = -weights * offsets / np.sum(weights * offsets**2)
+    slopes = by_level / [row.value * math.log(10) for row in used]
+    terms = zip(slopes.tolist(), map(Estimate.of, used), strict=True)
+    return Estimate.derived(float(by_level @ levels), terms)

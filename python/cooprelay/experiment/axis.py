@@ -1,18 +1,61 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The values along a sweep's axis."""
+"""The values along a sweep's axes, and a point's place among them."""
 
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
+from typing import TypeVar
 
 from ..base.errors import InputError
-from ..base.parameters import Kind, Unquoted, to_decimal
+from ..base.parameters import Kind, Number, Unquoted, as_text, to_decimal
 
+SNR_AXIS = "snr_db"
 MAX_POINTS = 1000
+"""Along one axis."""
+MAX_GRID = 100_000
+"""Of all curves together."""
 _MAX_WITH_REPEATS = 20 * MAX_POINTS
 
 
-def _items(given: object) -> list[object]:
+class Place(dict[str, float]):
+    """A point's value of each swept key, and of `snr_db`. It is never changed."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def without(self, *keys: str) -> "Place":
+        return Place({key: value for key, value in self.items() if key not in keys})
+
+    def moved(self, key: str, value: float) -> "Place":
+        return Place({**self, key: value})
+
+
+Where = float | Place
+"""A place, or only its value on the scenario's axis if that says all."""
+
+T = TypeVar("T")
+
+
+def lines_along(
+    key: str, items: Iterable[T], place_of: Callable[[T], Place]
+) -> dict[Place, list[T]]:
+    """Group the items whose places differ only in one key, by the rest of their place."""
+    lines: dict[Place, list[T]] = {}
+    for item in items:
+        lines.setdefault(place_of(item).without(key), []).append(item)
+    return lines
+
+
+def among(key: str, given: object, values: Sequence[float]) -> float:
+    """Return the one of a key's values that the user means."""
+    number = Number().read(key, given)
+    for value in (value for value in values if math.isclose(value, number, abs_tol=1e-15)):
+        return value
+    raise InputError(f"{key} is {as_text(number)}, but its points are {as_text(values):.200}")
+
+
+def items_of(given: object) -> list[object]:
     is_list = hasattr(given, "__iter__") and not isinstance(given, str | dict)
     return list(given) if is_list else [given]  # type: ignore[call-overload]
 
@@ -29,7 +72,7 @@ def _swapped(start: Decimal, step: Decimal, stop: Decimal) -> str:
 
 def misread_ranges(name: str, given: object) -> Iterator[str]:
     """Describe each range of a valid axis that was probably meant as start:stop:step."""
-    for item in (item for item in _items(given) if isinstance(item, str) and ":" in item):
+    for item in (item for item in items_of(given) if isinstance(item, str) and ":" in item):
         start, step, stop = (to_decimal(part) for part in item.split(":"))
         points = _expand(name, item)
         is_lone = len(points) == 1 and stop != 0 and (step - start) / stop >= 1
@@ -62,7 +105,7 @@ def read_axis(name: str, given: object, kind: Kind) -> tuple[float, ...]:
         raise InputError(f"{name} is {given!r:.80}: {hint}, or put a list in brackets")
     values: set[float] = set()
     written = 0  # ranges may overlap, but not without end
-    for item in _items(given):
+    for item in items_of(given):
         for value in _expand(name, item):
             written += 1
             is_nested = isinstance(value, list | dict)

@@ -22,6 +22,7 @@ from ..base.errors import InputError
 from ..base.notices import Notice, tell, without_effect
 from ..base.parameters import Integer, Number, optional
 from ..channel import site as sites
+from ..channel.measured import testbed_measurements
 from ..channel.site import Site, read_site
 from ..media.ledger import ENERGY
 from ..media.link import LinkMedium
@@ -79,7 +80,7 @@ class Plan:
         keys = "ebn0_db", "target", "stop", "batches", "seed", "sampling"
         given.allow_only("key", (*sites.KEYS, *keys))
         site = _COMMON.overlaid(read_site(given))
-        needs_places = site.has_geometry or not site.values("measured")
+        needs_places = site.has_geometry or not testbed_measurements(site)
         if needs_places and not any(name.startswith(sites.POSITIONS) for name in site.entries):
             site = site.overlaid(read_site({"geometry": {"positions": _MIDWAY}}))
 

@@ -1,45 +1,33 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A sweep's sums as rows of estimates."""
+"""A sweep's sums as rows of estimates, and the parts of them that a user picks out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+import copy
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Self
 
 from ..base.errors import unknown
-from ..model.metrics import Metric
+from ..base.notices import tell
+from ..base.parameters import as_text
+from ..model.metrics import Metric, Reading
 from . import locks
-from .scenario import Scenario
+from .axis import SNR_AXIS, Place, among, items_of, lines_along
+from .best import Pick, wants_lowest
+from .rows import Row as Row
+from .scenario import Scenario, key_of
 from .statistics import Tally
 from .store import PointName
 
-
-@dataclass(frozen=True)
-class Row:
-    """One metric at one point: `value` = Σx/Σy over `trials`, such as wrong bits over all bits.
-
-    `stderr` is taken across fading draws, and `ci_low` to `ci_high` is the 95% interval. `errors`
-    counts the wrong units, without their weights.
-    """
-
-    curve: str
-    x: float
-    """The value on the swept axis."""
-    snr_db: float
-    metric: str
-    value: float
-    stderr: float
-    ci_low: float
-    ci_high: float
-    errors: int
-    trials: int
-    effective_samples: float | None
-    """Under importance sampling, how many equally weighted trials the estimate is worth."""
-    is_trusted: bool = True
-    """False if it rests on too few errors: the interval still holds, but `stderr` says little. Also
-    false if many of the errors are of trials in which a source or a destination had no lock."""
+_MOST_NAMED = 3
 
 
 class Estimates:
-    """The rows of results.csv, in the order of the curves, then along the axis."""
+    """The rows of results.csv: by curve, then by a grid's other keys, and then along the axis."""
+
+    axis: str
+    """The key of the rows' `x`: the SNR if that varies, and else the first swept key that does."""
+    varying: list[str]
+    """The keys that have several values, the axis first."""
 
     def __init__(self, scenario: Scenario, totals: Mapping[PointName, Tally]) -> None:
         # A marked measurement stands apart, under a name of its own.
@@ -51,18 +39,21 @@ class Estimates:
         self.rows: list[Row] = []
         self.unlocked: dict[PointName, dict[str, int]] = {}
         """At each point where nodes had no lock in many trials, those trials by node."""
+        self.picks: dict[str, dict[tuple[str, Place], Pick]] = {}
+        """By each key over which `best` has chosen, its choice at each curve and place."""
         order = list(scenario.curves)
-        for curve, x in sorted(totals, key=lambda name: (order.index(name[0]), name[1])):
-            self._add_point(curve, x, totals[curve, x])
-        measured = {row.metric for row in self.rows}
-        self.metrics = {name: each for name, each in self.metrics.items() if name in measured}
+        for curve, at in sorted(
+            totals, key=lambda name: (order.index(name[0]), *scenario.place(name[1]).values())
+        ):
+            self._add_point(curve, scenario.place(at), totals[curve, at])
+        self._hold(self.rows)
 
-    def _add_point(self, curve: str, x: float, tally: Tally) -> None:
-        snr_db = self.scenario.snr_at(x)
-        metrics = self.scenario.metrics(curve, x)
+    def _add_point(self, curve: str, place: Place, tally: Tally) -> None:
+        where = curve, place[self.scenario.axis], place[SNR_AXIS]
+        metrics, seed = self.scenario.metrics(curve, place), key_of(self.scenario.seed, where[2])
         is_biased = locks.biases(tally, metrics)
         if unlocked := locks.missed_trials(tally, is_biased):
-            self.unlocked[curve, x] = unlocked
+            self.unlocked[curve, self.scenario.shortened(place)] = unlocked
         for metric in metrics:
             self.metrics.setdefault(metric.name, metric)
             # A mean over nothing, such as the delay where no frame has arrived, is not measured.
@@ -71,23 +62,137 @@ class Estimates:
                 estimate = min(sums.value, metric.ceiling), sums.stderr, *sums.interval(metric)
                 counts = sums.errors, sums.trials, sums.effective_samples if sums.heaviest else None
                 is_trusted = sums.is_trusted and not is_biased
-                self.rows.append(Row(curve, x, snr_db, metric.name, *estimate, *counts, is_trusted))
+                draws = (seed, sums.groups) if sums.groups else None
+                row = *where, metric.name, *estimate, *counts, is_trusted
+                self.rows.append(Row(*row, place=place, draws=draws))
+
+    def _hold(self, rows: list[Row], axis: str | None = None) -> None:
+        free = [key for key in (SNR_AXIS, *self.scenario.sweep) if key not in self.picks]
+        varying = [key for key in free if len({row.place[key] for row in rows}) > 1]
+        usual = [key for key in (self.scenario.axis, *free) if key in free]
+        self.axis = axis = axis or [*varying, *usual, self.scenario.axis][0]
+        others = [key for key in varying if key != axis]
+        self.varying = [axis] * (axis in varying) + others
+        order = {curve: number for number, curve in enumerate(self.scenario.curves)}
+        self.rows = sorted(
+            (row if row.x == row.place[axis] else replace(row, x=row.place[axis]) for row in rows),
+            key=lambda row: (order[row.curve], *(row.place[key] for key in others), row.x),
+        )
+        measured, points = {row.metric for row in rows}, {(row.curve, row.place) for row in rows}
+        self.metrics = {name: each for name, each in self.metrics.items() if name in measured}
+        self.picks = {
+            key: {point: pick for point, pick in picks.items() if point in points}
+            for key, picks in self.picks.items()
+        }
+
+    def _with(self, rows: Iterable[Row], axis: str | None = None) -> Self:
+        part = copy.copy(self)
+        part._hold(list(rows), axis)
+        return part
+
+    def _require_key(self, key: object) -> None:
+        keys = [each for each in (SNR_AXIS, *self.scenario.sweep) if each not in self.picks]
+        if key not in keys:
+            raise unknown("swept key", str(key), keys)
+
+    def values_of(self, key: str) -> list[float]:
+        """Return those of a swept key or of `snr_db` at which there are results."""
+        return sorted({row.place[key] for row in self.rows})
+
+    def along(self, key: str) -> Self:
+        """Return the same results with this key as their axis, and so as each row's `x`."""
+        self._require_key(key)
+        return self._with(self.rows, key)
+
+    def at(self, values: Mapping[str, object] | None = None, /, **more: object) -> Self:
+        """Return the part of a grid at one value of some keys, or at a list of values.
+
+        A key with dots goes into the mapping: `at({"geometry.exponent": 3}, snr_db=[10, 20])`.
+        """
+        rows = self.rows
+        for key, given in {**(values or {}), **more}.items():
+            self._require_key(key)
+            held = self.values_of(key)
+            wanted = {among(key, each, held) for each in items_of(given)}
+            rows = [row for row in rows if row.place[key] in wanted]
+        return self._with(rows)
+
+    def best(self, metric: str, over: str, *, lowest: bool | None = None) -> Self:
+        """Return the results at the best value of a swept key, for each curve and other point.
+
+        An error rate, a delay and an energy are best where they are `lowest`, and any other metric
+        where it is highest. A note says where several values cannot be told apart.
+        """
+        self._require_key(over)
+        if metric not in self.metrics:
+            raise unknown("metric", metric, self.metrics)
+        is_lowest = wants_lowest(self.metrics[metric]) if lowest is None else lowest
+        found = {}
+        for curve in self.scenario.curves:
+            for line in lines_along(over, self.curve(curve, metric), self._free_place).values():
+                pick = Pick.among(sorted(line, key=lambda row: row.place[over]), over, is_lowest)
+                found[curve, pick.row.place] = pick
+        chosen = copy.copy(self)
+        chosen.picks = {**self.picks, over: found}
+        chosen._hold([row for row in self.rows if (row.curve, row.place) in found])
+        chosen._tell_ties(list(found.values()))
+        return chosen
+
+    def _free_place(self, row: Row) -> Place:
+        return row.place.without(*self.picks)
+
+    def _tell_ties(self, picks: list[Pick]) -> None:
+        tied = [pick for pick in picks if pick.ties]
+        for pick in tied[:_MOST_NAMED]:
+            where = self.scenario.label(pick.row.curve, self._free_place(pick.row))
+            tell(
+                f"{where}: the {pick.row.metric} at {pick.key} {as_text(pick.value)} cannot be "
+                f"told apart from that at {as_text(pick.ties).strip('[]'):.200}"
+            )
+        if len(tied) > _MOST_NAMED:
+            tell(f"that is so at {len(tied)} of {len(picks)} points. More trials may settle them")
+
+    @property
+    def quantities(self) -> dict[str, Metric]:
+        """What can be drawn: each key that `best` has chosen, and the metrics."""
+        label_of = self.scenario.label_of
+        return {key: Reading(key, label_of(key)) for key in self.picks} | self.metrics
+
+    def theory(self, row: Row) -> float | None:
+        """Return the closed form of a row's metric at its point, if there is one."""
+        if row.metric not in self.picks:
+            return self.scenario.theory(row.curve, row.place).get(row.metric)
+        pick = self.picks[row.metric][row.curve, row.place]
+        exact = {each.place[pick.key]: self.theory(each) for each in pick.candidates}
+        known = {value: form for value, form in exact.items() if form is not None}
+        return (min if pick.is_lowest else max)(known, key=known.__getitem__) if known else None
+
+    def point_of(self, row: Row) -> PointName:
+        return row.curve, self.scenario.shortened(row.place)
 
     def lock_reports(self) -> list[str]:
         """Return a sentence for each point at which a node missed trials for want of a lock."""
-        trials = {(row.curve, row.x): row.trials for row in self.rows}
+        trials = {self.point_of(row): row.trials for row in self.rows}
         return [
             f"{self.scenario.label(*point)}: {locks.describe(missed, trials[point])}"
             for point, missed in self.unlocked.items()
+            if point in trials
         ]
 
     def curve(self, name: str | None = None, metric: str | None = None) -> list[Row]:
-        """Return one curve's rows for one metric; by default, the first of each."""
+        """Return one curve's rows for one metric; by default, the first of each.
+
+        After `best`, the chosen key serves as a metric too.
+        """
         for what, given, known in (
             ("curve", name, self.scenario.curves),
-            ("metric", metric, self.metrics),
+            ("metric", metric, self.quantities),
         ):
             if given is not None and given not in known:
                 raise unknown(what, given, known)
         wanted = name or next(iter(self.scenario.curves)), metric or next(iter(self.metrics), "")
+        if metric in self.picks:
+            firsts = {row.place: row for row in self.rows if row.curve == wanted[0]}
+            picks = self.picks[metric]
+            return [replace(picks[wanted[0], at].as_row(), x=firsts[at].x) for at in firsts]
         return [row for row in self.rows if (row.curve, row.metric) == wanted]

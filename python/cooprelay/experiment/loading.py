@@ -3,6 +3,7 @@
 
 import dataclasses
 import logging
+import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from os import PathLike
@@ -15,18 +16,20 @@ from ..base import document
 from ..base.document import Section, copied
 from ..base.errors import InputError, unknown
 from ..base.names import is_readable
+from ..base.notices import counted_as
 from ..base.parameters import Choice, Integer, parameters_of, read_value
 from ..channel import site as sites
 from ..channel.site import Site, SiteError, read_site
+from ..channel.terminals import all_names
 from ..media import MEDIA, LinkMedium, WaveformMedium
 from ..media.medium import MediumSettings
 from ..model.network import Network
 from ..model.scheme import SNR_DB, Scheme
 from ..user_code import catalog, origins
-from ..user_code.replacements import STOCK, Nodes, read_nodes, spell_out, tell_apart
-from .axis import read_axis
+from ..user_code.replacements import STOCK, Nodes, called, read_nodes, spell_out, tell_apart
+from .axis import MAX_GRID, SNR_AXIS, Place, read_axis
 from .notices import tell_notices
-from .scenario import FORMAT, SHIPPED, SNR_AXIS, Scenario
+from .scenario import FORMAT, SHIPPED, Scenario, is_of_the_site
 from .stopping import DEFAULT_STOP, Stop
 
 SEED = Integer(0, 2**63 - 1)
@@ -128,29 +131,38 @@ def _read_sites(given: Section) -> tuple[Site, dict[str, Site]]:
     return common, changes
 
 
-def _read_axis(
-    table: type[Any], nodes: Iterable[Nodes], given: Section
-) -> tuple[str, tuple[float, ...], float | None]:
+def _read_axes(
+    table: type[Any], nodes: Iterable[Nodes], curves: int, given: Section
+) -> dict[str, tuple[float, ...]]:
+    """Return the values of each swept key, and last those of the SNR."""
     with given.blame("snr_db"):
-        snr_db = read_axis("snr_db", given["snr_db"], SNR_DB)
-    sweep = given.section("sweep")
-    if not sweep:
-        return SNR_AXIS, snr_db, None
+        snrs = read_axis(SNR_AXIS, given["snr_db"], SNR_DB)
+    sweep, axes = given.section("sweep"), {}
     known = parameters_of(table) | {
-        f"{node.node}.{name}": entry
+        f"{node}.{name}": entry
         for group in nodes
-        for node in group.values()
-        for name, entry in node.declared().items()
+        for each in group.values()
+        for node in called(each.node)
+        for name, entry in each.declared().items()
     }
     with given.blame("sweep"):
-        if len(sweep) > 1 or len(snr_db) > 1:
-            raise InputError("sweep takes one parameter, and then snr_db must be a single number")
-        [(name, values)] = sweep.items()
-        if str(name).partition(".")[0] in sites.KEYS:
-            known[name] = sites.swept_parameter(name)
-        sweep.allow_only("parameter", known)
-        with sweep.blame(name):
-            return name, read_axis(name, values, known[name].kind), snr_db[0]
+        for name, values in sweep.items():
+            with sweep.blame(name):
+                if name == SNR_AXIS:
+                    raise InputError("snr_db takes its values outside sweep, as a key of its own")
+                if is_of_the_site(str(name)):
+                    known[name] = sites.swept_parameter(name)
+                if name not in known:
+                    raise unknown("parameter", str(name), known)
+                axes[name] = read_axis(name, values, known[name].kind)
+        axes[SNR_AXIS] = snrs
+        if (points := curves * math.prod(map(len, axes.values()))) > MAX_GRID:
+            sizes = [f"{len(values)} of {name}" for name, values in axes.items()]
+            raise InputError(
+                f"the grid has {points} points ({' × '.join([*sizes, counted_as(curves, 'curve')])}"
+                f"), but the limit is {MAX_GRID}"
+            )
+    return axes
 
 
 def _read_medium(given: Section) -> MediumSettings:
@@ -175,7 +187,7 @@ def _without_bounds(tour: Scenario) -> Scenario:
     """Let a shipped tour go on the air without its genie curves. A chosen bound stays."""
 
     def is_bound(params: Any) -> bool:
-        return tour.scheme.network(params, tour.snr_db or tour.values[0]).is_bound
+        return tour.scheme.network(params, tour.snrs[0]).is_bound
 
     bounds = [name for name, params in tour.curves.items() if is_bound(params)]
     if not bounds or is_bound(tour.params):
@@ -200,25 +212,30 @@ def _without_absent_nodes(
                 with nodes.blame(name):
                     raise unknown("node to replace", str(name), known)
     present = {
-        curve: {name: node for name, node in scenario.nodes_of(curve).items() if name in known}
+        curve: {
+            name: x.among(known) for name, x in scenario.nodes_of(curve).items() if name in known
+        }
         for curve, known in names.items()
     }
     return dataclasses.replace(scenario, curve_nodes=present)
 
 
-def _network_of(scenario: Scenario, curve: str, value: float) -> Network:
+def _network_of(scenario: Scenario, curve: str, place: Place) -> Network:
     try:
-        return scenario.point(curve, value).network()
-    except SiteError as error:
-        is_one_of_many = scenario.sweeps_the_site or any(scenario.site_changes.values())
-        raise SiteError(f"{scenario.label(curve, value)}: " * is_one_of_many + str(error)) from None
+        return scenario.point(curve, place).network()
+    except InputError as error:
+        has_sites = scenario.sweeps_the_site or any(scenario.site_changes.values())
+        if not (scenario.others or (has_sites and isinstance(error, SiteError))):
+            raise
+        raise SiteError(f"{scenario.label(curve, scenario.shortened(place))}: {error}") from None
 
 
-def _check_swept_tap(scenario: Scenario) -> None:
-    taps = scenario.axis.rpartition(".")[0]
-    is_given = any(scenario.site_of(curve).get(taps) for curve in scenario.curves)
-    if scenario.sweeps_the_site and taps.endswith(".taps") and not is_given:
-        raise InputError(f"the sweep is of {scenario.axis}, which needs {taps}")
+def _check_swept_taps(scenario: Scenario) -> None:
+    for key in filter(is_of_the_site, scenario.sweep):
+        taps = key.rpartition(".")[0]
+        is_given = any(scenario.site_of(curve).get(taps) for curve in scenario.curves)
+        if taps.endswith(".taps") and not is_given:
+            raise InputError(f"the sweep is of {key}, which needs {taps}")
 
 
 def _names_code(given: Section) -> bool:
@@ -256,7 +273,10 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
         stop = Stop(**given.section("stop").read(Stop))
     with given.blame("seed"):
         seed = SEED.read("seed", given.get("seed", 1))
-    axis, values, snr_db = _read_axis(table, (nodes, *curve_nodes.values()), given)
+    others = _read_axes(table, (nodes, *curve_nodes.values()), len(curves) or 1, given)
+    snrs = others.pop(SNR_AXIS)
+    axis = next(iter(others)) if others and len(snrs) == 1 else SNR_AXIS
+    values, snr_db = (snrs, None) if axis == SNR_AXIS else (others.pop(axis), snrs[0])
     stop = DEFAULT_STOP if stop == Stop() else stop
     curves = curves or {scheme.name: params}
     run = stop, seed, _read_medium(given)
@@ -275,31 +295,35 @@ def read_scenario(name: str, given: Section, may_run: bool = True) -> Scenario:
         curve_nodes,
         site,
         site_changes,
+        others,
     )
-    _check_swept_tap(scenario)
+    _check_swept_taps(scenario)
     is_shipped = given.folder_of("scheme") == SHIPPED
     if is_shipped and scenario.medium.name != LinkMedium.name:
         scenario = _without_bounds(scenario)
     names: dict[str, dict[str, None]] = {curve: {} for curve in scenario.curves}
     for curve in scenario.curves:
-        for value in values if snr_db is not None else values[:1]:
+        for place in scenario.places(snrs[:1]):
             with given.section("curves").blame(curve):
-                scenario.medium.check(network := _network_of(scenario, curve, value))
-            names[curve] |= dict.fromkeys(network.names)
+                scenario.medium.check(network := _network_of(scenario, curve, place))
+            names[curve] |= all_names(network.terminals)
     return _without_absent_nodes(scenario, names, given)
 
 
 def change(given: Section, path: str, value: object, place: str) -> None:
     """Set a key such as `stop.rel_error`. A fixed count of trials replaces the other rules."""
     *sections, key = path.split(".")
-    if sections[:1] == ["sweep"]:  # whose one key may have dots
+    if sections[:1] == ["sweep"]:  # whose keys may have dots
         sections, key = ["sweep"], path.removeprefix("sweep.")
-    if (
-        len(sections) == 1
-        and sections[0] not in _KEYS
-        and sections[0] in (given.get("nodes") or ())
-    ):
-        sections = ["nodes", *sections, "params"]  # as a sweep names it
+    if len(sections) == 1 and sections[0] not in _KEYS:  # a node's parameter, as a sweep names it
+        listed, node = given.get("nodes") or (), sections[0]
+        nodes = [name for name in listed if node in called(name)]
+        if not nodes and set(called(node)) & set(listed):
+            nodes = [node]  # one of the relays that are given together
+        for name in nodes:
+            change(given, f"nodes.{name}.params.{key}", value, place)
+        if nodes:
+            return
     for part in sections:
         given.places[part] = place
         given = given.section(part)

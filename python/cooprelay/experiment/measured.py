@@ -9,6 +9,7 @@ from pathlib import Path
 from ..base.errors import RunError
 from ..base.files import write_whole
 from . import store
+from .axis import SNR_AXIS
 from .results import Results
 from .scenario import Scenario
 from .statistics import Tally
@@ -36,7 +37,7 @@ class MeasuredPoint:
         name = f"{curve} ({mark})" if mark else curve, snr_db
         tally = dataclasses.replace(tally, made_by=self._made_by)
         self._totals = self._earlier | {name: self._earlier.get(name, Tally()) + tally}
-        values = tuple(sorted({x for _, x in self._totals}))
+        values = tuple(sorted({self._scenario.place(x)[SNR_AXIS] for _, x in self._totals}))
         self._scenario = dataclasses.replace(self._scenario, values=values)
         self._results = Results(self._scenario, self._totals)
         return self._results
@@ -51,7 +52,7 @@ class MeasuredPoint:
             raise RunError(f"cannot write {self.folder / store.DATABASE}: {error}") from None
         self._stored = self._totals
         write_whole(self.folder / store.TABLE, self._results.to_csv().encode())
-        write_whole(self.folder / store.SCENARIO, self._scenario.to_yaml(self.folder).encode())
+        store.write_scenario(self.folder, self._scenario)
 
     def finish(self) -> None:
         """Save it, with what takes too long while the radio runs."""

@@ -8,7 +8,7 @@ from ..base.document import Section
 from ..base.notices import tell, without_effect
 from ..base.parameters import parameters_of
 from ..media import MEDIA
-from .axis import misread_ranges
+from .axis import Place, misread_ranges
 from .scenario import SHIPPED, Scenario
 
 CHANGED = ("--set", "params")
@@ -20,8 +20,8 @@ _Idle = Mapping[str, Sequence[set[str]]]
 
 def _of_the_axis(scenario: Scenario, given: Section) -> Iterator[str]:
     yield from misread_ranges("snr_db", given["snr_db"])
-    if scenario.snr_db is not None:
-        yield from misread_ranges(scenario.axis, given.section("sweep")[scenario.axis])
+    for key in scenario.sweep:
+        yield from misread_ranges(key, given.section("sweep")[key])
 
 
 def _of_other_media(scenario: Scenario, given: Section) -> Iterator[str]:
@@ -37,7 +37,7 @@ def _of_other_media(scenario: Scenario, given: Section) -> Iterator[str]:
 
 
 def _curves_with_their_own(scenario: Scenario, key: str) -> list[str]:
-    if key == scenario.axis:
+    if key in scenario.sweep:
         return []
     if key not in parameters_of(scenario.scheme.parameters):
         return [
@@ -55,16 +55,21 @@ def _of_overruled_parameters(scenario: Scenario, given: Section) -> Iterator[str
         if place not in CHANGED:
             continue
         own = _curves_with_their_own(scenario, key)
-        if key == scenario.axis:
+        if key in scenario.sweep:
             yield without_effect(key, "the sweep sets it").text
         elif len(own) == len(scenario.curves):
             yield without_effect(key, "every curve keeps its own").text
         elif own:
             yield f"these curves keep their own {key}: {'; '.join(own)}"
-    is_swept = scenario.axis in parameters_of(scenario.scheme.parameters)
-    for curve, params in scenario.curves.items() if is_swept else ():
-        if getattr(params, scenario.axis) != getattr(scenario.params, scenario.axis):
-            yield without_effect(f"{scenario.axis} of the curve {curve}", "the sweep sets it").text
+    for key in (key for key in scenario.sweep if key in parameters_of(scenario.scheme.parameters)):
+        for curve, params in scenario.curves.items():
+            if getattr(params, key) != getattr(scenario.params, key):
+                yield without_effect(f"{key} of the curve {curve}", "the sweep sets it").text
+
+
+def _places(scenario: Scenario) -> list[Place]:
+    """Return those that are looked at: all swept values, at the highest and the lowest SNR."""
+    return scenario.places([scenario.snrs[-1], scenario.snrs[0]])
 
 
 def _idle_throughout(scenario: Scenario, idle: _Idle, setting: str) -> list[str]:
@@ -72,10 +77,10 @@ def _idle_throughout(scenario: Scenario, idle: _Idle, setting: str) -> list[str]
 
     def is_idle(curve: str) -> bool:
         points = [setting in settings for settings in idle[curve]]
-        if setting == scenario.axis and not scenario.sweeps_the_site:
-            # The point that has the default gives no notice.
-            default = parameters_of(scenario.scheme.parameters)[setting].default
-            points = [each or x == default for each, x in zip(points, scenario.values, strict=True)]
+        declared = parameters_of(scenario.scheme.parameters).get(setting)
+        if declared and setting in scenario.sweep:  # a point that has the default gives no notice
+            pairs = zip(points, _places(scenario), strict=True)
+            points = [each or place[setting] == declared.default for each, place in pairs]
         return all(points)
 
     own = _curves_with_their_own(scenario, setting)
@@ -84,10 +89,9 @@ def _idle_throughout(scenario: Scenario, idle: _Idle, setting: str) -> list[str]
 
 
 def _of_the_points(scenario: Scenario) -> Iterator[str]:
-    is_swept = scenario.snr_db is not None
-    values = scenario.values if is_swept else (scenario.values[-1], scenario.values[0])
+    places = _places(scenario)
     found = {
-        curve: [scenario.medium.notices(scenario.point(curve, x).network()) for x in values]
+        curve: [scenario.medium.notices(scenario.point(curve, x).network()) for x in places]
         for curve in scenario.curves
     }
     idle = {

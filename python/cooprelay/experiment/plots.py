@@ -1,208 +1,313 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Curves with their 95% intervals. Names are drawn as they are, never as mathematics."""
+"""Results as a figure. Names are drawn as they are, never as mathematics."""
 
 import base64
 import functools
 import io
-import itertools
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+import math
+import re
+from collections.abc import Mapping, Sequence
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from ..base.errors import InputError
 from ..base.files import write_whole
+from ..base.notices import tell
+from ..base.parameters import as_text
 from ..model.metrics import Metric
-from .estimates import Estimates, Row
-from .scenario import SNR_AXIS, THEORY_POINTS
+from .axis import SNR_AXIS
+from .figure import legends, panels, styles
+from .figure.options import Markup, Options
+from .figure.panels import Line, Notes, Panel
+from .figure.text import write
+from .figure.traces import (
+    Names,
+    Runs,
+    Trace,
+    along_one_axis,
+    as_list,
+    metrics_of,
+    selected,
+    setting_in_words,
+    traces_of,
+)
+from .figure.traces import curve_label as curve_label
 
 FORMATS = ("png", "svg", "pdf")
-# Okabe and Ito's colours, which stay apart for colour-blind readers, and four for crowded plots.
-_COLOURS: tuple[str, ...] = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "#000000",
-)
-_COLOURS += ("#882255", "#999933", "#888888", "#332288")
-_MARKERS = "osD^P*Xph"
+
 _PANELS_ACROSS = 3
-_RUN_LINES = ("-", "--", "-.")
-_THEORY = {"linestyle": ":", "linewidth": 1.6}
-_BOUND = {"linestyle": "", "marker": "v", "markerfacecolor": "none"}
-_DOUBTFUL = {"linestyle": "", "markerfacecolor": "white"}
+_MOST_PANELS = 24
+_FAMILY, _ASKED_FAMILY = 12, 100
+"""The most lines that one curve of a grid makes: by default, and if the user has chosen `x`."""
+_MARGINS_INCHES = 0.5
+"""Of a panel, for its ticks and labels."""
+_SHOWN_DPI = 180
+"""For a narrow figure in a notebook, where that of print would fill the page."""
 
 
 class _ShownFigure(Figure):
-    """A notebook shows it also where pyplot was never imported."""
+    """It is saved with its style's settings, and a notebook shows it also without pyplot."""
+
+    settings: Mapping[str, Any]
+
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with mpl.rc_context(self.settings):
+            super().savefig(*arguments, **keywords)
 
     def _repr_png_(self) -> bytes:
-        return render(self, "png")
-
-
-@dataclass(frozen=True)
-class Trace:
-    """One curve, in the panel of each metric."""
-
-    label: str
-    name: str
-    """Those of one name have the same colour and marker."""
-    line: str
-    axis: str
-    """Its label. Curves share a panel only if they share that."""
-    rows: Mapping[str, Sequence[Row]]
-    """By metric."""
-    theory: Callable[[float], Mapping[str, float]] | None = None
-
-
-def curve_label(run: str, curve: str) -> str:
-    return f"{run}: {curve}" if run else curve
-
-
-def _draw_points(axes: Any, rows: Sequence[Row], **style: Any) -> None:
-    values = np.array([row.value for row in rows])
-    below = np.maximum(values - [row.ci_low for row in rows], 0)
-    above = np.maximum([row.ci_high for row in rows] - values, 0)
-    bars = np.nan_to_num([below, above], posinf=0)  # an interval without ends cannot be drawn
-    axes.errorbar([row.x for row in rows], values, bars, capsize=2, **style)
-
-
-def _draw_curve(
-    axes: Any, rows: Sequence[Row], metric: Metric, style: dict[str, str]
-) -> dict[str, dict[str, Any]]:
-    """Return the legend's entries for the special points among these."""
-    bounds = [row for row in rows if metric.is_error_rate and not row.value]
-    trusted = [row for row in rows if row.is_trusted]
-    doubtful = [row for row in rows if not row.is_trusted and row not in bounds]
-    _draw_points(axes, trusted, markersize=4, linewidth=1.2, **style)
-    _draw_points(axes, doubtful, markersize=5, linewidth=0.6, **style | _DOUBTFUL)
-    axes.plot(
-        [row.x for row in bounds], [row.ci_high for row in bounds], color=style["color"], **_BOUND
-    )
-    notes = (
-        (doubtful, "too few errors", {"marker": "o", **_DOUBTFUL}),
-        (bounds, "no errors: upper bound", _BOUND),
-    )
-    return {text: {"color": "grey", **look} for points, text, look in notes if points}
-
-
-def _draw_theory(axes: Any, trace: Trace, metric: str, colour: str) -> bool:
-    """Return whether the scheme has a theory for this curve."""
-    rows = trace.rows[metric]
-    if trace.theory is None or metric not in trace.theory(rows[0].x):
-        return False
-    snr_db = np.linspace(rows[0].x, rows[-1].x, THEORY_POINTS)
-    values = [trace.theory(x).get(metric, np.nan) for x in snr_db]
-    axes.plot(snr_db, values, color=colour, **_THEORY)
-    return True
-
-
-def traces_of(runs: Mapping[str, Estimates]) -> list[Trace]:
-    """Curves of one name share a colour, and each run has its line."""
-    return [
-        Trace(
-            curve_label(name, curve),
-            curve,
-            line,
-            run.scenario.axis_label,
-            {metric: run.curve(curve, metric) for metric in run.metrics},
-            functools.cache(functools.partial(run.scenario.theory, curve))
-            if run.scenario.axis == SNR_AXIS
-            else None,
-        )
-        for (name, run), line in zip(runs.items(), itertools.cycle(_RUN_LINES))
-        for curve in run.scenario.curves
-    ]
+        return render(self, "png", dpi=_SHOWN_DPI if self.get_figwidth() < 5 else None)
 
 
 def draw(
-    runs: Mapping[str, Estimates], metrics: Sequence[str] = (), traces: Sequence[Trace] = ()
+    runs: Runs,
+    metrics: Sequence[str] = (),
+    traces: Sequence[Trace] = (),
+    *,
+    metric: Names = None,
+    x: str | None = None,
+    y: str | None = None,
+    curves: Names = None,
+    **options: Any,
 ) -> Figure:
-    """Draw all curves of some runs, or only these `traces` of them."""
-    known = {name: metric for run in runs.values() for name, metric in run.metrics.items()}
-    scenarios = [run.scenario for run in runs.values()]
-    titles = {
-        each.scheme.title + ("" if each.snr_db is None else f", at {each.snr_db:g} dB")
-        for each in scenarios
-    }
-    shown = [known[name] for name in metrics or known]
-    return draw_traces(traces or traces_of(runs), shown, titles.pop() if len(titles) == 1 else "")
+    """Draw the curves of some runs, or only these `traces` of them.
 
-
-def draw_traces(traces: Sequence[Trace], metrics: Sequence[Metric], title: str) -> Figure:
-    """Draw a panel per metric, for each definition of the axis."""
-    panels = [
-        (axis, metric, drawn)
-        for axis in dict.fromkeys(trace.axis for trace in traces)
-        for metric in metrics
-        if (drawn := [each for each in traces if each.axis == axis and each.rows.get(metric.name)])
-    ]
-    if not panels:
+    Each of the `metrics` gets a panel, whereas those in `metric` share one. `Results.plot`
+    describes the other arguments.
+    """
+    chosen = Options.read(options)
+    if not any(run.rows for run in runs.values()):
         raise InputError("there are no results to draw")
-    names = dict.fromkeys(trace.name for trace in traces)
-    looks = dict(
-        zip(names, zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS)), strict=False)
-    )
+    runs, y = _in_two_dimensions(runs, x, y)
+    traces = selected(traces or traces_of(runs), curves)
+    shown = metrics_of(runs, traces, metric or metrics)
+    title = _title_of(runs)
+    if y is not None:
+        return _draw_maps(runs, traces, y, _for_one_panel(shown, metric, chosen), title, chosen)
+    return draw_traces(traces, shown, title, chosen, is_one_panel=bool(as_list(metric)))
 
-    figure = _ShownFigure(layout="constrained")
-    legend: dict[str, dict[str, Any]] = {}
-    notes: dict[str, dict[str, Any]] = {}
-    panel_rows = -(-len(panels) // _PANELS_ACROSS)
-    across = -(-len(panels) // panel_rows)
-    for place, (axis, metric, drawn) in enumerate(panels, 1):
-        axes = figure.add_subplot(panel_rows, across, place)
-        for trace in drawn:
-            colour, marker = looks[trace.name]
-            legend[trace.label] = style = {
-                "color": colour,
-                "marker": marker,
-                "linestyle": trace.line,
-            }
-            notes |= _draw_curve(axes, trace.rows[metric.name], metric, style)
-            if _draw_theory(axes, trace, metric.name, colour):
-                notes["theory"] = {"color": "grey", **_THEORY}
-        axes.set_yscale("log" if metric.is_error_rate else "linear")
-        axes.set_xlabel(axis, parse_math=False)
-        axes.set_ylabel(metric.label, parse_math=False)
-        axes.grid(which="major", alpha=0.4)
-        axes.grid(which="minor", alpha=0.12)
-    _finish(figure, across, panel_rows, legend | notes)
-    if title:
-        figure.suptitle(title, parse_math=False)
+
+def _in_two_dimensions(runs: Runs, x: str | None, y: str | None) -> tuple[Runs, str | None]:
+    """Return the runs along their axis, and the key up the side if they are to make a map."""
+    if y is not None and x is None:  # the axis may be taken
+        x = next((key for run in runs.values() for key in run.varying if key != y), None)
+    largest, runs = _FAMILY if x is None else _ASKED_FAMILY, along_one_axis(runs, x)
+    for run in runs.values() if y is None else ():
+        others = [key for key in run.varying if key != run.axis]
+        if math.prod(len(run.values_of(key)) for key in others) > largest:
+            y = others[0]
+    if y is None:
+        return runs, None
+    flat = {}
+    for name, run in runs.items():
+        if run.along(y).axis == run.axis:
+            raise InputError(f"a map needs two swept keys, but x and y are both {y}")
+        rest = {key: run.values_of(key) for key in run.varying if key not in (run.axis, y)}
+        middle = {key: values[len(values) // 2] for key, values in rest.items()}
+        for key, value in middle.items():
+            tell(f"the map shows {key} {as_text(value)}. at=, or --at, chooses another value")
+        flat[name] = run.at(middle).along(run.axis)
+    return flat, y
+
+
+def _title_of(runs: Runs) -> str:
+    """Return the scheme's, with the values that stay the same, if all runs agree on it."""
+    titles = set()
+    for run in (run for run in runs.values() if run.rows):
+        fixed = run.rows[0].place.without(run.axis, *run.varying, *run.picks)
+        words = [
+            f"at {value:g} dB" if key == SNR_AXIS else setting_in_words(run, key, value)
+            for key, value in fixed.items()
+        ]
+        titles.add(", ".join([run.scenario.scheme.title, *words]))
+    return titles.pop() if len(titles) == 1 else ""
+
+
+def _for_one_panel(metrics: Sequence[Metric], named: object, options: Options) -> Sequence[Metric]:
+    """Unless some are named, a column of print and a user's axes show only the first."""
+    return metrics[:1] if (options.is_for_print or options.ax) and not named else metrics
+
+
+def _draw_maps(
+    runs: Runs,
+    traces: Sequence[Trace],
+    y: str,
+    metrics: Sequence[Metric],
+    title: str,
+    options: Options,
+) -> Figure:
+    wanted = {(row.curve, row.place) for t in traces for rows in t.rows.values() for row in rows}
+    maps = [
+        Panel(
+            run.scenario.label_of(run.axis),
+            run.scenario.label_of(y),
+            functools.partial(panels.draw_map, rows, y, metric),
+            curve_label(name, curve) * (len(runs) * len(run.scenario.curves) > 1),
+        )
+        for name, run in runs.items()
+        for curve in run.scenario.curves
+        for metric in (each for each in metrics if each.name in run.quantities)
+        if (rows := [r for r in run.curve(curve, metric.name) if (curve, r.place) in wanted])
+    ]
+    if len(maps) > _MOST_PANELS:
+        tell(f"the figure has the first {_MOST_PANELS} of {len(maps)} maps; choose some curves")
+    with mpl.rc_context(styles.settings_for(options)):
+        return _compose(maps[:_MOST_PANELS], [], title, options, is_of_maps=True)
+
+
+def _shared_label(metrics: Sequence[Metric]) -> tuple[str, dict[str, str]]:
+    """Return the label of their axis, and by metric the words that tell it from the others."""
+    parts = {each.name: each.label.removesuffix(")").partition(" (") for each in metrics}
+    if len(metrics) == 1:
+        return metrics[0].label, {metrics[0].name: ""}
+    if len(stems := {stem for stem, _, _ in parts.values()}) == 1:
+        ends = {name: end or "all" for name, (_, _, end) in parts.items()}
+        if len(set(ends.values())) == len(ends):
+            return stems.pop(), ends
+    labels = {each.name: each.label for each in metrics}
+    are_rates = all(each.is_error_rate for each in metrics)
+    return "Probability" if are_rates else "; ".join(labels.values()), labels
+
+
+def draw_traces(
+    traces: Sequence[Trace],
+    metrics: Sequence[Metric],
+    title: str,
+    options: Options | None = None,
+    is_one_panel: bool = False,
+) -> Figure:
+    """Draw a panel for each metric, or one for all, and that for each definition of the axis."""
+    options = options or Options()
+    metrics = _for_one_panel(metrics, is_one_panel, options)
+    found: list[tuple[str, str, list[Line]]] = []
+    for axis in dict.fromkeys(trace.axis for trace in traces):
+        for group in [metrics] if is_one_panel else [[each] for each in metrics]:
+            label, ends = _shared_label(group)
+            is_alone = len(traces) == 1 and len(group) > 1
+            lines = [
+                Line(", ".join(filter(None, ["" if is_alone else x.label, ends[m.name]])), m, x)
+                for x in traces
+                for m in group
+                if x.axis == axis and x.rows.get(m.name)
+            ]
+            found += [(axis, label, lines)] if lines else []
+    if not found:
+        raise InputError("there are no results to draw")
+    order = {trace.label: number for number, trace in enumerate(traces)}
+    every = sorted((x for *_, lines in found for x in lines), key=lambda x: order[x.trace.label])
+    dashes = {line.label: line.trace.line for line in every}
+    names = options.renamed(list(dashes))
+    is_textbook = options.is_for_print and all(map(panels.suits_markers_alone, every))
+    with mpl.rc_context(styles.settings_for(options)):
+        first = legends.curves_in(options.ax) if options.ax else 0
+        looks = {
+            label: styles.look_of(number, line, options.is_for_print)
+            for number, (label, line) in enumerate(dashes.items(), first)
+        }
+        drawing = functools.partial(panels.draw_lines, looks, options, is_textbook)
+        made = [
+            Panel(axis, label, functools.partial(drawing, lines)) for axis, label, lines in found
+        ]
+        return _compose(made, [(names[label], looks[label]) for label in looks], title, options)
+
+
+def _new_figure(count: int, options: Options) -> list[Any]:
+    """Return the axes of so many panels."""
+    down = count if options.is_for_print else math.ceil(count / _PANELS_ACROSS)
+    across = math.ceil(count / down)
+    size = max(5.0 * across, 7.0), 0.4 + 4.0 * down
+    if options.is_for_print:
+        size = styles.COLUMN_INCHES, 0.3 + 2.3 * down
+    elif styles.is_users_own("figure.figsize"):
+        size = mpl.rcParams["figure.figsize"]
+    figure = _ShownFigure(options.size or size, layout="constrained")
+    figure.settings = {key: mpl.rcParams[key] for key in styles.SETTINGS}
+    FigureCanvasAgg(figure)
+    return [figure.add_subplot(down, across, place) for place in range(1, count + 1)]
+
+
+def _as_printed(label: str) -> str:
+    """A paper says in its text how it defines the SNR, and it sets Eb/N0 with subscripts."""
+    label = re.sub(r" as .* defines it", "", label)
+    typeset, count = re.subn(r"\bE([bs])/N0\b", r"$E_\1/N_0$", label.replace("$", r"\$"))
+    return Markup(typeset) if count else label
+
+
+def _set_ranges(axes: Any, options: Options) -> None:
+    for name in "xy":
+        if scale := getattr(options, f"{name}scale"):
+            axes.set(**{f"{name}scale": scale})
+        if limits := getattr(options, f"{name}lim"):
+            is_log = getattr(axes, f"get_{name}scale")() == "log"
+            if limits[0] == limits[1] or (is_log and any(x is not None and x <= 0 for x in limits)):
+                raise InputError(
+                    f"{name}lim is {as_text(limits)}, but must be two different numbers"
+                    + ", both above 0 on a logarithmic axis" * is_log
+                )
+            axes.set(**{f"{name}lim": limits})
+
+
+def _compose(
+    made: Sequence[Panel],
+    entries: Sequence[legends.Entry],
+    title: str,
+    options: Options,
+    is_of_maps: bool = False,
+) -> Figure:
+    if options.ax and len(made) > 1:
+        raise InputError(f"ax holds one panel, but this takes {len(made)}: choose fewer curves")
+    every = [options.ax] if options.ax else _new_figure(len(made), options)
+    figure, is_titled = every[0].figure, not (options.is_for_print or options.ax)
+    has_one_axis = len({panel.xlabel for panel in made}) == 1
+    notes: Notes = {}
+    for axes, panel in zip(every, made, strict=True):
+        down, across = (1, 1) if options.ax else axes.get_gridspec().get_geometry()
+        width, height = (math.inf,) * 2 if options.ax else figure.get_size_inches() / (across, down)
+        width, height = (min(each, 50) - _MARGINS_INCHES for each in (width, height))
+        notes |= panel.draw(axes, height)
+        xlabel = (
+            _as_printed(panel.xlabel) if options.is_for_print and has_one_axis else panel.xlabel
+        )
+        write(axes.xaxis.label, xlabel if options.xlabel is None else options.xlabel, width)
+        write(axes.yaxis.label, panel.ylabel if options.ylabel is None else options.ylabel, height)
+        if panel.title:
+            write(axes.set_title("?"), panel.title, width)
+        _set_ranges(axes, options)
+    if title := title * is_titled if options.title is None else options.title:
+        text = options.ax.set_title("?") if options.ax else figure.suptitle("?")
+        write(text, title, None if options.ax else figure.get_figwidth())
+    if options.ax:
+        legends.add_to(options.ax, entries, list(notes.items()), options.legend)
+        return figure
+    is_obvious = (
+        options.is_for_print and len(entries) == 1 and not (options.labels or options.legend)
+    )
+    _add_legend(every, [*entries[is_obvious:], *notes.items()], options, is_of_maps)
     return figure
 
 
-def _finish(
-    figure: Figure, across: int, down: int, entries: Mapping[str, Mapping[str, Any]]
+def _add_legend(
+    every: Sequence[Any], entries: Sequence[legends.Entry], options: Options, is_of_maps: bool
 ) -> None:
-    """Size the figure, and put one legend under the panels, where it hides no data."""
-    width = max(5.0 * across, 7.0)
-    columns = max(1, min(int(width / (0.9 + 0.075 * max(map(len, entries)))), len(entries)))
-    legend_height = 0.15 + 0.22 * -(-len(entries) // columns)
-    height = 0.4 + 4.0 * down + legend_height
-    figure.set_size_inches(width, height)
-    figure.get_layout_engine().set(rect=(0, legend_height / height, 1, 1 - legend_height / height))
-    handles = [Line2D([], [], markersize=5, **style) for style in entries.values()]
-    # Set afterwards, because Matplotlib drops a label that begins with an underscore.
-    legend = figure.legend(
-        handles, ["?"] * len(handles), loc="lower center", ncol=columns, frameon=False
-    )
-    for text, name in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=name, parse_math=False)
+    """By default it stands below the panels, but in print within them if there is room."""
+    place = options.legend
+    may_fit = options.is_for_print and len(every) == 1 and not is_of_maps
+    if place == "none" or not entries:
+        return
+    if place == "below" or not (
+        (place or may_fit) and legends.put_inside(every[0], entries, place)
+    ):
+        legends.put_below(every[0].figure, entries)
 
 
-def render(figure: Figure, file_format: str) -> bytes:
+def render(figure: Figure, file_format: str, dpi: float | None = None) -> bytes:
     data = io.BytesIO()
-    with mpl.rc_context({"svg.hashsalt": "cooprelay"}):
-        figure.savefig(data, format=file_format, dpi=130)
+    with mpl.rc_context(styles.EMBEDDING):
+        figure.savefig(data, format=file_format, dpi=dpi)
     return data.getvalue()
 
 
@@ -211,8 +316,11 @@ def to_html(figure: Figure) -> str:
     return f'<img alt="The curves" style="max-width:100%" src="data:image/png;base64,{picture}">'
 
 
-def save(figure: Figure, path: Path) -> None:
-    file_format = path.suffix.lower().lstrip(".")
-    if file_format not in FORMATS:
-        raise InputError(f"the figure is {path}, but must end in .{', .'.join(FORMATS)}")
-    write_whole(path, render(figure, file_format))
+def save(figure: Figure, path: str | PathLike[str] | None) -> Figure:
+    """Write it to any path that is given, and return it."""
+    if path is not None:
+        file_format = Path(path).suffix.lower().lstrip(".")
+        if file_format not in FORMATS:
+            raise InputError(f"the figure is {path}, but must end in .{', .'.join(FORMATS)}")
+        write_whole(Path(path), render(figure, file_format))
+    return figure

@@ -9,7 +9,7 @@ from typing import Any
 from .. import _native, schemes
 from ..base.errors import InputError
 from ..base.parameters import File, Parameter, parameters_of
-from ..channel.measured import load_measurement
+from ..channel.measured import digest_of
 from ..channel.site import Site
 from ..user_code.origins import Origin
 from ..user_code.replacements import Replacement
@@ -27,7 +27,10 @@ _SHARED = "the Python package"
 _WITHOUT_EFFECT = {"cli", "papers", "plots", "analysis", "estimates", "results", "stopping"}
 _WITHOUT_EFFECT |= {
     "canvas",
+    "best",
+    "dataset",
     "exports",
+    "figure",
     "scheme_checks",
     "comparison",
     "ranking",
@@ -105,7 +108,7 @@ def code_of(
     else:
         parts[_scheme_part(scheme)] = _running[_scheme_part(scheme)]
     parts |= {node.part: node.origin.digest() for node in nodes}
-    files = {path: load_measurement(path).digest for path in _measurements(sites)}
+    files = {path: digest_of(path) for path in _measurements(sites)}
     for path in _file_parameters(tables, nodes):
         try:
             files[path] = _digest(Path(path).read_bytes())

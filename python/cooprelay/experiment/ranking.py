@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A comparison's results, as a table, a figure and a CSV file."""
 
-import csv
-import io
-import textwrap
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..base.decibels import to_db
 from ..base.errors import InputError, unknown
@@ -20,7 +18,9 @@ from ..model.metrics import Metric
 from ..model.network import Network
 from . import analysis
 from .estimates import Row
-from .results import COLUMNS, csv_cells
+from .exports import COLUMNS, csv_cells, csv_text
+from .figure.options import Options
+from .figure.traces import Names, Trace, named_metrics, selected
 from .tables import Table
 
 if TYPE_CHECKING:
@@ -31,7 +31,6 @@ AXIS_LABEL = "Eb/N0 of all nodes together (dB)"
 
 _SHOWN = ("ber", "fer", GOODPUT)
 _HEADING = (*COLUMNS, "ebn0_db")
-_TITLE_WIDTH = 150
 
 
 def _listed(settings: object) -> str:
@@ -144,13 +143,20 @@ class Comparison:
         parts = [f"{name} at {_listed(at)}" for name, at in geometry.pop("positions", {}).items()]
         parts += [_listed(geometry)] if geometry else []
         parts += [f"{name}: {_listed(entry)}" for name, entry in written["channels"].items()]
-        return textwrap.fill("; ".join(parts), _TITLE_WIDTH)
+        return "; ".join(parts)
 
-    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
-        """Draw the error rates and the throughput, and save them if a path is given."""
+    def plot(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        metric: Names = None,
+        curves: Names = None,
+        **options: Any,
+    ) -> "Figure":
+        """Draw the error rates and the throughput. The arguments are those of `Results.plot`."""
         from . import plots  # Matplotlib is slow to import
 
-        traces = []
+        traces, chosen = [], Options.read(options)
         for name, each in self.contenders.items():
             rate, antennas, relays, _ = each.facts()
             label = f"{name} ({rate} bit/use, antennas {antennas}, relays {relays})"
@@ -158,24 +164,22 @@ class Comparison:
             # So many curves leave no room for the points that rest on too few errors.
             rows = {key: analysis.measured(rows) or rows for key, rows in each.rows.items()}
             rows[GOODPUT] = each.rows[GOODPUT]
-            traces.append(plots.Trace(label, name, line, AXIS_LABEL, rows))
+            traces.append(
+                Trace(name if chosen.is_for_print else label, name, line, AXIS_LABEL, rows)
+            )
         first = next(iter(self.contenders.values()))
-        figure = plots.draw_traces(traces, [first.metrics[name] for name in _SHOWN], self._title())
-        if path is not None:
-            plots.save(figure, Path(path))
-        return figure
+        traces = selected(traces, curves)
+        metrics = named_metrics({name: first.metrics[name] for name in _SHOWN}, traces, metric)
+        figure = plots.draw_traces(traces, metrics, self._title(), chosen, bool(metric))
+        return plots.save(figure, path)
 
     def to_csv(self) -> str:
         """Return the columns of results.csv, and last the measured Eb/N0 in dB."""
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(_HEADING)
+        lines = []
         for each in self.contenders.values():
-            rows = sorted(
-                (row for rows in each.rows.values() for row in rows), key=lambda r: r.snr_db
-            )
-            writer.writerows((*csv_cells(row), f"{row.x:.3f}") for row in rows)
-        return text.getvalue()
+            rows = sorted(itertools.chain(*each.rows.values()), key=lambda row: row.snr_db)
+            lines += [(*csv_cells(row), f"{row.x:.3f}") for row in rows]
+        return csv_text(_HEADING, lines)
 
     def write(self, folder: Path) -> None:
         """Write comparison.csv and comparison.png."""

@@ -51,12 +51,14 @@ class SweepRecording:
 
     @staticmethod
     def _name_points(scenario: Scenario, folder: Path) -> Iterator[tuple[Path, Point]]:
-        is_alone = len(scenario.curves) == len(scenario.values) == 1
+        places = scenario.places()
+        keys = list(places[0]) if scenario.others else [scenario.axis]
+        is_alone = len(scenario.curves) == len(places) == 1
         for number, curve in enumerate(scenario.curves, 1):
             words = "-".join(re.findall(r"\w+", curve))[:40]
-            for value in scenario.values:
-                name = f"{number}-{words}_{scenario.axis}={as_text(value)}"
-                yield folder if is_alone else folder / name, scenario.point(curve, value)
+            for place in places:
+                name = "_".join([f"{number}-{words}", *(f"{k}={as_text(place[k])}" for k in keys)])
+                yield folder if is_alone else folder / name, scenario.point(curve, place)
 
     def _trials(self, point: Point) -> range:
         return range(min(self._medium.batch(point.network()), self._limit))

@@ -1,38 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A sweep's estimates, and the files that hold them."""
 
-import csv
-import io
 from collections.abc import Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..base.files import write_whole
 from ..base.notices import tell
-from ..base.parameters import as_text
 from . import exports, store
-from .estimates import Estimates, Row
+from .estimates import Estimates
+from .estimates import Row as Row
+from .exports import COLUMNS as COLUMNS
+from .exports import as_cell as as_cell
+from .figure import traces
+from .figure.traces import Names
 from .provenance import differences
-from .scenario import SNR_AXIS, Scenario
+from .scenario import Scenario
 from .statistics import Tally
 from .store import PointName
 from .tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-COLUMNS = ("curve", "snr_db", "metric", "value", "stderr", "ci_low", "ci_high", "errors", "trials")
-
-
-def as_cell(text: str) -> str:
-    """Keep a spreadsheet from running text as a formula."""
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
-def csv_cells(row: Row) -> tuple[object, ...]:
-    numbers = (f"{number:.6e}" for number in (row.value, row.stderr, row.ci_low, row.ci_high))
-    return as_cell(row.curve), as_text(row.snr_db), row.metric, *numbers, row.errors, row.trials
 
 
 class Results(Estimates):
@@ -63,18 +54,27 @@ class Results(Estimates):
         return results
 
     def to_csv(self) -> str:
-        """Return the text of results.csv. A swept parameter adds a last column of its name."""
-        swept = self.scenario.axis != SNR_AXIS
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(COLUMNS + (self.scenario.axis,) * swept)
-        for row in self.rows:
-            writer.writerow(csv_cells(row) + (as_text(row.x),) * swept)
-        return text.getvalue()
+        """Return the text of results.csv. Each swept key adds a last column of its name."""
+        return exports.to_csv(self)
+
+    def theory_to_csv(self) -> str:
+        """Return the text of theory.csv, which has a row for each one with a closed form."""
+        return exports.theory_to_csv(self)
 
     def to_frame(self) -> Any:
-        """Return `rows` as a pandas DataFrame. A swept parameter has a column of its name."""
+        """Return `rows` as a pandas DataFrame, with their `theory` and a column for each key."""
         return exports.to_frame(self)
+
+    def to_pgfplots(
+        self,
+        path: str | PathLike[str],
+        *,
+        metric: Names = None,
+        x: str | None = None,
+        curves: Names = None,
+    ) -> None:
+        """Write a table with a row for each `x`, and columns for each curve and metric."""
+        write_whole(Path(path), wide_table({"": self}, metric, x, curves).encode())
 
     def to_mat(self, path: str | PathLike[str]) -> None:
         """Write a MATLAB file, in which `curves(k).ber.value` goes along `curves(k).ber.x`."""
@@ -90,17 +90,55 @@ class Results(Estimates):
             return Table.of(self).to_html()
         return f"{Table.of(self).to_html()}\n{plots.to_html(self.plot())}"
 
-    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
-        """Draw the curves with their intervals, and save them if a path is given."""
+    def plot(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        metric: Names = None,
+        x: str | None = None,
+        y: str | None = None,
+        curves: Names = None,
+        **options: Any,
+    ) -> "Figure":
+        """Draw the curves with their intervals and their theory, and save them if a path is given.
+
+        Args:
+            metric: One, or a list that shares a panel. By default each gets a panel.
+            x: The swept key along the axis. Any other swept key makes a family of curves.
+            y: A second swept key, for a map.
+            curves: The names of those to draw, in their order. `*` stands for any text.
+            options: `style="ieee"` for a paper; `ax` to draw into; `title`, `xlabel`, `ylabel`,
+                `xlim`, `ylim`, `xscale`, `yscale`, `legend`, `labels` and `size`.
+        """
         from . import plots  # Matplotlib is slow to import
 
-        figure = plots.draw({"": self})
-        if path is not None:
-            plots.save(figure, Path(path))
-        return figure
+        figure = plots.draw({"": self}, metric=metric, x=x, y=y, curves=curves, **options)
+        return plots.save(figure, path)
 
     def write(self, folder: Path) -> None:
-        """Write results.csv and curves.png."""
+        """Write results.csv, any theory.csv, and curves.png."""
         write_whole(folder / store.TABLE, self.to_csv().encode())
+        self._write_theory(folder / store.THEORY)
         if self.rows:
             self.plot(folder / store.FIGURE)
+
+    def _write_theory(self, path: Path) -> None:
+        text = self.theory_to_csv()
+        has_rows = text.count("\n") > 1
+        with suppress(OSError), path.open("rb") as file:
+            if not file.readline(1000).startswith(",".join(exports.THEORY_COLUMNS).encode()):
+                if has_rows:
+                    tell(f"{path} is a file of your own, so the theory is not written there")
+                return
+            if not has_rows:
+                path.unlink()
+        if has_rows:
+            write_whole(path, text.encode())
+
+
+def wide_table(runs: traces.Runs, metric: Names, x: str | None, curves: Names) -> str:
+    """Return the table for pgfplots of what a figure with these arguments would show."""
+    runs = traces.along_one_axis(runs, x)
+    shown = traces.selected(traces.traces_of(runs), curves)
+    axis = next(iter(runs.values())).axis
+    return exports.to_wide_table(axis, shown, traces.metrics_of(runs, shown, metric))

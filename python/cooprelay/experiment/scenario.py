@@ -4,16 +4,20 @@
 import dataclasses
 import functools
 import hashlib
-from collections.abc import Mapping
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
 from ..base.decibels import to_db
+from ..base.errors import InputError, RunError
 from ..base.parameters import Plain, Unquoted, as_text, parameters_of
 from ..channel import site as sites
-from ..channel.measured import load_measurement
+from ..channel.measured import load_measurement, testbed_measurements
 from ..channel.site import Site
 from ..media.medium import MediumSettings
 from ..model.metrics import Metric
@@ -22,21 +26,36 @@ from ..model.placing import network_at, theory_at, with_site_links
 from ..model.scheme import Scheme
 from ..recording.recorder import Recorder
 from ..user_code import catalog
+from ..user_code.arrays import HeldArray, arrays_in
 from ..user_code.origins import InFile, Origin
-from ..user_code.replacements import Nodes, Replacement, put_in
+from ..user_code.replacements import Nodes, Replacement, called, cast, changed_nodes, put_in
 from ..version import __version__
+from .axis import SNR_AXIS as SNR_AXIS
+from .axis import Place, Where
 from .folders import mark_of
 from .paths import Spelling, from_folder, respelled
 from .provenance import Code, code_of, data_files_of
 from .stopping import Stop
 
-FORMAT = 2
-"""A scenario that needs nothing of it is written as format 1."""
+FORMAT = 3
+"""A scenario is written in the earliest format that can hold it."""
 _LATER_SETTINGS = {"energy", "signalling_snr_db"}
-SNR_AXIS = "snr_db"
 THEORY_POINTS = 40
 """Along a closed form's line."""
 SHIPPED = Path(__file__).parents[1] / "scenarios"
+
+
+def key_of(seed: int, snr_db: float) -> int:
+    """Return the blocks' seed. It follows the SNR's value, not its place among the other points.
+
+    Curves and swept values share it, so they are compared over the same fading.
+    """
+    digest = hashlib.sha256(f"{seed} {snr_db:.15g}".encode()).digest()
+    return int.from_bytes(digest[:8], "little")
+
+
+def is_of_the_site(key: str) -> bool:
+    return key.partition(".")[0] in sites.KEYS
 
 
 @dataclasses.dataclass(frozen=True)
@@ -60,9 +79,11 @@ class Point:
         return site, catalog.scheme(self.origin or self.scheme), self.params, self.snr_db
 
     def network(self) -> Network:
-        stock = network_at(*self._placing())
-        # Along a sweep of the number of relays, a node may be missing from some points.
-        return put_in(stock, (each for each in self.nodes if each.node in stock.names))
+        return put_in(network_at(*self._placing()), self.nodes)
+
+    def theory(self) -> Mapping[str, float]:
+        """Return the closed forms by metric. A scheme's own hold for no other nodes or links."""
+        return {} if self.nodes or not self.medium.keeps_links() else theory_at(*self._placing())
 
     def code(self) -> Code:
         settings = [self.params], self.nodes, [self.site]
@@ -74,18 +95,15 @@ class Point:
 
     def recorder(self, folder: Path) -> Recorder:
         scheme = self.origin.label if self.origin else self.scheme
-        nodes = {each.node: each.written(with_folder=False) for each in self.nodes}
-        site = self._placing()[0].standing_alone(with_site_links(*self._placing()).links)
+        placed = with_site_links(*self._placing())
+        playing = cast(placed, self.nodes)
+        nodes = {name: each.written(with_folder=False) for name, each in playing.items()}
+        site = self._placing()[0].standing_alone(placed.links)
         return Recorder(folder, scheme, self.params, self.snr_db, nodes, site.written())
 
     @property
     def key(self) -> int:
-        """The blocks' seed. It follows the SNR's value, not its place among the other points.
-
-        Curves share it, so they are compared over the same fading.
-        """
-        digest = hashlib.sha256(f"{self.seed} {self.snr_db:.15g}".encode()).digest()
-        return int.from_bytes(digest[:8], "little")
+        return key_of(self.seed, self.snr_db)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -97,11 +115,11 @@ class Scenario:
     curves: Mapping[str, Any]
     """Each curve's full parameters."""
     axis: str
-    """`snr_db`, or the name of the swept parameter: NODE.NAME for one of an own node, and the
-    whole path for a number of `channels` or `geometry`."""
+    """`snr_db`, or at a single SNR the first swept key: a parameter's name, NODE.NAME for one of
+    an own node, or the whole path for a number of `channels` or `geometry`."""
     values: tuple[float, ...]
     snr_db: float | None
-    """The SNR of all points, if a parameter is swept."""
+    """The SNR of all points, if it is not the axis."""
     stop: Stop
     seed: int
     medium: MediumSettings
@@ -115,19 +133,54 @@ class Scenario:
     """Before any curve's changes."""
     site_changes: Mapping[str, Site] = dataclasses.field(default_factory=dict)
     """By curve."""
+    others: Mapping[str, tuple[float, ...]] = dataclasses.field(default_factory=dict)
+    """The values of the swept keys other than the axis. With any, the scenario is a grid."""
+
+    @property
+    def sweep(self) -> dict[str, tuple[float, ...]]:
+        """The values of each swept key, without the SNR."""
+        return {**({} if self.axis == SNR_AXIS else {self.axis: self.values}), **self.others}
+
+    @property
+    def snrs(self) -> tuple[float, ...]:
+        return self.values if self.snr_db is None else (self.snr_db,)
+
+    def place(self, at: Where) -> Place:
+        """Return it in full. A grid's other keys get their middle values."""
+        if isinstance(at, Place):
+            return at
+        middle = {key: values[len(values) // 2] for key, values in self.sweep.items()}
+        return Place({**middle, SNR_AXIS: self.snr_at(at), self.axis: at})
+
+    def shortened(self, place: Place) -> Where:
+        """Return the value on the axis if that says all. Totals are named so."""
+        is_on_the_axis = not self.others and self.snr_db in (None, place[SNR_AXIS])
+        return place[self.axis] if is_on_the_axis else place
+
+    def places(self, snrs: Iterable[float] | None = None) -> list[Place]:
+        """Return every combination of the swept values, at all its SNRs or at these."""
+        axes = self.sweep | {SNR_AXIS: tuple(dict.fromkeys(self.snrs if snrs is None else snrs))}
+        return [Place(zip(axes, each, strict=True)) for each in itertools.product(*axes.values())]
 
     def site_of(self, curve: str) -> Site:
         return self.site.overlaid(self.site_changes.get(curve, Site()))
 
     @property
     def sweeps_the_site(self) -> bool:
-        return self.axis.partition(".")[0] in sites.KEYS
+        return any(map(is_of_the_site, self.sweep))
 
     @property
     def axis_label(self) -> str:
-        """Runs with the same label have the same definition of their axis, and no others."""
-        if self.axis != SNR_AXIS:
-            return self.axis
+        return self.label_of(self.axis)
+
+    def label_of(self, key: str) -> str:
+        """Return a key in words. Only runs with the same words define it in the same way."""
+        if is_of_the_site(key):
+            return sites.swept_parameter(key).in_words
+        for each in (each for curve in self.curves for each in self._swept_nodes(curve, key)):
+            return each.declared()[key.rpartition(".")[2]].in_words
+        if key != SNR_AXIS:
+            return parameters_of(self.scheme.parameters)[key].in_words
         label = self.scheme.snr_label
         if label == Scheme.snr_label:
             label = f"SNR as {self.scheme.name} defines it (dB)"
@@ -135,11 +188,11 @@ class Scenario:
 
     def as_measured(self) -> list[str]:
         """Say at which value of the axis measured links were measured, and what SNRs they had."""
-        curve = next((name for name in self.curves if self.site_of(name).values("measured")), None)
+        curve = next((c for c in self.curves if testbed_measurements(self.site_of(c))), None)
         if curve is None or self.axis != SNR_AXIS:
             return []
         network = self.point(curve, self.values[0]).network()
-        measurement = load_measurement(self.site_of(curve).values("measured")[0])
+        measurement = load_measurement(testbed_measurements(self.site_of(curve))[0])
         at_db = self.values[0] + to_db(network.destination_noise / measurement.noise)
         roles = {name: each.role for name, each in network.terminals.items()}
         low, high = measurement.snr_range_db((roles[a], roles[b]) for a, b in network.heard)
@@ -175,32 +228,58 @@ class Scenario:
     def snr_at(self, value: float) -> float:
         return value if self.snr_db is None else self.snr_db
 
-    def point(self, curve: str, value: float) -> Point:
-        params, nodes = self.curves[curve], dict(self.nodes_of(curve))
-        node, _, name = self.axis.rpartition(".")
-        site = self.site_of(curve)
-        if self.sweeps_the_site:
-            site = site.with_value(self.axis, value)
-        elif node in nodes and name in nodes[node].declared():
-            # Curves without that node are then flat baselines.
-            nodes[node] = nodes[node].with_params({name: value})
-        elif self.snr_db is not None and not node:
-            params = dataclasses.replace(params, **{name: value})
-        where = self.snr_at(value), self.medium, self.seed
+    def _swept_nodes(self, curve: str, key: str) -> Iterator[Replacement]:
+        """Curves without such a node are flat baselines."""
+        node, _, name = key.rpartition(".")
+        for each in self.nodes_of(curve).values():
+            if node in called(each.node) and name in each.declared():
+                yield each
+
+    def point(self, curve: str, value: Where) -> Point:
+        place, changes = self.place(value), {}
+        nodes, site = dict(self.nodes_of(curve)), self.site_of(curve)
+        for key in sorted(self.sweep):  # relay before relay1, so that the more exact name wins
+            if is_of_the_site(key):
+                site = site.with_value(key, place[key])
+            elif "." in key:
+                for name in (each.node for each in self._swept_nodes(curve, key)):
+                    nodes[name] = nodes[name].with_params({key.rpartition(".")[2]: place[key]})
+            else:
+                changes[key] = place[key]
+        params = self.curves[curve]
+        params = dataclasses.replace(params, **changes) if changes else params
+        where = place[SNR_AXIS], self.medium, self.seed
         own = tuple(nodes.values())
         return Point(self.scheme.name, params, *where, self.origin, own, site, self.data_files)
 
-    def metrics(self, curve: str, value: float) -> tuple[Metric, ...]:
-        # SQLite gives every value back as a float; the parameter may be a whole number.
-        is_real = self.axis == SNR_AXIS or value % 1
-        return self.medium.metrics(self.point(curve, value if is_real else int(value)).network())
+    def metrics(self, curve: str, value: Where) -> tuple[Metric, ...]:
+        return self.medium.metrics(self.point(curve, value).network())
 
-    def theory(self, curve: str, snr_db: float) -> Mapping[str, float]:
-        """Return the closed forms by metric. A scheme's own hold for no other nodes or links."""
-        if self.nodes_of(curve) or not self.medium.keeps_links():
-            return {}
-        site = self.site_of(curve).overlaid(self.medium.site())
-        return theory_at(site, self.scheme, self.curves[curve], snr_db)
+    @functools.cached_property
+    def _theories(self) -> dict[tuple[str, Place], Mapping[str, float]]:
+        """The files, the frame and the figure all ask for the same points."""
+        return {}
+
+    def theory(self, curve: str, snr_db: Where) -> Mapping[str, float]:
+        """Return the closed forms by metric: at a place, or at an SNR with nothing swept."""
+        if not isinstance(snr_db, Place):
+            unswept = dataclasses.replace(self, axis=SNR_AXIS, snr_db=None, others={})
+            return unswept.point(curve, snr_db).theory()
+        if (curve, snr_db) not in self._theories:
+            self._theories[curve, snr_db] = self.point(curve, snr_db).theory()
+        return self._theories[curve, snr_db]
+
+    def theory_line(
+        self, curve: str, key: str, places: Sequence[Place]
+    ) -> dict[float, Mapping[str, float]]:
+        """Return the closed forms along a key: at these places and, if few, between them."""
+        line = {place[key]: self.theory(curve, place) for place in places}
+        is_whole = all(isinstance(value, int) for value in line) and key != SNR_AXIS
+        if any(line.values()) and not is_whole and len(line) < THEORY_POINTS / 2:
+            for value in np.linspace(min(line), max(line), THEORY_POINTS).tolist():
+                with suppress(InputError, RunError):  # only the swept values are known to be valid
+                    line[value] = self.theory(curve, places[0].moved(key, value))
+        return dict(sorted(line.items()))
 
     def code(self) -> Code:
         settings = self.curves.values(), self._all_nodes(), map(self.site_of, self.curves)
@@ -211,7 +290,7 @@ class Scenario:
         site = Site(respelled(self.site_of(curve).entries, paths))
         return {
             **vars(self.curves[curve]),
-            "nodes": ", ".join(f"{each.node}: {each.origin.label}" for each in nodes) or None,
+            "nodes": ", ".join(map(str, nodes)) or None,
             **{f"{each.node}.{key}": each.params[key] for each in nodes for key in each.params},
             **{key: site.described(key) for key in sites.KEYS},
         }
@@ -242,8 +321,7 @@ class Scenario:
             "seed": self.seed,
             "medium": medium,
             **{f"{medium}.{key}": value for key, value in settings.items()},
-            "the swept axis": self.axis,
-            "snr_db": self.snr_db,
+            "the swept axis": ", ".join(sorted(self.sweep)) or SNR_AXIS,
             "the list of curves": sorted(self.curves),
             **{
                 f"{key} of the curve {name!r}" if len(self.curves) > 1 else key: value
@@ -252,30 +330,40 @@ class Scenario:
             },
         }
 
+    def arrays(self) -> list[HeldArray]:
+        """Return those among the nodes' parameters. Its saved text names a file for each."""
+        nodes = *self.nodes.values(), *self._all_nodes()
+        return list(dict.fromkeys(x for each in nodes for x in arrays_in(each.params)))
+
+    def _earliest_format(self) -> int:
+        used = [self.site, *self.site_changes.values()]
+        if self.others or self.arrays() or any(s.values(k) for s in used for k in sites.LAYOUT):
+            return 3
+        has_site = any(used) or self.sweeps_the_site
+        return 2 if has_site or _LATER_SETTINGS & self.medium.settings().keys() else 1
+
     def to_yaml(self, folder: Path | None = None) -> str:
         """Write the scenario with every default spelled out, so that it repeats in any release.
 
         Its paths are absolute, or start at the `folder` in which the text is going to be saved.
         """
         base = dataclasses.asdict(self.params)
-        sweep = {} if self.snr_db is None else {"sweep": {self.axis: self.values}}
-        has_site = self.site or any(self.site_changes.values()) or self.sweeps_the_site
         document = {
-            "format": FORMAT if has_site or _LATER_SETTINGS & self.medium.settings().keys() else 1,
+            "format": self._earliest_format(),
             "version": __version__,
             "scheme": self.origin.text if self.origin else self.scheme.name,
             "snr_db": self.values if self.snr_db is None else self.snr_db,
-            **sweep,
+            **({"sweep": self.sweep} if self.sweep else {}),
             "stop": {key: value for key, value in vars(self.stop).items() if value is not None},
             "seed": self.seed,
             "medium": self.medium.name,
             self.medium.name: self.medium.settings(),
             "params": base,
-            **_changed_nodes(self.nodes, {}),
+            **changed_nodes(self.nodes, {}),
             **self.site.written(),
             "curves": {
                 name: {key: value for key, value in vars(params).items() if value != base[key]}
-                | _changed_nodes(self.nodes_of(name), self.nodes)
+                | changed_nodes(self.nodes_of(name), self.nodes)
                 | self.site_changes.get(name, Site()).written()
                 for name, params in self.curves.items()
             },
@@ -289,14 +377,9 @@ class Scenario:
         """Return a short mark for a folder's name: the same scenario finds its folder again."""
         return mark_of(self.to_yaml(folder).replace('"none"', "none"))  # as releases wrote it
 
-    def label(self, curve: str, value: float) -> str:
-        return f"{curve}, {self.axis} {as_text(value)}"
-
-
-def _changed_nodes(nodes: Nodes, common: Nodes) -> dict[str, Any]:
-    changed: dict[str, Any] = {name: "stock" for name in common if name not in nodes}
-    changed |= {name: each.written() for name, each in nodes.items() if each != common.get(name)}
-    return {"nodes": changed} if changed else {}
+    def label(self, curve: str, value: Where) -> str:
+        shown = value.items() if isinstance(value, Place) else [(self.axis, value)]
+        return ", ".join([curve, *(f"{key} {as_text(each)}" for key, each in shown)])
 
 
 class _Dumper(yaml.SafeDumper):

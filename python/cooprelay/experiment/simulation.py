@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
-from ..base.files import write_whole
 from ..base.notices import tell
 from ..media.medium import simulated
 from ..user_code import program
@@ -32,7 +31,7 @@ def run_scenario(
     simulated(scenario.medium)
     with store.open_for_run(folder, scenario) as saved:
         if folder:
-            write_whole(folder / store.SCENARIO, scenario.to_yaml(folder).encode())
+            store.write_scenario(folder, scenario)
         sweep = Sweep(scenario, saved, reuse)
 
         def conclude() -> Results:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..model.metrics import Metric, Outcomes
+from . import pairing
 from .provenance import Code
 
 TAIL = 0.025  # each side of a 95% interval
@@ -18,6 +19,7 @@ MIN_EFFECTIVE_SAMPLES = 25
 # counts the many failures of negligible weight that a deep tilt makes.
 _TAIL_FACTORS = (5, 50)
 _LARGEST = ("heaviest", "frames", "highest")
+_NO_EXTREMES = math.inf, -math.inf
 _SURE_OF_THE_SIGN = 6  # so many positive draws rule out a negative median
 
 
@@ -26,9 +28,9 @@ def _dot(xs: Any, ys: Any) -> float:
     return float(np.einsum("i,i", xs, ys, dtype=np.float64))
 
 
-def _extremes(xs: Any, ys: Any) -> tuple[float, ...]:
+def _extremes(xs: Any, ys: Any) -> tuple[float, float]:
     values = xs if (ys == 1).all() else xs[ys != 0] / ys[ys != 0]
-    return (float(values.min()), float(values.max())) if len(values) else ()
+    return (float(values.min()), float(values.max())) if len(values) else _NO_EXTREMES
 
 
 @dataclass(frozen=True)
@@ -53,10 +55,17 @@ class Sums:
     lowest: float = math.inf
     highest: float = -math.inf
     """Of the draws' own values x/y. They are not kept for a plain error rate."""
+    groups: str = field(default="", repr=False)
+    """For `pairing`. Only simulated draws can be shared, so a radio's sums have none."""
 
     @classmethod
-    def of(cls, outcomes: Outcomes, frames: int = 1, per_draw: int = 1) -> "Sums":
-        """Sum trials of `frames` frames each, of which `per_draw` in a row share their fading."""
+    def of(
+        cls, outcomes: Outcomes, frames: int = 1, per_draw: int = 1, first: int | None = None
+    ) -> "Sums":
+        """Sum trials of `frames` frames each, of which `per_draw` in a row share their fading.
+
+        `first` is the number of the first, if they are seeded.
+        """
         trials, (errors, xs, ys, weights) = len(outcomes.errors), outcomes
         counts = int(errors.sum(dtype=np.int64)), np.count_nonzero(errors)
         heaviest = 0.0 if weights is None else float(weights.max())
@@ -75,12 +84,19 @@ class Sums:
             x, each = (a if weights is None else a * weights for a in (xs, ys))
             y, xy, yy = each.sum(dtype=np.float64), _dot(x, each), _dot(each, each)
         moments = float(x.sum(dtype=np.float64)), float(y), _dot(x, x), float(xy), yy
-        extremes = _extremes(xs, ys) if has_extremes else ()
-        return cls(trials, *counts, *moments, heaviest, frames, trials - len(xs), *extremes)
+        extremes = _extremes(xs, ys) if has_extremes else _NO_EXTREMES
+        dependent, groups = trials - len(xs), ""
+        if first is not None:
+            if weights is not None:
+                xs, ys = xs * weights, ys if isinstance(ys, int) else each
+            groups = pairing.grouped(first // per_draw, xs, ys)
+        return cls(trials, *counts, *moments, heaviest, frames, dependent, *extremes, groups)
 
     def __add__(self, other: "Sums") -> "Sums":
         sums = {name: value + getattr(other, name) for name, value in vars(self).items()}
         sums |= {name: max(getattr(self, name), getattr(other, name)) for name in _LARGEST}
+        if self.trials and other.trials:
+            sums["groups"] = pairing.added(self.groups, other.groups)
         return Sums(**sums | {"lowest": min(self.lowest, other.lowest)})
 
     def correlated(self, length: float) -> "Sums":

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finished batches in SQLite, so that a sweep can carry on after any interruption."""
 
-import dataclasses
+import functools
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator
@@ -10,8 +10,10 @@ from pathlib import Path
 
 from ..base import document
 from ..base.errors import InputError, RunError
+from ..base.files import write_whole
 from ..base.notices import tell
 from ..base.parameters import as_text
+from .axis import SNR_AXIS, Place, Where
 from .folders import only_writer
 from .loading import read_scenario
 from .outline import Outlined, read_outline, write_outline
@@ -19,10 +21,11 @@ from .provenance import UNRECORDED, Code, differences
 from .scenario import Scenario
 from .statistics import Sums, Tally
 
-FORMAT = 4
+FORMAT = 5
 DATABASE = "sweep.sqlite"
 SCENARIO = "scenario.yaml"
 TABLE = "results.csv"
+THEORY = "theory.csv"
 FIGURE = "curves.png"
 
 _BATCHES = """CREATE TABLE batches (
@@ -44,14 +47,35 @@ _UPGRADES = {
         DROP TABLE unrecorded;""",
     2: "ALTER TABLE scenario ADD COLUMN outline TEXT;",
     3: "",  # its sums lack the extremes, which only values without a bound need
+    4: "",  # its sums lack the groups, so its gaps are not paired
 }
+_FORGET = "DELETE FROM points WHERE curve = ? AND value = ?"
+# Before format 5, a `value` was one number also if a parameter was swept.
+_INTO_PLACES = "UPDATE batches SET value = place(value); UPDATE points SET value = place(value);"
 
-PointName = tuple[str, float]
-"""A curve, and a value on the axis."""
+PointName = tuple[str, Where]
+"""A curve, and where a point lies on it."""
+
+
+def _column(scenario: Scenario, at: Where) -> float | str:
+    """Return a point's `value`: its SNR, or if any key is swept, its whole place as JSON."""
+    place = {key: float(value) for key, value in scenario.place(at).items()}
+    return json.dumps(place, sort_keys=True) if scenario.sweep else place[SNR_AXIS]
+
+
+def _place_in(scenario: Scenario, column: float | str) -> Where:
+    if not isinstance(column, str):
+        return column
+    held, place = json.loads(column), Place()
+    for key, values in scenario.sweep.items():
+        is_whole = all(isinstance(value, int) for value in values) and held[key].is_integer()
+        place[key] = int(held[key]) if is_whole else held[key]
+    return scenario.shortened(place.moved(SNR_AXIS, held[SNR_AXIS]))
 
 
 def _encode(tally: Tally) -> str:
-    return json.dumps(dataclasses.asdict(tally), default=sorted)
+    metrics = {name: vars(sums) for name, sums in tally.metrics.items()}
+    return json.dumps(vars(tally) | {"metrics": metrics}, default=sorted)
 
 
 def _as_code(parts: Iterable[tuple[str, str]]) -> Code:
@@ -68,6 +92,9 @@ def _decode(text: str) -> Tally:
 class Store:
     """One scenario's batches, by whatever code, and the latest total of each point."""
 
+    _scenario: Scenario
+    """It names the points. `scenario` and `claim` set it."""
+
     def __init__(self, connection: sqlite3.Connection, name: str) -> None:
         self._connection = connection
         self.name = name
@@ -79,11 +106,16 @@ class Store:
 
     def upgrade(self) -> None:
         if self._format < FORMAT:
+            steps = _UPGRADES[self._format]
+            if (latest := self._latest) and latest.sweep:
+                self._connection.create_function("place", 1, functools.partial(_column, latest))
+                steps += _INTO_PLACES
             self._connection.executescript(
-                f"BEGIN; {_UPGRADES[self._format]} PRAGMA user_version = {FORMAT}; COMMIT;"
+                f"BEGIN; {steps} PRAGMA user_version = {FORMAT}; COMMIT;"
             )
             self._format = FORMAT
 
+    @functools.cached_property
     def _latest(self) -> Scenario | None:
         columns = "yaml, outline" if self._format >= 3 else "yaml, NULL"
         rows = self._connection.execute(f"SELECT {columns} FROM scenario") if self._format else ()
@@ -96,11 +128,16 @@ class Store:
 
     def scenario(self) -> Scenario | None:
         """Return the scenario of the latest run, without running any code that it names."""
-        latest = self._latest()
+        latest = self._latest
         if isinstance(latest, Outlined) and latest.can_be_read_again:
             with suppress(InputError):  # they have been moved
-                return self._read(latest.text)
+                latest = self._read(latest.text)
+        if latest:
+            self._scenario = latest
         return latest
+
+    def _key(self, point: PointName) -> tuple[str, float | str]:
+        return point[0], _column(self._scenario, point[1])
 
     def _has_batches_of(self, code: Code) -> bool:
         return self._format > 1 and any(_fits(tally, code) for tally in self.totals().values())
@@ -108,7 +145,8 @@ class Store:
     def claim(self, scenario: Scenario) -> None:
         """Begin a run, unless the store holds the trials of a different scenario."""
         folder = Path(self.name)
-        if earlier := self._latest():
+        if earlier := self._latest:
+            self._scenario = earlier
             # A file is the same if it has stayed in its place, or has moved with the folder.
             pairs = list(zip(earlier.identities(folder), scenario.identities(folder), strict=True))
             theirs, ours = pairs[0]
@@ -129,17 +167,18 @@ class Store:
                     "Choose another folder"
                 )
         self.upgrade()
-        outline = None
+        self._scenario, outline = scenario, None
         if scenario.has_own_code or scenario.data_files:
             stored = self._connection.execute(
                 "SELECT value FROM batches UNION SELECT value FROM points"
             )
-            outline = write_outline(scenario, folder, (value for (value,) in stored))
+            outline = write_outline(scenario, folder, (_place_in(scenario, x) for (x,) in stored))
         with self._connection:
             self._connection.execute("INSERT OR IGNORE INTO scenario (rowid, yaml) VALUES (1, '')")
             self._connection.execute(
                 "UPDATE scenario SET yaml = ?, outline = ?", (scenario.to_yaml(), outline)
             )
+        del self._latest
 
     def reopen(self, points: Iterable[PointName], only: Code | None) -> None:
         """Take back the totals of these points, and with `only`, all that other code made.
@@ -149,28 +188,26 @@ class Store:
         stale = [name for name, tally in self._finished().items() if not _fits(tally, only)]
         with self._connection:
             self._connection.execute("UPDATE scenario SET code = ?", (only and json.dumps(only),))
-            self._connection.executemany(
-                "DELETE FROM points WHERE curve = ? AND value = ?", [*points, *stale]
-            )
+            self._connection.executemany(_FORGET, map(self._key, [*points, *stale]))
 
     def batches(self, point: PointName, trials: range) -> list[Tally]:
         """Return what each code made of these trials, the latest first."""
         rows = self._connection.execute(
             "SELECT tally FROM batches WHERE curve = ? AND value = ? AND first = ? AND trials = ? "
             "ORDER BY rowid DESC",
-            (*point, trials.start, len(trials)),
+            (*self._key(point), trials.start, len(trials)),
         )
         return [_decode(tally) for (tally,) in rows]
 
     def add_batch(self, point: PointName, trials: range, tally: Tally) -> None:
         [code] = tally.made_by
-        row = (*point, trials.start, len(trials), json.dumps(code), _encode(tally))
+        row = (*self._key(point), trials.start, len(trials), json.dumps(code), _encode(tally))
         with self._connection:
             self._connection.execute("INSERT OR IGNORE INTO batches VALUES (?, ?, ?, ?, ?, ?)", row)
 
     def _finished(self) -> dict[PointName, Tally]:
         rows = self._connection.execute("SELECT curve, value, tally FROM points")
-        return {(curve, value): _decode(tally) for curve, value, tally in rows}
+        return {(c, _place_in(self._scenario, x)): _decode(tally) for c, x, tally in rows}
 
     def unfinished(self) -> dict[PointName, Tally]:
         """Add up the batches of points without a total, as far as they follow on each other."""
@@ -182,9 +219,10 @@ class Store:
             "WHERE (curve, value) NOT IN (SELECT curve, value FROM points) "
             "ORDER BY first, trials DESC, rowid DESC"
         ):
-            total = totals.get((curve, value), Tally())
+            name = curve, _place_in(self._scenario, value)
+            total = totals.get(name, Tally())
             if first == total.trials and _fits(tally := _decode(text), only):
-                totals[curve, value] = total + tally
+                totals[name] = total + tally
         return totals
 
     def totals(self) -> dict[PointName, Tally]:
@@ -193,13 +231,23 @@ class Store:
     def set_totals(self, totals: dict[PointName, Tally]) -> None:
         """Replace these points' totals in one step. One without trials is removed."""
         with self._connection:
-            self._connection.executemany("DELETE FROM points WHERE curve = ? AND value = ?", totals)
-            rows = [(*point, _encode(tally)) for point, tally in totals.items() if tally.trials]
+            self._connection.executemany(_FORGET, map(self._key, totals))
+            rows = (
+                (*self._key(at), _encode(tally)) for at, tally in totals.items() if tally.trials
+            )
             self._connection.executemany("INSERT INTO points VALUES (?, ?, ?)", rows)
 
 
 def _fits(tally: Tally, only: Code | None) -> bool:
     return only is None or not differences([only, *tally.made_by])
+
+
+def write_scenario(folder: Path, scenario: Scenario) -> None:
+    """Write scenario.yaml, and beside it the arrays that it names."""
+    for array in scenario.arrays():
+        if not (folder / array).exists():  # its name follows from its contents
+            write_whole(folder / array, array.to_npy())
+    write_whole(folder / SCENARIO, scenario.to_yaml(folder).encode())
 
 
 @contextmanager

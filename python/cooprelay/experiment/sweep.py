@@ -5,8 +5,9 @@ A point's batches are fixed ranges of trials. They are added up in order, and th
 after each, so neither the number of workers nor an interruption changes the result.
 """
 
+import heapq
 import itertools
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 
 from ..base.errors import RunError
@@ -23,8 +24,8 @@ _tickets = itertools.count()
 
 
 class _PointRun:
-    def __init__(self, scenario: Scenario, name: PointName) -> None:
-        self.name = name
+    def __init__(self, scenario: Scenario, name: PointName, number: int) -> None:
+        self.name, self.number = name, number
         self.point = scenario.point(*name)
         self.total = Tally()
         self.progress = 0.0
@@ -44,6 +45,11 @@ class _PointRun:
         return self._next > self.total.trials and (
             not self.progress or self._next * self.progress >= self.total.trials
         )
+
+    @property
+    def turn(self) -> tuple[bool, int, int]:
+        """Of all points, the one with the lowest gets the next batch."""
+        return self.is_speculative, self.under_way, self.number
 
     def next_batch(self) -> range:
         trials = range(self._next, min(self._next + self._size, self._stop.limit))
@@ -65,13 +71,17 @@ class Sweep:
         self._store, self._reuse, self._code = store, reuse, scenario.code()
         self.reused: Counter[str] = Counter()
         """Batches from the store, by how their code differs from the present one."""
-        names = list(itertools.product(scenario.curves, scenario.values))
+        places = map(scenario.shortened, scenario.places())
+        names = list(itertools.product(scenario.curves, places))
         change = self._difference(*store.totals().values()) if store else ""
         if store:
             store.reopen(names, None if reuse else self._code)
-        self._runs = [_PointRun(scenario, name) for name in names]
+        self._runs = [_PointRun(scenario, name, number) for number, name in enumerate(names)]
+        self._open, self._progress = len(names), 0.0
         self._batches: dict[int, tuple[_PointRun, range]] = {}
-        self._unsent = [batch for run in self._runs if (batch := self._next_unstored(run))]
+        self._turns: list[tuple[bool, int, int]] = []
+        """A heap. An entry is outdated if its point's turn has changed since."""
+        self._unsent = deque(batch for run in self._runs if (batch := self._next_unstored(run)))
         if store and change:
             fate = self._fate_of_other_batches()
             tell(f"{store.name} holds batches that other code made ({change}). {fate}")
@@ -98,26 +108,33 @@ class Sweep:
             if not usable:
                 return run, trials
             self.reused[self._difference(usable[0])] += 1
-            run.add(trials, usable[0])
+            self._add(run, trials, usable[0])
         return None
+
+    def _add(self, run: _PointRun, trials: range, tally: Tally) -> None:
+        before = run.progress
+        run.add(trials, tally)
+        self._progress += run.progress - before
+        self._open -= before < 1 == run.progress
 
     @property
     def progress(self) -> float:
-        return sum(run.progress for run in self._runs) / len(self._runs)
+        return self._progress / len(self._runs) if self._open else 1.0
 
     @property
     def is_done(self) -> bool:
-        return all(run.progress == 1 for run in self._runs)
+        return not self._open
 
     def totals(self) -> dict[PointName, Tally]:
         return {run.name: run.total for run in self._runs if run.total.trials}
 
     def _next_batch(self) -> tuple[_PointRun, range] | None:
         if self._unsent:
-            return self._unsent.pop(0)
-        while candidates := [run for run in self._runs if run.has_work]:
-            run = min(candidates, key=lambda run: (run.is_speculative, run.under_way))
-            if batch := self._next_unstored(run):
+            return self._unsent.popleft()
+        while self._turns:
+            turn = heapq.heappop(self._turns)
+            run = self._runs[turn[-1]]
+            if turn == run.turn and (batch := self._next_unstored(run)):
                 return batch
         return None
 
@@ -129,6 +146,7 @@ class Sweep:
                 ticket = next(_tickets)
                 self._batches[ticket] = batch
                 run.under_way += 1
+                heapq.heappush(self._turns, run.turn)
                 workers.submit(ticket, run.point, trials)
             if self._batches:
                 self._collect(workers)
@@ -147,4 +165,5 @@ class Sweep:
             )
         if self._store:
             self._store.add_batch(run.name, trials, tally)
-        run.add(trials, tally)
+        self._add(run, trials, tally)
+        heapq.heappush(self._turns, run.turn)

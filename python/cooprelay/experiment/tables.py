@@ -6,7 +6,11 @@ import itertools
 from dataclasses import dataclass
 
 from ..base.parameters import as_text
+from .best import Pick
 from .estimates import Estimates, Row
+
+_MOST_LINES = 200
+"""Of a grid. The files have all its points."""
 
 
 def _cell(row: Row, is_error_rate: bool) -> str:
@@ -25,6 +29,10 @@ def _cell(row: Row, is_error_rate: bool) -> str:
     return f"{row.value:.2e} ±{share:4.{int(share < 0.01)}%}{samples}"
 
 
+def _choice(pick: Pick) -> str:
+    return as_text(pick.value) + f" ({' to '.join(map(as_text, pick.span))})" * bool(pick.ties)
+
+
 @dataclass(frozen=True)
 class Table:
     headers: list[str]
@@ -33,23 +41,36 @@ class Table:
 
     @classmethod
     def of(cls, results: Estimates) -> "Table":
-        lines = []
-        for (curve, x), group in itertools.groupby(results.rows, lambda row: (row.curve, row.x)):
+        lines, keys = [], [*results.varying[1:], results.axis]
+        keys = [key for key in dict.fromkeys(keys) if key not in results.picks]
+        for point, group in itertools.groupby(results.rows, lambda row: (row.curve, row.place)):
             rows = {row.metric: row for row in group}
+            place = [as_text(point[1][key]) for key in keys]
+            place += [_choice(picks[point]) for picks in results.picks.values()]
             cells = [
                 _cell(rows[name], metric.is_error_rate) if name in rows else ""
                 for name, metric in results.metrics.items()
             ]
-            lines.append([curve, as_text(x), *cells, str(next(iter(rows.values())).trials)])
+            lines.append([point[0], *place, *cells, str(next(iter(rows.values())).trials)])
         notes = ["± is one standard error across trials; < is the 95% interval's upper end."]
-        doubted = {(row.curve, row.x) for row in results.rows if row.value and not row.is_trusted}
+        doubted = {results.point_of(r) for r in results.rows if r.value and not r.is_trusted}
         if doubted - set(results.unlocked):
             notes += [
                 "? rests on too few failed trials: trust only its 95% interval. Run more trials."
             ]
         if doubted & set(results.unlocked):
             notes += ["? also marks a point at which a node had no lock: its trials count as lost."]
-        return cls(["curve", results.scenario.axis, *results.metrics, "trials"], lines, notes)
+        for key, picks in results.picks.items():
+            for pick in list(picks.values())[:1]:
+                extreme = "lowest" if pick.is_lowest else "highest"
+                notes += [
+                    f"{key} has the {extreme} {pick.row.metric}. Any brackets span the values "
+                    "that cannot be told from it."
+                ]
+        if len(keys) > 1 and len(lines) > _MOST_LINES:
+            notes += [f"These are the first {_MOST_LINES} of {len(lines)} points."]
+            del lines[_MOST_LINES:]
+        return cls(["curve", *keys, *results.picks, *results.metrics, "trials"], lines, notes)
 
     def to_text(self) -> str:
         lines = [self.headers, *self.lines]

@@ -8,15 +8,20 @@ from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._native import blocks
 from ..base.decibels import from_db
 from ..base.errors import InputError, RunError
+from ..base.listener import Port
 from ..base.notices import Notice, idle, tell_once
 from ..base.parameters import Choice, Flag, Number, optional, parameter
 from ..base.supervised import SupervisedTopBlock, run_to_end
 from ..model.configs import link_config, link_network
 from ..model.metrics import Outcomes
 from ..model.network import Network
+from ..model.python.driver import NodeBlock
 from ..model.trials import Trials
 from . import floors
 from .ledger import scored, with_error_rates
@@ -49,6 +54,13 @@ def _medium_config(network: Network, signalling_snr_db: float | None) -> blocks.
         config.links = [*config.links, *(link_config(network, link) for link in back)]
         config.signalling_snr = from_db(signalling_snr_db)
     return config
+
+
+def importance_weights(
+    config: blocks.network_config, seed: int, trials: range
+) -> NDArray[np.float64]:
+    """Return the weights that the medium will give these trials, by making its draws in advance."""
+    return blocks._propagation(config, seed, True).round_weights(trials.start, len(trials))
 
 
 _MOST_ROUNDS_AT_ONCE = 1 << 20
@@ -98,10 +110,14 @@ class LinkFlowgraph:
             importance_sampling=importance_sampling,
             record_spending=energy,
         )
-        self.medium = blocks.link_medium(_medium_config(network, signalling_snr_db), run)
+        config = _medium_config(network, signalling_snr_db)
+        self.medium = blocks.link_medium(config, run)
         self.nodes = {name: network.block(name) for name in network.names}
+        self.heard: dict[str, Port] = {}
         for index, (name, block) in enumerate(self.nodes.items()):
-            heard = self.medium, f"rx{index}"
+            if importance_sampling and isinstance(block, NodeBlock):
+                block.take_weights_from(partial(importance_weights, config, seed))
+            self.heard[name] = heard = self.medium, f"rx{index}"
             if passage := (between or {}).get(name):
                 self.top.msg_connect(*heard, passage, "in")
                 heard = passage, "out"
@@ -123,13 +139,18 @@ class LinkFlowgraph:
         network = self._network
         if (finished := self.traffic.rounds() // network.rounds) != len(self._trials):
             raise RunError(f"only {finished} of {len(self._trials)} trials finished")
-        trials = Trials(self._trials, _lanes(network), network.rounds, network.warm_up)
+        trials, _ = self.numbering()
         outcomes = scored(
             network, self.traffic, self.costs, self._counts_energy, trials, network.rounds == 1
         )
         if len(weights := self.medium.weights()):
             outcomes = {name: each._replace(weights=weights) for name, each in outcomes.items()}
         return outcomes | channel_outcomes(network, self._seed, self._trials, self._is_tilted)
+
+    def numbering(self) -> tuple[Trials, int]:
+        """Return the trials as the messages number them, and the place of the first one."""
+        network = self._network
+        return Trials(self._trials, _lanes(network), network.rounds, network.warm_up), 0
 
     def costs(self) -> blocks.ledger:
         """Return the ledger of the rounds so far. It has their energy only with `energy`."""
@@ -158,7 +179,7 @@ class LinkMedium(Medium):
         return {key: value for key, value in super().settings().items() if value is not None}
 
     def check(self, network: Network) -> None:
-        if self.sampling == "importance" and network.rounds > 1:
+        if self.is_tilted and network.rounds > 1:
             raise InputError(
                 f"sampling is importance, but must be plain for trials of {network.rounds} rounds: "
                 "each round depends on all earlier draws, whose joint weight is too uneven to use"
@@ -190,18 +211,24 @@ class LinkMedium(Medium):
             reason = "measured draws are all as likely" if fading else "no fading draw lasts a slot"
             yield from idle(self, "sampling", because=reason, prefix="link.")
 
-    def play(self, network: Network, seed: int, trials: range) -> dict[str, Outcomes]:
-        tilted = self.sampling == "importance"
-        if not network.needs_nodes:
-            check_run(seed, trials)
-            self.check(network)
-            return channel_outcomes(network, seed, trials, tilted)
+    @property
+    def is_tilted(self) -> bool:
+        return self.sampling == "importance"
+
+    def flowgraph(self, network: Network, seed: int, trials: range) -> LinkFlowgraph:
         return LinkFlowgraph(
             network,
             seed,
             trials,
-            importance_sampling=tilted,
+            importance_sampling=self.is_tilted,
             quiet=True,
             energy=self.energy,
             signalling_snr_db=self.signalling_snr_db,
-        ).run()
+        )
+
+    def play(self, network: Network, seed: int, trials: range) -> dict[str, Outcomes]:
+        if network.needs_nodes:
+            return super().play(network, seed, trials)
+        check_run(seed, trials)
+        self.check(network)
+        return channel_outcomes(network, seed, trials, self.is_tilted)

@@ -5,19 +5,41 @@ import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .._native.blocks import message_block
 from ..base.errors import InputError, RunError
+from ..base.listener import Port
 from ..base.notices import Notice, Where, holding
 from ..base.parameters import Integer, read_table
 from ..channel.link import Link
 from ..channel.site import Site
 from ..model.metrics import Metric, Outcomes
 from ..model.network import Network
+from ..model.trials import Trials
 from .ledger import with_costs
 
 ENERGY_DOC = "Also measure the energy and the channel uses that a payload bit takes"
+
+
+class Flowgraph(Protocol):
+    """What the flowgraphs of all simulated media offer."""
+
+    top: Any
+    nodes: dict[str, Any]
+    heard: dict[str, Port]
+    """By node, where its receptions come from."""
+
+    @property
+    def traffic(self) -> Any: ...
+
+    def numbering(self) -> tuple[Trials, int]:
+        """Return the trials as its messages number them, and the place of its own first one."""
+
+    def run(self) -> dict[str, Outcomes]: ...
 
 
 class Played(dict[str, Outcomes]):
@@ -99,6 +121,11 @@ class Medium(MediumSettings, ABC):
     def metrics(self, network: Network) -> tuple[Metric, ...]:
         return with_costs(network) if self.energy else network.metrics
 
+    @property
+    def is_tilted(self) -> bool:
+        """Whether its trials have importance weights."""
+        return False
+
     def batch(self, network: Network) -> int:
         """Return the trials for one flowgraph run."""
         return network.batch
@@ -107,9 +134,20 @@ class Medium(MediumSettings, ABC):
         """Return how many trials in a row share their fading, and so count as one in error bars."""
         return trials_per_period(network, network.links, self.batch(network))
 
+    def draws(self, network: Network, trials: range) -> tuple[Network, range, NDArray[np.int64]]:
+        """Return the network and the trials that have the same fading on the link medium.
+
+        The third value has, for each of these trials, its place among those.
+        """
+        return network, trials, np.arange(len(trials))
+
     @abstractmethod
+    def flowgraph(self, network: Network, seed: int, trials: range) -> Flowgraph:
+        """Return one that is ready to play these trials."""
+
     def play(self, network: Network, seed: int, trials: range) -> dict[str, Outcomes]:
         """Run these trials in a flowgraph, and return each metric's outcomes."""
+        return self.flowgraph(network, seed, trials).run()
 
 
 def simulated(medium: MediumSettings) -> Medium:

@@ -55,8 +55,9 @@ class Traffic:
             if isinstance(metric, Reading) and metric.node
         }
         self._declined: dict[Flow, _Log] = {}
-        for flow in network.flows:
-            self._connect(top, nodes, flow, seeded_payload(network, flow, seed))
+        self.payloads = {flow: seeded_payload(network, flow, seed) for flow in network.flows}
+        for flow, payload in self.payloads.items():
+            self._connect(top, nodes, flow, payload)
         self.blocks += [counter.block for counter in self._counters]
 
     def _connect(self, top: Any, nodes: Mapping[str, Any], flow: Flow, payload: Any) -> None:

@@ -120,6 +120,20 @@ def _values(metric: ChannelMetric, snrs: TrueSnrs, count: int) -> NDArray[Any]:
     return values.mean(axis=1) if values.ndim == 2 else values
 
 
+def as_single_rounds(network: Network) -> Network:
+    """Return the network whose draws are the true ones. Without slots, each link gets one.
+
+    Round r of trial t has the draw t·rounds + r, so all of them are one row of single rounds.
+    """
+    exact = [
+        replace(k, estimation_error=0, correlation=1, knowledge_error=0) for k in network.links
+    ]
+    slots: Sequence[Slot] = network.slots or [
+        Slot((link.sender,), (link.receiver,), SUBCARRIERS) for link in exact
+    ]
+    return replace(network, links=tuple(exact), slots=tuple(slots), rounds=1)
+
+
 def channel_outcomes(
     network: Network, seed: int, trials: range, importance_sampling: bool = False
 ) -> dict[str, Outcomes]:
@@ -127,20 +141,14 @@ def channel_outcomes(
     metrics = [each for each in network.metrics if isinstance(each, ChannelMetric)]
     if not (metrics and trials):
         return {each.name: each.of(np.empty(0)) for each in metrics}
-    exact = [
-        replace(k, estimation_error=0, correlation=1, knowledge_error=0) for k in network.links
-    ]
-    slots: Sequence[Slot] = network.slots or [
-        Slot((link.sender,), (link.receiver,), SUBCARRIERS) for link in exact
-    ]
-    # Round r of trial t has the draw t·rounds + r, so all of them are one row of single rounds.
-    drawn = replace(network, links=tuple(exact), slots=tuple(slots), rounds=1)
+    drawn = as_single_rounds(network)
     views = [drawn]
     if drawn.links != network.links:
         views.append(replace(drawn, links=network.links))
     airs = [blocks._propagation(link_network(each), seed, importance_sampling) for each in views]
     draws = range(trials.start * network.rounds, trials.stop * network.rounds)
-    bins = 1 if all(map(_is_flat, exact)) else network.dft_size or max(s.length for s in slots)
+    longest = network.dft_size or max(slot.length for slot in drawn.slots)
+    bins = 1 if all(map(_is_flat, drawn.links)) else longest
     at_once, weights = max(_VALUES_AT_ONCE // bins, 1), []
     values: dict[str, NDArray[Any]] = {}
     for first in range(0, len(draws), at_once):

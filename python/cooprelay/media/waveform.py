@@ -6,10 +6,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._native import blocks
 from ..air import Station
 from ..base.errors import InputError, RunError
+from ..base.listener import Port
 from ..base.notices import Notice, tell_once
 from ..base.parameters import Flag, parameter
 from ..base.supervised import SupervisedTopBlock, run_to_end
@@ -73,8 +75,14 @@ class WaveformMedium(WaveformSettings, Medium):
             return 1
         return lanes * trials_per_period(network, links, self.batch(network) // lanes)
 
-    def play(self, network: Network, seed: int, trials: range) -> dict[str, Outcomes]:
-        return WaveformFlowgraph(network, seed, trials, self, quiet=True).run()
+    def draws(self, network: Network, trials: range) -> tuple[Network, range, NDArray[np.int64]]:
+        lanes = self.lanes_of(network)
+        moving = dataclasses.replace(network, links=tuple(self.true_links(network)))
+        groups = range(trials.start // lanes, -(-trials.stop // lanes))
+        return moving, groups, np.arange(trials.start, trials.stop) // lanes - groups.start
+
+    def flowgraph(self, network: Network, seed: int, trials: range) -> "WaveformFlowgraph":
+        return WaveformFlowgraph(network, seed, trials, self, quiet=True)
 
 
 def _picked(outcomes: Outcomes, places: Any) -> Outcomes:
@@ -132,6 +140,9 @@ class WaveformFlowgraph(RecordedFlowgraph):
         self.top = SupervisedTopBlock("cooprelay waveform")
         self.stations = {name: self._station(name) for name in network.names}
         self.nodes = {name: station.node for name, station in self.stations.items()}
+        self.heard: dict[str, Port] = {
+            name: (x.receiver, "rx") for name, x in self.stations.items()
+        }
         antennas = {name: station.antennas for name, station in self.stations.items()}
         air = SimulatedAir(self.top, network, medium, seed, antennas, self._rounds, self._warm_up)
         self.oscillators = air.oscillators
@@ -174,28 +185,31 @@ class WaveformFlowgraph(RecordedFlowgraph):
                 raise RunError(f"{name}'s transmitter rejected {rejected} messages; see the log")
         if not self.traffic:
             return {}
-        network, trials, lanes = self._network, self._trials, self._lanes
-        of_nodes = scored(network, self.traffic, self.costs, self._medium.energy, self._counted())
-        moving = dataclasses.replace(network, links=tuple(self._medium.true_links(network)))
-        of_links = channel_outcomes(moving, self._seed, self._groups)
-        places = np.arange(len(trials)) + trials.start % lanes
-        outcomes = {name: _picked(each, places // lanes) for name, each in of_links.items()}
-        if network.rounds > 1:
-            of_nodes = {name: _picked(each, places) for name, each in of_nodes.items()}
+        network, (trials, first) = self._network, self.numbering()
+        of_nodes = scored(network, self.traffic, self.costs, self._medium.energy, trials)
+        moving, groups, places = self._medium.draws(network, self._trials)
+        of_links = channel_outcomes(moving, self._seed, groups)
+        outcomes = {name: _picked(each, places) for name, each in of_links.items()}
+        own = slice(first, first + len(self._trials))
+        of_nodes = {name: _picked(each, own) for name, each in of_nodes.items()}
         return Played(of_nodes | outcomes, self._unlocked())
 
-    def _counted(self) -> Trials:
-        """Return the trials as the nodes number them. Long ones are scored with all their lanes."""
+    def numbering(self) -> tuple[Trials, int]:
+        """Return the trials as the nodes number them, and the place of the first one.
+
+        Long trials are scored with all their lanes, also those that were not asked for.
+        """
         network, lanes, played = self._network, self._lanes, self._trials or range(0)
+        first = played.start % lanes if network.rounds > 1 else 0
         if network.rounds > 1:
             played = range(self._groups.start * lanes, self._groups.stop * lanes)
         later = self._warm_up // network.rounds * lanes
         numbered = range(played.start + later, played.stop + later)
-        return Trials(numbered, lanes, network.rounds, network.warm_up)
+        return Trials(numbered, lanes, network.rounds, network.warm_up), first
 
     def costs(self) -> blocks.ledger:
         """Return the ledger of the trials. Training, headers and acknowledgements are not in it."""
-        trials = self._counted().numbers
+        trials = self.numbering()[0].numbers
         costs = blocks.ledger(link_network(self._network), trials.start, len(trials), True)
         for station in self.stations.values():
             costs.add(station.transmitter.costs())

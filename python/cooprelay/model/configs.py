@@ -24,7 +24,7 @@ def link_config(network: NetworkDescription, link: Link) -> blocks.link_config:
         doppler=0 if link.doppler is None else max(link.doppler, _FROZEN),
     )
     if link.measured:
-        config.measured = link.measured.native
+        config.measured, config.measured_offset = link.measured.native, link.measured_offset
     return config
 
 

@@ -18,7 +18,9 @@ from ..model.scheme import Role, Scheme
 class Parameters:
     modulation: str = parameter("qpsk", Choice(*BITS_PER_SYMBOL), "Gray constellation")
     symbols: int = parameter(256, Integer(1, 8192), "Symbols in a slot, under one fading draw")
-    first_hop_db: float = parameter(0.0, Number(-60, 60), "How much stronger the first hop is")
+    first_hop_db: float = parameter(
+        0.0, Number(-60, 60), "How much stronger the first hop is", "Gain of the first hop (dB)"
+    )
 
 
 def build_network(params: Parameters, snr_db: float) -> Network:

@@ -15,6 +15,7 @@ from ..base.notices import holding, tell_once
 from ..base.parameters import Text, read_table
 from ..base.tracebacks import explaining
 from ..channel.site import read_site
+from ..channel.terminals import all_names
 from ..model.network import Network
 from ..model.placing import network_at
 from ..model.scheme import SNR_DB, Scheme
@@ -101,4 +102,7 @@ def network(
     table = read_table(chosen.parameters, params)
     built = network_at(site, chosen, table, SNR_DB.read("snr_db", snr_db))
     tell_once(holding(built.notices, "anywhere"))
-    return put_in(built, read_nodes(Section({"nodes": nodes}).section("nodes")).values())
+    own, known = read_nodes(Section({"nodes": nodes}).section("nodes")), all_names(built.terminals)
+    for name in (name for name in own if name not in known):
+        raise unknown("node to replace", str(name), known)
+    return put_in(built, own.values())

@@ -4,29 +4,39 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from ..base.document import Section
 from ..base.errors import InputError
-from ..base.parameters import REQUIRED, Parameter, parameters_of
+from ..base.parameters import REQUIRED, Parameter, Plain, parameters_of
+from ..channel.terminals import names_of
 from ..model.network import Network
 from ..model.python.node import PythonNode
+from . import arrays
 from .origins import Given, InFile, Origin, names_a_file, refuse_object_label
 
 STOCK = (None, "", "null", "~", "stock")
+EVERY_RELAY = "relay"
 _PLAIN_TYPES = (type(None), bool, int, str)
 
 
 @dataclasses.dataclass(frozen=True)
 class Replacement:
     node: str
+    """A name as `channels` takes it, so `relay` is every relay."""
     origin: Origin
     params: Mapping[str, Any]
     """The class's arguments, with every default that a scenario can hold."""
     part: str
     """Names its code among that of a scenario's other nodes."""
+    spared: tuple[str, ...] = ()
+    """The relays that stay the scheme's own, although this one is for every relay."""
+
+    def __str__(self) -> str:
+        return f"{self.node}: {self.origin.label}" + "".join(f", not {x}" for x in self.spared)
 
     def declared(self) -> dict[str, Parameter]:
         return parameters_of(self.origin.load())
@@ -34,7 +44,19 @@ class Replacement:
     def written(self, with_folder: bool = True) -> dict[str, Any]:
         """Return it as a scenario would give it."""
         name = self.origin.text if with_folder else self.origin.label
-        return {"class": name, "params": dict(self.params)}
+        return {
+            "class": name,
+            "params": arrays.with_arrays(self.params, lambda held: {arrays.KEY: str(held)}),
+        }
+
+    def maker(self) -> Callable[[], Any]:
+        """Return what makes the node. It gets copies of the arrays, which it may then change."""
+        params = arrays.with_arrays(self.params, lambda held: held.values.copy())
+        return functools.partial(self.origin.load(), **params)
+
+    def among(self, names: Collection[str]) -> "Replacement":
+        """Return it for a network that has only these nodes."""
+        return dataclasses.replace(self, spared=tuple(x for x in self.spared if x in names))
 
     def with_params(self, changes: Mapping[str, Any]) -> "Replacement":
         return dataclasses.replace(self, params={**self.params, **changes})
@@ -42,6 +64,11 @@ class Replacement:
 
 Nodes = Mapping[str, Replacement]
 """By the name of the node."""
+
+
+def called(node: str) -> list[str]:
+    """Return the names under which an entry's parameters can be set, the most exact one last."""
+    return [EVERY_RELAY, node] if re.fullmatch(rf"{EVERY_RELAY}\d+", str(node)) else [node]
 
 
 def class_origin(given: object, folder: Path) -> Origin:
@@ -74,6 +101,16 @@ def _can_be_written(value: object) -> bool:
     return math.isfinite(value) if type(value) is float else type(value) in _PLAIN_TYPES
 
 
+def _read_params(given: Section, made: Callable[..., Any]) -> dict[str, Any]:
+    """A parameter that declares no kind takes arrays too."""
+    declared, held = parameters_of(made), {}
+    for name, value in given.items():
+        if name in declared and isinstance(declared[name].kind, Plain) and arrays.has_arrays(value):
+            with given.blame(name):
+                held[name] = arrays.read_arrays(name, value, given.folder_of(name))
+    return given.without(*held).read(made) | held
+
+
 def _read_one(name: str, entry: Section, common: Replacement | None) -> Replacement | None:
     entry.allow_only("key", ("class", "params"))
     with entry.blame("class"):
@@ -91,20 +128,33 @@ def _read_one(name: str, entry: Section, common: Replacement | None) -> Replacem
     params = {key: value for key, value in defaults.items() if _can_be_written(value)}
     if common and common.origin.text == origin.text:
         params |= common.params
-    params |= entry.section("params").read(made)
+    params |= _read_params(entry.section("params"), made)
     for key in (key for key in defaults if defaults[key] is REQUIRED and key not in params):
         raise InputError(f"{origin.label} needs {key}: give it in nodes.{name}.params")
     return Replacement(name, origin, params, f"{origin.label.partition(':')[0]} as {name}")
+
+
+def entry_for(nodes: Nodes, name: str) -> Replacement | None:
+    """Return a node's own entry, or for relay1 and on, that of every relay."""
+    entries = (nodes[each] for each in reversed(called(name)) if each in nodes)
+    return next((each for each in entries if name not in each.spared), None)
 
 
 def read_nodes(given: Section, common: Nodes | None = None) -> dict[str, Replacement]:
     """Read a `nodes` section, which runs the files that it names. A curve's changes `common`."""
     spell_out(given)
     nodes = dict(common or {})
-    for name in given:
+    spared = set(nodes[EVERY_RELAY].spared if EVERY_RELAY in nodes else ()) - set(given)
+    for name in sorted(given, key=lambda name: name != EVERY_RELAY):
+        earlier = entry_for(nodes, name)
+        # `stock` takes a node's own entry back, and also exempts a relay from that of all relays.
+        may_be_a_relay = nodes.pop(name, None) is None or called(name) != [name]
         with given.blame(name):
-            found = _read_one(name, given.section(name), nodes.pop(name, None))
+            found = _read_one(name, given.section(name), earlier)
         nodes |= {name: found} if found else {}
+        spared |= {name} if may_be_a_relay and not found and name != EVERY_RELAY else set()
+    if EVERY_RELAY in nodes:
+        nodes[EVERY_RELAY] = dataclasses.replace(nodes[EVERY_RELAY], spared=tuple(sorted(spared)))
     return dict(sorted(nodes.items()))
 
 
@@ -123,7 +173,27 @@ def tell_apart(common: Nodes, by_curve: Mapping[str, Nodes]) -> dict[str, Nodes]
     }
 
 
+def changed_nodes(nodes: Nodes, common: Nodes) -> dict[str, Any]:
+    """Return the key `nodes` that turns the common ones into these, if they differ."""
+    changed: dict[str, Any] = {name: "stock" for name in common if name not in nodes}
+    changed |= {name: each.written() for name, each in nodes.items() if each != common.get(name)}
+    changed |= {name: "stock" for each in nodes.values() for name in each.spared}
+    return {"nodes": changed} if changed else {}
+
+
+def cast(network: Network, nodes: Iterable[Replacement]) -> dict[str, Replacement]:
+    """Return what plays each replaced node of a network. The most exact name wins.
+
+    Entries may be left over: along a sweep of the number of relays, some points lack a node.
+    """
+    given, playing = {each.node: each for each in nodes}, dict[str, Replacement]()
+    terminals = network.terminals if given else {}
+    for node in terminals:
+        names = names_of(terminals, node)
+        for each in (given[name] for name in names if name in given):
+            playing |= {node: each} if set(each.spared).isdisjoint(names) else {}
+    return dict(sorted(playing.items()))
+
+
 def put_in(network: Network, nodes: Iterable[Replacement]) -> Network:
-    return network.replacing(
-        {each.node: functools.partial(each.origin.load(), **each.params) for each in nodes}
-    )
+    return network.replacing({name: each.maker() for name, each in cast(network, nodes).items()})

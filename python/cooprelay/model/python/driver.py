@@ -61,6 +61,7 @@ class Driver:
         self._owed: set[str] = set()
         self._hook, self._home = "prepare", home_of(node)
         self.on_failure: Callable[[BaseException], bool] = lambda _error: False
+        self.weigh: Callable[[range], NDArray[np.float64]] = lambda trials: np.ones(len(trials))
         node.network, node.name, node.config, node._driver = network, name, network.config, self
 
     def _taps_of(self, name: str) -> dict[str, int]:
@@ -89,6 +90,10 @@ class Driver:
     @property
     def energy_spent(self) -> Reals:
         return self._costs.energy(self._network.index(self._node.name))
+
+    @property
+    def trial_weights(self) -> NDArray[np.float64]:
+        return self.weigh(self._node.trials)
 
     @property
     def frame_number(self) -> NDArray[np.int64]:
@@ -227,6 +232,10 @@ class NodeBlock(blocks._python_node):
         )
         with home_of(node):
             node.prepare()
+
+    def take_weights_from(self, weigh: Callable[[range], NDArray[np.float64]]) -> None:
+        """A medium that samples by importance gives the weights of any trials."""
+        self._driver.weigh = weigh
 
     def report_failure_to(self, handle: Callable[[BaseException], bool]) -> None:
         """`SupervisedTopBlock` asks for this."""

@@ -15,12 +15,14 @@ from .stages import Frames, Stage
 
 _KNOWN_FROM = {
     **dict.fromkeys(("network", "name", "config", "_driver"), "prepare() on, not in __init__"),
-    **dict.fromkeys(("trials", "lanes", "slot", "energy_spent"), "open_trial() on"),
+    **dict.fromkeys(
+        ("trials", "lanes", "slot", "energy_spent", "trial_weights"), "open_trial() on"
+    ),
     **dict.fromkeys(("round_number", "frame_number", "payloads"), "open_round() on"),
     "payload": "open_round() on, at the source of one flow. With several, use `payloads`",
 }
 # These are looked up in the driver, so that a node's own attribute of such a name stays its own.
-_OF_THE_DRIVER = ("round_number", "frame_number", "payloads", "energy_spent")
+_OF_THE_DRIVER = ("round_number", "frame_number", "payloads", "energy_spent", "trial_weights")
 
 Decided = ArrayLike | Frames | Delivery | Sequence[Delivery] | None
 
@@ -65,6 +67,9 @@ class PythonNode:
     """[lane]: that of this round's payload. It wraps at 1024, so that it fits a control value."""
     energy_spent: Reals
     """[lane]: Σ|x|² of all that the node has sent in this trial so far."""
+    trial_weights: NDArray[np.float64]
+    """[lane]: each trial's importance weight, or 1. Weigh what you log by it, but decide nothing
+    by it: it follows from the true channels, which no node knows on the air."""
     _driver: Any
 
     def prepare(self) -> None:

@@ -30,10 +30,17 @@ class Parameters:
         optional(Integer(1, 1_000_000)),
         "Np: channel estimates are off by CN(0, 1/(Np·Eb/N0)); null is perfect knowledge",
     )
-    inter_relay_db: float = parameter(0.0, _GAIN_DB, "Mean power gain between two relays")
-    source_relay_db: float = parameter(0.0, _GAIN_DB, "Mean power gain from source to relay")
+    inter_relay_db: float = parameter(
+        0.0, _GAIN_DB, "Mean power gain between two relays", "Gain between relays (dB)"
+    )
+    source_relay_db: float = parameter(
+        0.0, _GAIN_DB, "Mean power gain from source to relay", "Gain from source to relay (dB)"
+    )
     relay_destination_db: float = parameter(
-        0.0, _GAIN_DB, "Mean power gain from relay to destination"
+        0.0,
+        _GAIN_DB,
+        "Mean power gain from relay to destination",
+        "Gain from relay to destination (dB)",
     )
     rotation_deg: float | str = parameter(
         "auto",
@@ -57,6 +64,7 @@ class Parameters:
         "auto",
         Either(Choice("auto"), Number(0.0001, 1)),
         "What one coordinate is worth against both, for our trust and ranking; auto is the best",
+        "Weight of one coordinate",
     )
 
     @property

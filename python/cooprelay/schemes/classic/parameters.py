@@ -31,13 +31,20 @@ class Parameters:
         None, File(), "An alist or qc parity-check matrix, in place of the array code"
     )
     payload_bits: int = parameter(240, Integer(1, 8160), "In a frame, beside its 32 check bits")
-    source_relay_db: float = parameter(0.0, _GAIN, "Mean gain from the source to each relay")
-    relay_destination_db: float = parameter(0.0, _GAIN, "Mean gain from each relay onwards")
-    direct_db: float = parameter(0.0, _GAIN, "Mean gain from the source to the destination")
+    source_relay_db: float = parameter(
+        0.0, _GAIN, "Mean gain from the source to each relay", "Gain from source to relay (dB)"
+    )
+    relay_destination_db: float = parameter(
+        0.0, _GAIN, "Mean gain from each relay onwards", "Gain from relay to destination (dB)"
+    )
+    direct_db: float = parameter(
+        0.0, _GAIN, "Mean gain from the source to the destination", "Gain of the direct link (dB)"
+    )
     outage_rate: float | None = parameter(
         None,
         optional(Number(0.001, 20)),
         "Bits per symbol of a slot that the metric outage asks for; null is the frame's own",
+        "Target rate (bits per symbol)",
     )
     reports: str = parameter(
         "auto",

@@ -32,20 +32,32 @@ class Parameters:
         "The scheme, or a baseline: no direct link, no relay but two taps, or two slots with MRC",
     )
     modulation: str = parameter("qpsk", Choice("qpsk", "16qam", "64qam"), "Gray constellation")
-    si_db: float = parameter(-40.0, Number(-200, 30), "Variance of the residual loop gain Δh")
+    si_db: float = parameter(
+        -40.0,
+        Number(-200, 30),
+        "Variance of the residual loop gain Δh",
+        "Residual self-interference (dB)",
+    )
     gamma: float | str = parameter(
         "auto",
         Either(Choice("auto"), Number(0.001, 0.999)),
         "The source's share of the power; auto is the paper's (28), or best for the two hops alone",
+        "The source's share of the power",
     )
-    cp: int = parameter(16, Integer(0, 8192), "Cyclic prefix, in samples")
+    cp: int = parameter(
+        16, Integer(0, 8192), "Cyclic prefix, in samples", "Cyclic prefix (samples)"
+    )
     rx_taps: int | str = parameter(
         "all",
         Either(Choice("all", "auto"), Integer(1, 8192)),
         "Relayed taps that the receiver models; auto keeps 99.9% of their energy",
+        "Taps that the receiver models",
     )
     relay_snr_db: float | None = parameter(
-        None, optional(Number(-100, 200)), "P/σ² at the relay; null follows the sweep"
+        None,
+        optional(Number(-100, 200)),
+        "P/σ² at the relay; null follows the sweep",
+        "SNR at the relay (dB)",
     )
     loop_gain_cap: float | None = parameter(
         None, optional(Number(0.001, 1)), "c in β ≤ c/|Δh|, which keeps the loop stable"
@@ -54,7 +66,9 @@ class Parameters:
     equalizer: str = parameter(
         "zf", Choice("zf", "mmse"), "Zero forcing or MMSE; soft decisions come out the same"
     )
-    relay_delay: int = parameter(1, Integer(1, 8191), "The relay's delay τ, in samples")
+    relay_delay: int = parameter(
+        1, Integer(1, 8191), "The relay's delay τ, in samples", "Relay delay (samples)"
+    )
     signalled_taps: int | str = parameter(
         "auto",
         Either(Choice("auto"), Integer(1, blocks.dd_ofdm_config.max_signalled_taps)),
@@ -62,16 +76,24 @@ class Parameters:
         was=4,
     )
     subcarriers: int = parameter(1024, Integer(8, 8192), "DFT size; all subcarriers carry data")
-    info_bits: int = parameter(8000, Integer(1, 100_000), "Counted bits in a trial")
+    info_bits: int = parameter(
+        8000, Integer(1, 100_000), "Counted bits in a trial", "Information bits"
+    )
     polynomials: tuple[int, int] = parameter(
         (133, 171), ListOf(Octal(9), 2, 2), "Generators of the convolutional code"
     )
     interleaver: tuple[int, int] = parameter(
         (32, 64), ListOf(Integer(1, 1024), 2, 2), "Rows and columns; written by rows"
     )
-    gain_sd: float = parameter(0.2, _GAIN, "Mean power gain from source to destination")
-    gain_sr: float = parameter(0.8, _GAIN, "Mean power gain from source to relay")
-    gain_rd: float = parameter(1.0, _GAIN, "Mean power gain from relay to destination")
+    gain_sd: float = parameter(
+        0.2, _GAIN, "Mean power gain from source to destination", "Gain from source to destination"
+    )
+    gain_sr: float = parameter(
+        0.8, _GAIN, "Mean power gain from source to relay", "Gain from source to relay"
+    )
+    gain_rd: float = parameter(
+        1.0, _GAIN, "Mean power gain from relay to destination", "Gain from relay to destination"
+    )
     two_path_profile: tuple[float, ...] = parameter(
         (0.8, 0.2), ListOf(Number(0, 1e9), 2, 8), "Tap powers of the two-path baseline"
     )

@@ -34,12 +34,16 @@ class Parameters:
         "Gaussian by the look-up table (24), Gaussian for the mean SNR, or the trained mixture",
     )
     alpha: float = parameter(
-        2.0, Number(0, 1000), "Variance correction (25) of the Gaussian models"
+        2.0,
+        Number(0, 1000),
+        "Variance correction (25) of the Gaussian models",
+        "Variance correction",
     )
     relay_snr_db: float | tuple[float, float] | None = parameter(
         1.0,
         optional(Either(_SNR, ListOf(_SNR, 2, 2))),
         "Mean Es/N0 from the users to the relay, or a pair for A and B; null follows the sweep",
+        "SNR at the relay (dB)",
     )
     fading: str = parameter(
         "block", Choice("block", "symbol", "awgn"), "A Rayleigh draw per slot, per symbol, or none"
@@ -49,9 +53,13 @@ class Parameters:
         Choice("coupled", "block"),
         "The spatially coupled array code, or one block of it",
     )
-    p: int = parameter(97, PRIME, "Size of the circulants, an odd prime")
-    gamma: int = parameter(3, WEIGHT, "Rows of circulants in a block: the column weight")
-    kappa: int = parameter(5, WEIGHT, "Columns of circulants in a block: the row weight")
+    p: int = parameter(97, PRIME, "Size of the circulants, an odd prime", "Circulant size")
+    gamma: int = parameter(
+        3, WEIGHT, "Rows of circulants in a block: the column weight", "Column weight"
+    )
+    kappa: int = parameter(
+        5, WEIGHT, "Columns of circulants in a block: the row weight", "Row weight"
+    )
     coupling_length: int = parameter(5, COUPLING_LENGTH, "Blocks in the terminated chain, L")
     cut: tuple[int, ...] = parameter(
         (5, 4, 2), CUT, "Cutting vector δ: the circulants that each row keeps at its position"
@@ -67,7 +75,7 @@ class Parameters:
         optional(Integer(2, 10_000)),
         "Positions in a sliding window; null decodes all at once",
     )
-    cf_bits: int = parameter(2, Integer(1, 4), "Bits of the cf relay's quantiser")
+    cf_bits: int = parameter(2, Integer(1, 4), "Bits of the cf relay's quantiser", "Quantiser bits")
     training_frames: int = parameter(128, Integer(1, 100_000), "Frames per knot of the table")
     training_seed: int = parameter(1, Integer(0, 2**63 - 1), "Seed of the table's training frames")
 

@@ -34,8 +34,10 @@ class Parameters:
         ListOf(Choice("df", "af", "hybrid"), 0, MAX_RELAYS),
         "The relays in slot order; df is silent unless it decoded, and hybrid then amplifies",
     )
-    tx_antennas: int = parameter(2, _ANTENNAS, "Antennas of the source, one stream on each")
-    rx_antennas: int = parameter(1, _ANTENNAS, "Antennas of the destination")
+    tx_antennas: int = parameter(
+        2, _ANTENNAS, "Antennas of the source, one stream on each", "Transmit antennas"
+    )
+    rx_antennas: int = parameter(1, _ANTENNAS, "Antennas of the destination", "Receive antennas")
     relay_antennas: int | None = parameter(
         None, optional(_ANTENNAS), "Antennas of each relay; null is as many as the source has"
     )
@@ -52,6 +54,7 @@ class Parameters:
         0.5,
         Either(_POSITION, ListOf(_POSITION, 1, MAX_RELAYS)),
         "Distance from the source on the line to the destination at 1; for all relays, or each",
+        "Relay position",
     )
     path_loss_exponent: float = parameter(
         3.0, Number(0, 6), "κ: a link of length l has the mean energy l^-κ"
@@ -61,7 +64,7 @@ class Parameters:
         Either(Integer(1, _MAX_TAPS), ListOf(Number(0, 1e9), 1, _MAX_TAPS)),
         "Rayleigh taps of every link: how many of equal power, or their relative powers",
     )
-    cp: int = parameter(3, Integer(0, 1024), "Cyclic prefix, in symbols")
+    cp: int = parameter(3, Integer(0, 1024), "Cyclic prefix, in symbols", "Cyclic prefix (symbols)")
     signalled_taps: int | None = parameter(
         None,
         optional(Integer(1, _MAX_TAPS)),
@@ -76,7 +79,10 @@ class Parameters:
         True, Flag(), "Check the CRC after every iteration, not only after the last"
     )
     ep_steps: int = parameter(
-        0, Integer(0, 20), "Ours: steps of expectation propagation in each iteration; 3 do well"
+        0,
+        Integer(0, 20),
+        "Ours: steps of expectation propagation in each iteration; 3 do well",
+        "Steps of expectation propagation",
     )
     crc: str = parameter(
         "crc-32", Choice("crc-32", "crc-16"), "The check among the information bits"

@@ -64,21 +64,33 @@ class Parameters:
         True, Flag(), "Whether a frame that passes its CRC with no bit in doubt is final"
     )
     initial_pe: float | None = parameter(
-        None, optional(Number(0, 0.5)), "Where pe starts; null is 0.25 for paper and 0.02 for em"
+        None,
+        optional(Number(0, 0.5)),
+        "Where pe starts; null is 0.25 for paper and 0.02 for em",
+        "Initial error probability",
     )
-    em_steps: int = parameter(4, _ITERATIONS, "Steps of EM in each outer iteration")
+    em_steps: int = parameter(4, _ITERATIONS, "Steps of EM in each outer iteration", "Steps of EM")
     threshold: float = parameter(
         0.15, Number(0.0001, 1), "The share of wrong bits that silences a threshold relay"
     )
     path_loss_exponent: float = parameter(3.52, Number(0, 10), "Turns the location into gains")
     gain_sr_db: float | None = parameter(
-        None, _GAIN_DB, "Source to relay, over the direct link; null follows the location"
+        None,
+        _GAIN_DB,
+        "Source to relay, over the direct link; null follows the location",
+        "Gain from source to relay (dB)",
     )
     gain_rd_db: float | None = parameter(
-        None, _GAIN_DB, "Relay to destination, over the direct link; null follows the location"
+        None,
+        _GAIN_DB,
+        "Relay to destination, over the direct link; null follows the location",
+        "Gain from relay to destination (dB)",
     )
     gain_rr_db: float | None = parameter(
-        None, _GAIN_DB, "Relay to relay, over the direct link; null is as source to relay"
+        None,
+        _GAIN_DB,
+        "Relay to relay, over the direct link; null is as source to relay",
+        "Gain between relays (dB)",
     )
 
     def __post_init__(self) -> None:

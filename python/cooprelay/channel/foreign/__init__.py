@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One link's snapshots, from another tool's file. docs/channel-files.md has the rules."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...base.errors import InputError
+from .containers import SUFFIXES, is_a_container, read_container
+from .layout import DOMAINS, AxisName, Layout, arranged
+from .text_tables import TEXT_SUFFIXES, read_table
+
+__all__ = ["DOMAINS", "AxisName", "Layout", "read_snapshots"]
+
+
+def read_snapshots(path: Path, layout: Layout) -> NDArray[np.complex64]:
+    """Return [snapshot][receive][transmit][tap], in the file's own scale."""
+    try:
+        if is_a_container(path):
+            found = read_container(path, layout.variable)
+        elif path.suffix.lower() in TEXT_SUFFIXES:
+            found = read_table(path, layout.variable)
+        else:
+            known = ", ".join((*SUFFIXES, *TEXT_SUFFIXES))
+            raise InputError(f"it must be one of {known}, or what --save-channels wrote")
+        return arranged(found, layout)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Text in a figure: drawn as it is written, in a font that has its characters."""
+
+import functools
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from matplotlib import cbook, font_manager, mathtext
+from matplotlib.text import Text
+
+from ...base.errors import InputError
+from ...base.notices import Notice, tell_once
+from .options import Markup
+
+_BOX = "\N{WHITE SQUARE}"
+_MEAN_WIDTH = 0.5
+"""Of a character, against the font's size."""
+_IN_TEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
+_IN_TEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+
+
+def _has(path: str, character: str) -> bool:
+    try:
+        return bool(font_manager.get_font(path).get_char_index(ord(character)))
+    except (OSError, RuntimeError):  # it has been removed, or holds only bitmaps
+        return False
+
+
+def _installed() -> Iterator[Any]:
+    """Yield the fonts, and then again with those that are newer than Matplotlib's list of them."""
+    manager = font_manager.fontManager
+
+    def preferred(font: Any) -> tuple[Any, ...]:  # a PDF embeds TrueType best
+        is_plain = font.style == "normal" and font.weight in (400, "normal", "regular")
+        return not font.fname.endswith(".ttf"), not is_plain, font.name
+
+    yield from sorted(manager.ttflist, key=preferred)
+    for path in sorted(set(font_manager.findSystemFonts()) - {x.fname for x in manager.ttflist}):
+        with suppress(Exception):  # a font that it cannot use
+            manager.addfont(path)
+    yield from sorted(manager.ttflist, key=preferred)
+
+
+@functools.cache
+def _family_with(character: str) -> str | None:
+    for font in _installed():
+        # The Last Resort font has a mere box for every character.
+        if "Last" not in font.name and _has(font.fname, character):
+            return str(font.name)
+    return None
+
+
+def _with_fonts(text: Text, words: str) -> str:
+    """Give a text further fonts for other scripts, and return the words that it can then show."""
+    first, families, lacking = font_manager.findfont(text.get_fontproperties()), [], set()
+    for character in sorted(set(words) - {"\n"}):
+        if not _has(first, character):
+            families += [family] if (family := _family_with(character)) else []
+            lacking |= set() if family else {character}
+    text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
+    invisible = {each for each in lacking if unicodedata.category(each) == "Cf"}
+    if lacking - invisible:
+        said = (
+            f"no installed font has all characters of {words!r}, so the figure shows boxes. "
+            "Install one, such as Debian's fonts-noto-core, or fonts-droid-fallback for Chinese, "
+            "Japanese and Korean"
+        )
+        tell_once([Notice("", said, is_idle=False)])
+        return _with_fonts(text, "".join(_BOX if x in lacking else x for x in words))
+    return "".join(each for each in words if each not in invisible)
+
+
+def _require_mathematics(words: str) -> None:
+    try:
+        mathtext.MathTextParser("path").parse(words)
+    except ValueError as error:
+        reason = str(error).strip().splitlines()[-1]
+        raise InputError(f"the mathematics in {words!r:.80} cannot be drawn: {reason}") from None
+
+
+def write(text: Text, words: str, inches: float | None = None) -> None:
+    """Set a text. Only `Markup` may hold mathematics, and other words are wrapped to a length."""
+    is_markup = isinstance(words, Markup)
+    if inches and not is_markup:
+        width = max(int(72 * inches / (_MEAN_WIDTH * text.get_fontsize())), 12)
+        words = "\n".join(textwrap.fill(line, width) for line in words.splitlines())
+    if text.get_usetex() and is_markup:
+        text.set_text(words)
+    elif text.get_usetex() and words.isascii():
+        text.set_text(re.sub(r"[\\^~<>|#$%&_{}]", lambda x: _IN_TEX.get(x[0], "\\" + x[0]), words))
+    else:
+        for line in words.splitlines() if is_markup else ():
+            if cbook.is_math_text(line):
+                _require_mathematics(line)
+        text.set(text=_with_fonts(text, words), parse_math=is_markup, usetex=False)
