@@ -186,7 +186,7 @@ import contextlib, io, os, pathlib, shutil, subprocess, sys
 from gnuradio.cooprelay.cli import main
 from gnuradio.cooprelay.experiment import plots
 
-plots.draw_traces = lambda *_: None  # drawing takes longer than all the rest
+plots.draw_traces = lambda *_, **__: None  # drawing takes longer than all the rest
 plots.render = lambda *_: bytes(20_000)
 print("mounted")
 for words in sys.argv[1:]:

@@ -63,7 +63,7 @@ def test_after_an_edit_to_a_scheme_the_same_command_computes_anew(copy):
     said, before = copy.simulate()
     assert "Reused" not in said
     copy.edit("schemes/ciod/theory.py", "import", "import ")  # neither of these bears on two-hop
-    copy.edit("experiment/plots.py", "dpi=130", "dpi=50")
+    copy.edit("experiment/figure/styles.py", '"savefig.dpi": 130', '"savefig.dpi": 50')
     said, again = copy.simulate()
     assert (again, "Reused 4 batches" in said, "other code" in said) == (before, True, False)
 

@@ -126,7 +126,7 @@ def test_what_runs_but_cannot_work_gets_a_notice(project, caplog):
 def test_a_node_in_place_of_a_scenario_or_of_its_class_gets_the_right_form(project, capsys):
     assert "two-hop --set nodes.relay=a.py:B" in refusal(capsys, "a.py:B")
     assert "Did you mean 'relay1'" in refusal(
-        capsys, "classic", "--set", "nodes.relay=mine/own_relay.py:Relay"
+        capsys, "classic", "--set", "nodes.relay_1=mine/own_relay.py:Relay"
     )
     with pytest.raises(cooprelay.InputError, match='not an object or a partial: {"class"'):
         cooprelay.simulate("two-hop", nodes={"relay": cooprelay.PythonNode()})

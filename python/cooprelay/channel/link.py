@@ -32,21 +32,26 @@ def tap_powers(gains: NDArray[Any]) -> NDArray[np.float64]:
 class Draws:
     """Measured gains, which are played in place of a fading law's."""
 
-    gains: NDArray[np.complex64]
+    stored: NDArray[np.complex64]
     """[draw][receive][transmit][tap]. It may be a view of a larger measurement."""
     scales: tuple[float, ...] = ()
     """The factor that gives each tap a mean power of 1, if it has another."""
 
+    @property
+    def gains(self) -> NDArray[np.complex64]:
+        """A copy in which each tap has a mean power of 1."""
+        return (self.stored * (self.scales or 1)).astype(np.complex64)
+
     @functools.cached_property
     def native(self) -> measured_draws:
-        return measured_draws(self.gains, list(self.scales))
+        return measured_draws(self.stored, list(self.scales))
 
     @functools.cached_property
     def backwards(self) -> "Draws":
         return (
             self
-            if self.gains.shape[1:3] == (1, 1)
-            else Draws(self.gains.swapaxes(1, 2), self.scales)
+            if self.stored.shape[1:3] == (1, 1)
+            else Draws(self.stored.swapaxes(1, 2), self.scales)
         )
 
 

@@ -13,11 +13,12 @@ from ..base.parameters import Number
 from ..experiment import analysis
 from ..experiment.axis import SNR_AXIS
 from ..experiment.estimates import Row
+from ..experiment.exports import to_wide_table
 from ..experiment.figure import traces
 from ..experiment.figure.options import LEGENDS, STYLES, Options
 from ..experiment.loading import MAX_CURVES, load_scenario
 from ..experiment.provenance import differences
-from ..experiment.results import Results, wide_table
+from ..experiment.results import Results
 from ..experiment.workers import open_workers
 from ..model.metrics import Metric
 from . import console, options
@@ -46,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         metavar="DIR",
         type=Path,
-        help="written by simulate or node; or a scenario's YAML file, which is then simulated first",
+        help="written by simulate or node; or a YAML scenario, which is simulated first",
     )
     parser.add_argument(
         "--out",
@@ -188,11 +189,10 @@ def run(args: argparse.Namespace) -> int:
         for each in runs.values():
             print_results(each)
     elif args.y is None and next(iter(along.values())).axis == SNR_AXIS:
-        shown = traces.selected(traces.traces_of(along), args.curve)
-        known = {each.name: each for each in traces.metrics_of(along, shown, None)}
-        if len(shown) <= MAX_CURVES:
-            _print_gaps(shown, [known[name] for name in named or known], target)
+        shown = traces.Selection.of(along, named, args.curve)
+        if len(shown.traces) <= MAX_CURVES:
+            _print_gaps(shown.traces, shown.metrics, target)
     if args.table:
-        write_whole(args.table, wide_table(runs, named, args.x, args.curve).encode())
+        write_whole(args.table, to_wide_table(runs, named, args.x, args.curve).encode())
     print(f"Wrote {args.out}" + f" and {args.table}" * bool(args.table))
     return 0

@@ -22,7 +22,7 @@ from ..media.link import importance_weights
 from ..media.medium import simulated
 from ..media.true_snrs import as_single_rounds
 from ..model.configs import link_network
-from ..model.metrics import ChannelMetric, Metric, Outcomes, Reading
+from ..model.metrics import ChannelMetric, Metric, Outcomes
 from .axis import SNR_AXIS, Place, among
 from .batch import explained, sums_of
 from .loading import ScenarioSource, load_scenario
@@ -56,13 +56,12 @@ def point_of(scenario: Scenario, curve: str | None, at: Mapping[str, object]) ->
     return scenario.point(curve or first, place)
 
 
-def _of_metric(metric: Metric, outcomes: Outcomes) -> Arrays:
+def _of_metric(metric: Metric, outcomes: Outcomes, is_ratio: bool) -> Arrays:
     _, numerator, count, weights = outcomes
     name = f"metric/{metric.name}" if metric.name in (WEIGHT, "payload", "decided") else metric.name
     with np.errstate(invalid="ignore", divide="ignore"):
         arrays = {name: np.divide(numerator, count, dtype=np.float64)}
-    # In some batches, a node's reading may count every trial.
-    if not isinstance(count, int) or (isinstance(metric, Reading) and metric.node):
+    if is_ratio:
         arrays[f"count/{metric.name}"] = np.full(len(numerator), count, np.float64)
     if isinstance(metric, ChannelMetric) and weights is not None:
         arrays[f"{WEIGHT}/{metric.name}"] = weights  # of only the links that it reads
@@ -75,6 +74,8 @@ class PointTrials:
     def __init__(self, scenario: Scenario, point: Point, only: str | Sequence[str] | None) -> None:
         self._point, self._stop, self._medium = point, scenario.stop, simulated(point.medium)
         self._network = point.network()
+        self._are_ratios: dict[str, bool] = {}
+        """As in the first batch, so that all batches have the same arrays."""
         self._patterns = [only] if isinstance(only, str) else list(only or ())
 
     def _is_wanted(self, name: str) -> bool:
@@ -105,7 +106,11 @@ class PointTrials:
         sums = sums_of(self._point, network, trials, outcomes)
         arrays = {WEIGHT: self._weights(outcomes, trials)}
         for metric in self._medium.metrics(network):
-            arrays |= _of_metric(metric, outcomes[metric.name])
+            own = outcomes[metric.name]
+            is_ratio = self._are_ratios.setdefault(
+                metric.name, not isinstance(own.denominator, int)
+            )
+            arrays |= _of_metric(metric, own, is_ratio)
         for pattern in self._patterns:
             if not any(_matches(name, pattern) for name in (*arrays, *offered)):
                 raise unknown("array", pattern, (*arrays, *offered))

@@ -16,7 +16,7 @@ from ..base.parameters import as_text
 from ..model.metrics import Metric
 from .axis import SNR_AXIS
 from .estimates import Estimates, Row
-from .figure.traces import Trace
+from .figure.traces import Names, Runs, Selection, Trace, along_one_axis
 
 COLUMNS = ("curve", "snr_db", "metric", "value", "stderr", "ci_low", "ci_high", "errors", "trials")
 THEORY_COLUMNS = (*COLUMNS[:3], "theory")
@@ -137,8 +137,11 @@ def _stem(trace: Trace, metric: Metric, number: int, is_alone: bool) -> str:
     return "_".join([*re.findall(r"[A-Za-z0-9]+", metric.name), *curve])
 
 
-def to_wide_table(axis: str, traces: Sequence[Trace], metrics: Sequence[Metric]) -> str:
+def to_wide_table(runs: Runs, names: Names, x: str | None, curves: Names) -> str:
     """Return a row for each value of the axis, and columns for each curve and metric."""
+    runs = along_one_axis(runs, x)
+    shown, axis = Selection.of(runs, names, curves), next(iter(runs.values())).axis
+    traces, metrics = shown.traces, shown.metrics
     places = sorted(
         {row.x for x in traces for each in metrics for row in x.rows.get(each.name, ())}
     )

@@ -24,15 +24,14 @@ from .axis import SNR_AXIS
 from .figure import legends, panels, styles
 from .figure.options import Markup, Options
 from .figure.panels import Line, Notes, Panel
-from .figure.text import write
+from .figure.text import as_markup, write
 from .figure.traces import (
     Names,
     Runs,
+    Selection,
     Trace,
     along_one_axis,
-    as_list,
-    metrics_of,
-    selected,
+    quantities_of,
     setting_in_words,
     traces_of,
 )
@@ -83,12 +82,12 @@ def draw(
     if not any(run.rows for run in runs.values()):
         raise InputError("there are no results to draw")
     runs, y = _in_two_dimensions(runs, x, y)
-    traces = selected(traces or traces_of(runs), curves)
-    shown = metrics_of(runs, traces, metric or metrics)
-    title = _title_of(runs)
+    shown = Selection.among(
+        traces or traces_of(runs), quantities_of(runs), metric or metrics, curves
+    )
     if y is not None:
-        return _draw_maps(runs, traces, y, _for_one_panel(shown, metric, chosen), title, chosen)
-    return draw_traces(traces, shown, title, chosen, is_one_panel=bool(as_list(metric)))
+        return _draw_maps(runs, shown, y, _title_of(runs), chosen)
+    return draw_traces(shown, _title_of(runs), chosen, is_one_panel=bool(metric))
 
 
 def _in_two_dimensions(runs: Runs, x: str | None, y: str | None) -> tuple[Runs, str | None]:
@@ -127,19 +126,17 @@ def _title_of(runs: Runs) -> str:
     return titles.pop() if len(titles) == 1 else ""
 
 
-def _for_one_panel(metrics: Sequence[Metric], named: object, options: Options) -> Sequence[Metric]:
+def _metrics_of(shown: Selection, options: Options) -> Sequence[Metric]:
     """Unless some are named, a column of print and a user's axes show only the first."""
-    return metrics[:1] if (options.is_for_print or options.ax) and not named else metrics
+    if shown.lacking:
+        names = " or ".join(metric.name for metric in shown.metrics)
+        tell(f"these have no {names}: {'; '.join(shown.lacking)}")
+    has_one_panel = (options.is_for_print or options.ax) and not shown.is_named
+    return shown.metrics[:1] if has_one_panel else shown.metrics
 
 
-def _draw_maps(
-    runs: Runs,
-    traces: Sequence[Trace],
-    y: str,
-    metrics: Sequence[Metric],
-    title: str,
-    options: Options,
-) -> Figure:
+def _draw_maps(runs: Runs, shown: Selection, y: str, title: str, options: Options) -> Figure:
+    traces, metrics = shown.traces, _metrics_of(shown, options)
     wanted = {(row.curve, row.place) for t in traces for rows in t.rows.values() for row in rows}
     maps = [
         Panel(
@@ -173,16 +170,9 @@ def _shared_label(metrics: Sequence[Metric]) -> tuple[str, dict[str, str]]:
     return "Probability" if are_rates else "; ".join(labels.values()), labels
 
 
-def draw_traces(
-    traces: Sequence[Trace],
-    metrics: Sequence[Metric],
-    title: str,
-    options: Options | None = None,
-    is_one_panel: bool = False,
-) -> Figure:
+def draw_traces(shown: Selection, title: str, options: Options, is_one_panel: bool) -> Figure:
     """Draw a panel for each metric, or one for all, and that for each definition of the axis."""
-    options = options or Options()
-    metrics = _for_one_panel(metrics, is_one_panel, options)
+    traces, metrics = shown.traces, _metrics_of(shown, options)
     found: list[tuple[str, str, list[Line]]] = []
     for axis in dict.fromkeys(trace.axis for trace in traces):
         for group in [metrics] if is_one_panel else [[each] for each in metrics]:
@@ -233,7 +223,7 @@ def _new_figure(count: int, options: Options) -> list[Any]:
 def _as_printed(label: str) -> str:
     """A paper says in its text how it defines the SNR, and it sets Eb/N0 with subscripts."""
     label = re.sub(r" as .* defines it", "", label)
-    typeset, count = re.subn(r"\bE([bs])/N0\b", r"$E_\1/N_0$", label.replace("$", r"\$"))
+    typeset, count = re.subn(r"\bE([bs])/N0\b", r"$E_\1/N_0$", as_markup(label))
     return Markup(typeset) if count else label
 
 

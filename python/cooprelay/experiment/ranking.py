@@ -20,7 +20,7 @@ from . import analysis
 from .estimates import Row
 from .exports import COLUMNS, csv_cells, csv_text
 from .figure.options import Options
-from .figure.traces import Names, Trace, named_metrics, selected
+from .figure.traces import Names, Selection, Trace
 from .tables import Table
 
 if TYPE_CHECKING:
@@ -168,9 +168,8 @@ class Comparison:
                 Trace(name if chosen.is_for_print else label, name, line, AXIS_LABEL, rows)
             )
         first = next(iter(self.contenders.values()))
-        traces = selected(traces, curves)
-        metrics = named_metrics({name: first.metrics[name] for name in _SHOWN}, traces, metric)
-        figure = plots.draw_traces(traces, metrics, self._title(), chosen, bool(metric))
+        shown = Selection.among(traces, (first.metrics[name] for name in _SHOWN), metric, curves)
+        figure = plots.draw_traces(shown, self._title(), chosen, is_one_panel=bool(metric))
         return plots.save(figure, path)
 
     def to_csv(self) -> str:

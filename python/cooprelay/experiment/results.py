@@ -14,7 +14,6 @@ from .estimates import Estimates
 from .estimates import Row as Row
 from .exports import COLUMNS as COLUMNS
 from .exports import as_cell as as_cell
-from .figure import traces
 from .figure.traces import Names
 from .provenance import differences
 from .scenario import Scenario
@@ -74,7 +73,7 @@ class Results(Estimates):
         curves: Names = None,
     ) -> None:
         """Write a table with a row for each `x`, and columns for each curve and metric."""
-        write_whole(Path(path), wide_table({"": self}, metric, x, curves).encode())
+        write_whole(Path(path), exports.to_wide_table({"": self}, metric, x, curves).encode())
 
     def to_mat(self, path: str | PathLike[str]) -> None:
         """Write a MATLAB file, in which `curves(k).ber.value` goes along `curves(k).ber.x`."""
@@ -134,11 +133,3 @@ class Results(Estimates):
                 path.unlink()
         if has_rows:
             write_whole(path, text.encode())
-
-
-def wide_table(runs: traces.Runs, metric: Names, x: str | None, curves: Names) -> str:
-    """Return the table for pgfplots of what a figure with these arguments would show."""
-    runs = traces.along_one_axis(runs, x)
-    shown = traces.selected(traces.traces_of(runs), curves)
-    axis = next(iter(runs.values())).axis
-    return exports.to_wide_table(axis, shown, traces.metrics_of(runs, shown, metric))

@@ -112,7 +112,7 @@ def _sizes(found: Found, axes: Sequence[str]) -> dict[str, int]:
     given = {name: int(axis.partition("=")[2] or 0) for name, axis in zip(names, axes, strict=True)}
     given |= {"part": 2} if "part" in given else {}
     whole = found.values.shape
-    long = tuple(size for size in whole if size > 1)
+    long = tuple(size for size in whole if size > 1) or (1,)
     padded = (*whole, *[1] * (len(axes) - len(whole)))  # MATLAB drops the last axes of size 1
     split = [
         (*shape[:-1], *(given[name] or rest for name in last))
@@ -147,7 +147,7 @@ def _responses(gains: Gains, is_spectrum: bool) -> Iterator[NDArray[Any]]:
             raise InputError(
                 f"snapshot {first + is_finite.argmin() + 1} has a NaN, or is too large"
             )
-        yield np.fft.ifft(part) if is_spectrum else part
+        yield np.fft.ifft(part.astype(complex)) if is_spectrum else part
 
 
 def _kept_taps(powers: NDArray[np.float64], is_spectrum: bool) -> NDArray[np.int64]:

@@ -64,7 +64,7 @@ def _is_number(cell: str) -> bool:
 
 def _separator(lines: Sequence[str]) -> str:
     """A comma comes last, because beside another separator it is a decimal comma."""
-    found = (mark for mark in ";\t|," if all(mark in line.strip() for line in lines))
+    found = (mark for mark in ";\t|," if 2 * sum(mark in x.strip() for x in lines) >= len(lines))
     return next(found, " ")
 
 
@@ -87,7 +87,7 @@ def _words(name: str) -> list[str]:
 
 def _columns(names: Sequence[str], variable: str | None) -> tuple[list[int], bool]:
     """Return the columns to read in their order, and whether they are named as pairs."""
-    shown = f"its columns are {', '.join(names):.300}"
+    shown = f"its columns are {list(names)!s:.300}"
     if variable:
         kept = [k for k, name in enumerate(names) if fnmatchcase(name, variable)]
         kept = kept or [k for k, name in enumerate(names) if name.startswith(variable)]
@@ -163,11 +163,12 @@ def read_table(path: Path, variable: str | None) -> Found:
             is_complex = True
         if is_complex:
             has_imaginary |= [type(value) is complex for value in values]
-        parts.frombytes(np.array(values, np.complex64 if is_complex else np.float32).tobytes())
+            values = [part for value in values for part in (value.real, value.imag)]
+        parts.extend(values)  # type: ignore[arg-type]
         if len(parts) > 2 * MOST_VALUES:
             raise InputError(f"it has more than the limit of {MOST_VALUES} values")
     if not columns or (is_complex and are_pairs):
-        raise InputError(f"its columns, {', '.join(names):.300}, do not fit its numbers")
+        raise InputError(f"its heading, {names!s:.300}, does not fit its numbers")
     table = np.frombuffer(parts, np.complex64 if is_complex or are_pairs else np.float32)
     table = table.reshape(-1, len(columns) // (1 + are_pairs))
     if is_complex and not has_imaginary.all() and table[:, ~has_imaginary].any():

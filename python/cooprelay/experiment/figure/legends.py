@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from .options import Markup
 from .styles import Look
-from .text import write
+from .text import as_markup, write
 
 Entry = tuple[str, Look]
 
@@ -86,7 +86,7 @@ def add_to(axes: Any, curves: Sequence[Entry], notes: Sequence[Entry], place: st
     held = {line.get_label() for line in axes.lines}
     for mark, entries in ((_NAME, curves), (_NOTE, [x for x in notes if x[0] not in held])):
         for name, look in entries:
-            label = name if isinstance(name, Markup) else name.replace("$", r"\$")
+            label = as_markup(name)
             axes.plot([], [], label=" " * label.startswith("_") + label, gid=mark, **look)
     if place != "none":
         pairs = zip(*axes.get_legend_handles_labels(), strict=True)

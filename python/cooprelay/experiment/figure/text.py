@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from matplotlib import cbook, font_manager, mathtext
+from matplotlib import cbook, font_manager, mathtext, rcParams
 from matplotlib.text import Text
 
 from ...base.errors import InputError
@@ -82,16 +82,22 @@ def _require_mathematics(words: str) -> None:
         raise InputError(f"the mathematics in {words!r:.80} cannot be drawn: {reason}") from None
 
 
+def as_markup(words: str) -> Markup:
+    """Escape what Matplotlib, or TeX if it is in use, would not draw as it stands."""
+    if isinstance(words, Markup):
+        return words
+    special = r"[\\^~<>|#$%&_{}]" if rcParams["text.usetex"] else r"\$"
+    return Markup(re.sub(special, lambda found: _IN_TEX.get(found[0], "\\" + found[0]), words))
+
+
 def write(text: Text, words: str, inches: float | None = None) -> None:
     """Set a text. Only `Markup` may hold mathematics, and other words are wrapped to a length."""
     is_markup = isinstance(words, Markup)
     if inches and not is_markup:
         width = max(int(72 * inches / (_MEAN_WIDTH * text.get_fontsize())), 12)
         words = "\n".join(textwrap.fill(line, width) for line in words.splitlines())
-    if text.get_usetex() and is_markup:
-        text.set_text(words)
-    elif text.get_usetex() and words.isascii():
-        text.set_text(re.sub(r"[\\^~<>|#$%&_{}]", lambda x: _IN_TEX.get(x[0], "\\" + x[0]), words))
+    if text.get_usetex() and (words.isascii() or is_markup):
+        text.set_text(as_markup(words))
     else:
         for line in words.splitlines() if is_markup else ():
             if cbook.is_math_text(line):

@@ -3,12 +3,11 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from ...base.errors import InputError, unknown
-from ...base.notices import tell
 from ...base.parameters import as_text
 from ...model.metrics import Metric
 from ..axis import SNR_AXIS, Place
@@ -21,7 +20,7 @@ Runs = Mapping[str, Estimates]
 _RUN_LINES = ("-", "--", "-.")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trace:
     """One curve, in the panel of each metric."""
 
@@ -89,7 +88,7 @@ def traces_of(runs: Runs) -> list[Trace]:
     return traces
 
 
-def selected(traces: Sequence[Trace], patterns: Names) -> list[Trace]:
+def _selected(traces: Sequence[Trace], patterns: Names) -> list[Trace]:
     """Return them in the order of the patterns. A curve's very name is no pattern."""
     names = {trace.label: (trace.label, trace.name) for trace in traces}
     chosen: dict[str, Trace] = {}
@@ -114,23 +113,33 @@ def along_one_axis(runs: Runs, x: str | None) -> dict[str, Estimates]:
     return dict(runs)
 
 
-def metrics_of(runs: Runs, traces: Sequence[Trace], names: Names) -> list[Metric]:
-    """Return the named ones, or by default all that these traces have."""
-    known = {
-        name: metric
-        for run in runs.values()
-        for name, metric in run.quantities.items()
-        if any(trace.rows.get(name) for trace in traces)
-    }
-    return named_metrics(known, traces, names)
+@dataclass(frozen=True)
+class Selection:
+    """What a figure or a table shows."""
+
+    traces: list[Trace]
+    metrics: list[Metric]
+    is_named: bool
+    """Whether the user has named the metrics."""
+    lacking: list[str]
+    """The curves that are left out, because they have none of those."""
+
+    @classmethod
+    def among(
+        cls, traces: Sequence[Trace], metrics: Iterable[Metric], names: Names, curves: Names
+    ) -> "Selection":
+        traces, wanted = _selected(traces, curves), as_list(names)
+        known = {m.name: m for m in metrics if any(trace.rows.get(m.name) for trace in traces)}
+        for name in (name for name in wanted if name not in known):
+            raise unknown("metric", name, known)
+        kept = [trace for trace in traces if any(map(trace.rows.get, wanted or known))]
+        lacking = [trace.label for trace in traces if trace not in kept]
+        return cls(kept, [known[name] for name in wanted or known], bool(wanted), lacking)
+
+    @classmethod
+    def of(cls, runs: Runs, metric: Names, curves: Names) -> "Selection":
+        return cls.among(traces_of(runs), quantities_of(runs), metric, curves)
 
 
-def named_metrics(
-    known: Mapping[str, Metric], traces: Sequence[Trace], names: Names
-) -> list[Metric]:
-    wanted = as_list(names)
-    for name in (name for name in wanted if name not in known):
-        raise unknown("metric", name, known)
-    if wanted and (lacking := [x.label for x in traces if not any(map(x.rows.get, wanted))]):
-        tell(f"these have no {' or '.join(wanted)}: {'; '.join(lacking)}")
-    return [known[name] for name in wanted or known]
+def quantities_of(runs: Runs) -> list[Metric]:
+    return [metric for run in runs.values() for metric in run.quantities.values()]
