@@ -1,6 +1,6 @@
 # cooprelay plot outage.yaml --metric outage --style ieee --out outage.pdf
 scheme: classic
-snr_db: 0:4:24
+snr_db: 0:4:20
 stop: {trials: 100000}
 link: {sampling: importance}
 params: {outage_rate: 1, payload_bits: 32}

@@ -174,6 +174,13 @@ def test_curves_go_into_the_users_axes_beside_their_own(results):
     assert b"/Type3" not in Path("both.pdf").read_bytes()
 
 
+def test_ieee_sets_the_type_in_the_users_axes(results):
+    figure = Figure()
+    results.plot(ax=figure.subplots(), style="ieee")
+    fonts = {(text.get_fontsize(), text.get_fontfamily()[0]) for text in shown_texts(figure)}
+    assert fonts == {(8, "STIXGeneral")}
+
+
 def test_the_users_rcparams_hold_and_stay_as_they_were(results):
     own = {
         "axes.prop_cycle": mpl.cycler(color=["#111111", "#ff0000"]),

@@ -259,11 +259,14 @@ def _compose(
         width, height = (math.inf,) * 2 if options.ax else figure.get_size_inches() / (across, down)
         width, height = (min(each, 50) - _MARGINS_INCHES for each in (width, height))
         notes |= panel.draw(axes, height)
-        xlabel = (
-            _as_printed(panel.xlabel) if options.is_for_print and has_one_axis else panel.xlabel
+        if options.ax and options.is_for_print:
+            styles.restyle(axes)
+        labels = panel.xlabel, panel.ylabel
+        xlabel, ylabel = (
+            map(_as_printed, labels) if options.is_for_print and has_one_axis else labels
         )
         write(axes.xaxis.label, xlabel if options.xlabel is None else options.xlabel, width)
-        write(axes.yaxis.label, panel.ylabel if options.ylabel is None else options.ylabel, height)
+        write(axes.yaxis.label, ylabel if options.ylabel is None else options.ylabel, height)
         if panel.title:
             write(axes.set_title("?"), panel.title, width)
         _set_ranges(axes, options)

@@ -88,7 +88,7 @@ def add_to(axes: Any, curves: Sequence[Entry], notes: Sequence[Entry], place: st
         for name, look in entries:
             label = as_markup(name)
             axes.plot([], [], label=" " * label.startswith("_") + label, gid=mark, **look)
-    if place != "none":
+    if place != "none" and (curves or notes):
         pairs = zip(*axes.get_legend_handles_labels(), strict=True)
         ordered = sorted(pairs, key=lambda x: isinstance(x[0], Line2D) and x[0].get_gid() == _NOTE)
         below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2)}

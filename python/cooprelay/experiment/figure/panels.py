@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.colors import LogNorm
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogFormatterSciNotation, MaxNLocator
 
 from ...model.metrics import Metric
 from ..estimates import Row
@@ -133,7 +133,10 @@ def draw_map(rows: Sequence[Row], y: str, metric: Metric, axes: Any, inches: flo
     # As one picture, because a PDF viewer shows seams between cells.
     cells = axes.pcolormesh(_edges(xs), _edges(ys), values, norm=norm, rasterized=True)
     with mpl.rc_context({"axes.grid": False}):
-        write(axes.figure.colorbar(cells, ax=axes).ax.yaxis.label, metric.label, inches)
+        bar = axes.figure.colorbar(cells, ax=axes)
+    write(bar.ax.yaxis.label, metric.label, inches)
+    if norm:  # within two decades, the powers of ten alone would give too few numbers
+        bar.ax.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(2, 0.4)))
     dot = {"linestyle": "", "marker": "o", "markerfacecolor": "white", "color": "black"}
     size = min(mpl.rcParams["lines.markersize"], 36 * inches / max(len(xs), len(ys)))
     axes.plot(*np.reshape(doubtful, (-1, 2)).T, markersize=size, markeredgewidth=size / 8, **dot)

@@ -16,7 +16,7 @@ _COLOURS = (
     *("#882255", "#999933", "#888888", "#332288"),
 )
 _DARK_COLOURS = "#000000", "#0072B2", "#D55E00", "#007A59", "#882255", "#332288", "#77771F"
-_MARKERS = "osD^P*Xph"
+_MARKERS = "os^DP*Xph"
 _FILLS = ("full", "left", "bottom", "right", "top")
 # None is dotted, as the theory is.
 _DASHES = ("-", "--", "-.", (0, (9, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)))
@@ -75,6 +75,15 @@ def settings_for(options: Options) -> dict[str, Any]:
     usual = _PRINT if options.is_for_print else _SCREEN
     kept = {key: value for key, value in usual.items() if not is_users_own(key)}
     return kept | (_DEMANDED if options.is_for_print else {})
+
+
+def restyle(axes: Any) -> None:
+    """Give a user's axes the fonts of the present settings, which they were made without."""
+    size, family = mpl.rcParams["font.size"], mpl.rcParams["font.family"]
+    axes.tick_params(which="both", labelsize=size)
+    ticks = [*axes.get_xticklabels(which="both"), *axes.get_yticklabels(which="both")]
+    for text in (axes.xaxis.label, axes.yaxis.label, axes.title, *ticks):
+        text.set(fontsize=size, fontfamily=family, math_fontfamily=mpl.rcParams["mathtext.fontset"])
 
 
 def look_of(number: int, line: str, is_for_print: bool) -> Look:
