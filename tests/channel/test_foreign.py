@@ -74,6 +74,9 @@ WRITERS = {
     "named.csv": lambda path, h: np.savetxt(
         path, np.hstack([h.real, h.imag]), delimiter=",", header="I0,I1,I2,Q0,Q1,Q2"
     ),
+    "titled.csv": lambda path, h: save_text(
+        path, ["Office, second floor", "", *in_parts(h).iloc[:, ::-1].to_csv().splitlines()]
+    ),
     "pandas.csv": lambda path, h: pandas.DataFrame(h).to_csv(path),
     "parts.csv": lambda path, h: in_parts(h).to_csv(path, encoding="utf-8-sig"),
     "german.csv": lambda path, h: in_parts(h).to_csv(path, sep=";", decimal=",", index=False),
@@ -184,6 +187,8 @@ def test_a_refusal_shows_what_was_found_and_the_key_that_settles_it(held, layout
         ("re,im\n", "no rows of numbers"),
         ("1,2\n3,4\n5\n", "line 3 has 1 columns"),
         ("1,2\n3,x\n", "line 2 has 'x'"),
+        ("1,2\n#DIV/0!,4\n", "line 2 has '#DIV/0!'"),
+        ("re0,im1\n1,2\n", "real and imaginary parts"),
         ("magnitude,phase\n1,2\n", "real and imaginary parts"),
         ("0.1,1+2j\n0.2,2+1j\n", "column 1 is real"),
     ],

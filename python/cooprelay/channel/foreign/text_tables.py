@@ -5,7 +5,7 @@ import array
 import csv
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -19,7 +19,9 @@ from .unpack import MOST_VALUES
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
 _LONGEST_LINE = 1 << 20
-_COMMENTS = ("#", "%")
+_LONGEST_PREAMBLE = 1000
+_COMMENT = re.compile(r'\s*"?(%|#(?![A-Z/0]+[!?]|N/A))[#% ]*')  # but not a spreadsheet's #DIV/0!
+_NOTHING = re.compile(r'[\s,;"|]*|"?sep=.?"?\s*')
 _COUNTS = {
     "",
     "index",
@@ -62,10 +64,9 @@ def _is_number(cell: str) -> bool:
     return True
 
 
-def _separator(lines: Sequence[str]) -> str:
+def _separator(line: str) -> str:
     """A comma comes last, because beside another separator it is a decimal comma."""
-    found = (mark for mark in ";\t|," if 2 * sum(mark in x.strip() for x in lines) >= len(lines))
-    return next(found, " ")
+    return next((mark for mark in ";\t|," if mark in line.strip()), " ")
 
 
 def _cells(line: Line, separator: str) -> list[str]:
@@ -82,7 +83,17 @@ def _cells(line: Line, separator: str) -> list[str]:
 
 
 def _words(name: str) -> list[str]:
-    return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    return re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def _in_order(stems: dict[str, int]) -> dict[str, int]:
+    """Sort columns by their names' numbers, if they differ only in one number."""
+    parts = {stem: re.split(r"(\d+)", stem) for stem in stems}
+    if {len(each) for each in parts.values()} != {3} or len(
+        {x[0] + x[2] for x in parts.values()}
+    ) > 1:
+        return stems
+    return dict(sorted(stems.items(), key=lambda item: float(parts[item[0]][1])))
 
 
 def _columns(names: Sequence[str], variable: str | None) -> tuple[list[int], bool]:
@@ -95,15 +106,19 @@ def _columns(names: Sequence[str], variable: str | None) -> tuple[list[int], boo
             raise InputError(f"variable is {variable!r:.80}, but {shown}")
     else:
         kept = [k for k, name in enumerate(names) if not _numbers_the_rows(name)]
-    parts: tuple[list[int], list[int]] = [], []
+    parts: tuple[dict[str, int], dict[str, int]] = {}, {}
     for column in kept:
-        for word in [word for word in _words(names[column]) if word in _PARTS][-1:]:
-            parts[_PARTS[word]].append(column)
-    if parts[1] and len(parts[0]) == len(parts[1]):
-        return list(itertools.chain(*zip(*parts, strict=True))), True
-    if parts[1] or any(_POLAR.intersection(_words(names[column])) for column in kept):
+        words = _words(names[column])
+        for word in [word for word in words if word in _PARTS][-1:]:
+            stem, held = " ".join(each for each in words if each != word), parts[_PARTS[word]]
+            held[stem if stem not in held else f"{stem} again {len(held)}"] = column
+    real, imaginary = parts
+    if imaginary and real.keys() == imaginary.keys():
+        return [part[stem] for stem in _in_order(real) for part in parts], True
+    if imaginary or any(_POLAR.intersection(_words(names[column])) for column in kept):
         raise InputError(f"{shown}, but must be complex numbers, or real and imaginary parts")
-    return kept, False
+    by_name = {names[column]: column for column in kept}
+    return list(_in_order(by_name).values()) if len(by_name) == len(kept) else kept, False
 
 
 def _numbers_the_rows(name: str) -> bool:
@@ -111,52 +126,51 @@ def _numbers_the_rows(name: str) -> bool:
     return [*_words(name), ""][0] in _COUNTS and not re.search(r"\d", name)
 
 
-def _is_heading(cells: Sequence[str]) -> bool:
+def _is_data(line: Line) -> bool:
     """pandas names its columns 0, 1 and on, and leaves the name of its index empty."""
+    cells = [cell.strip() for cell in _cells(line, _separator(line[1]))]
     counts = [str(number) for number in range(len(cells))]
-    is_of_pandas = cells[1:] == counts[:-1] and not cells[0].strip()
-    return is_of_pandas or cells == counts or not any(map(_is_number, cells))
+    is_heading = cells in (counts, ["", *counts[:-1]]) or _COMMENT.match(line[1])
+    return not is_heading and 2 * sum(map(_is_number, cells)) >= len(cells)
 
 
-def _rows(path: Path) -> Iterator[Line]:
-    """Yield the lines that hold anything. Before them, the last comment may be a heading."""
-    comment: list[Line] | None = []
-    for number, text in enumerate(lines_of(path, _LONGEST_LINE), 1):
-        bare = text.strip().lstrip('"')
-        if bare.startswith(_COMMENTS):
-            comment = None if comment is None else [(-number, bare.lstrip("#% "))]
-        elif bare.strip(',;"\t |') and not re.fullmatch(r'sep=.?"?', bare):
-            yield from comment or ()
-            comment = None
-            yield number, text
+def _heading(preamble: Sequence[Line], separator: str, width: int) -> list[str]:
+    """Return the columns' names, from among the titles, comments and units above the numbers.
 
-
-def _heading(lines: list[Line], separator: str) -> list[str]:
-    """Take the heading and any comment off the first lines, and return the columns' names."""
-    comment = _cells(lines.pop(0), separator) if lines[0][0] < 0 else []
-    first = _cells(lines[0], separator)
-    if _is_heading(first):
-        return [name.strip() for name in _cells(lines.pop(0), separator)]
-    is_named = len(comment) == len(first) and any(_PARTS.keys() & _words(x) for x in comment)
-    return [name.strip() for name in comment] * is_named  # as numpy.savetxt writes a header
+    A comment counts only if it names the parts, as one from numpy.savetxt may.
+    """
+    found: list[str] = []
+    for number, text in preamble:
+        comment = _COMMENT.match(text)
+        names = [
+            x.strip() for x in _cells((number, text[comment.end() if comment else 0 :]), separator)
+        ]
+        has_parts = sum(not _PARTS.keys().isdisjoint(_words(name)) for name in names) > 1
+        if has_parts and (len(names) == width or not comment):
+            return names
+        if len(names) == width and not (comment or found):
+            found = names
+    return found
 
 
 def read_table(path: Path, variable: str | None) -> Found:
-    rows = _rows(path)
-    start = list(itertools.islice(rows, 4))
-    if not start:
-        raise InputError("it has no rows")
-    separator = _separator([text for number, text in start if number > 0])
-    names = _heading(start, separator)
-    if not start:
-        raise InputError("it has a heading, but no rows of numbers")
+    lines = (x for x in enumerate(lines_of(path, _LONGEST_LINE), 1) if not _NOTHING.fullmatch(x[1]))
+    preamble: list[Line] = []
+    for first in itertools.islice(lines, _LONGEST_PREAMBLE):
+        if _is_data(first):
+            break
+        preamble.append(first)
+    else:
+        raise InputError(f"it has no rows of numbers among its first {_LONGEST_PREAMBLE} lines")
+    separator, rows = _separator(first[1]), (x for x in lines if not _COMMENT.match(x[1]))
+    names = _heading(preamble, separator, len(_cells(first, separator)))
     if variable and not names:
         raise InputError(f"variable is {variable!r:.80}, but its columns have no heading")
-    width = len(names or _cells(start[0], separator))
+    width = len(names or _cells(first, separator))
     columns, are_pairs = _columns(names, variable) if names else (list(range(width)), False)
     parts, has_imaginary = array.array("f"), np.zeros(len(columns), bool)
-    is_complex = any(type(x) is complex for x in _values(start[0], separator, width, columns))
-    for line in itertools.chain(start, rows):
+    is_complex = False
+    for line in itertools.chain([first], rows):
         values = _values(line, separator, width, columns)
         if not is_complex and any(type(value) is complex for value in values):
             parts = array.array("f", itertools.chain.from_iterable((x, 0) for x in parts))
@@ -182,7 +196,7 @@ def read_table(path: Path, variable: str | None) -> Found:
 def _values(line: Line, separator: str, width: int, columns: list[int]) -> list[complex | float]:
     cells = _cells(line, separator)
     if len(cells) != width:
-        raise InputError(f"line {line[0]} has {len(cells)} columns, but the first has {width}")
+        raise InputError(f"line {line[0]} has {len(cells)} columns, but the table has {width}")
     try:
         return [_number(cells[column]) for column in columns]
     except ValueError:
