@@ -62,6 +62,7 @@ WRITERS = {
     "pairs.npy": lambda path, h: np.save(path, pairs(h)),
     "a.npz": lambda path, h: np.savez(path, h=h, rate=1e6, notes=np.array([{}, 1], object)),
     "packed.npz": lambda path, h: np.savez_compressed(path, h=h, t=np.arange(40)),
+    "apart.npz": lambda path, h: np.savez(path, H_real=h.real, H_imag=h.imag, t=np.arange(40)),
     "a.mat": lambda path, h: savemat(path, {"H": h, "fc": 2.4e9, "site": "lab"}),
     "packed.mat": lambda path, h: savemat(path, {"run": {"H": h, "n": 1}}, do_compression=True),
     "v4.mat": lambda path, h: savemat(path, {"H": h}, format="4"),
@@ -95,7 +96,7 @@ WRITERS = {
 
 
 def read(path, **layout):
-    return read_snapshots(Path(path), Layout(**layout))
+    return read_snapshots(Path(path), Layout(**layout))[0]
 
 
 @pytest.mark.parametrize("name", WRITERS)
@@ -122,6 +123,11 @@ MIMO = complex_normal(np.random.default_rng(2), 40, 2, 3, 5)
         (
             pairs(MIMO).reshape(40, -1),
             {"axes": ("snapshot", "receive=2", "transmit=3", "tap", "part")},
+            MIMO,
+        ),
+        (  # with guard bands and an empty centre
+            np.insert(np.fft.fft(MIMO, 52), [0] * 6 + [26] + [52] * 5, 0, axis=-1),
+            {"domain": "subcarriers"},
             MIMO,
         ),
         (np.fft.fft(MIMO, 64), {"domain": "subcarriers"}, MIMO),
@@ -164,6 +170,7 @@ def test_one_of_several_variables_or_columns_is_chosen():
             {"domain": "taps"},
             r"40 × 2 × 3 .* axes: \[snapshot, receive, tap\]",
         ),
+        ({"a": MIMO.reshape(2, 30, 10, 2)}, {"domain": "taps"}, "Say what each axis is"),
         ({"a": TAPS.real}, {}, "40 × 3 real .* pairs of columns"),
         ({"a": MIMO}, {"axes": ("snapshot", "tap")}, "does not fit axes"),
         ({"a": TAPS}, {"axes": ("tap", "tap")}, "must name snapshot"),
@@ -324,6 +331,26 @@ def test_subcarriers_of_several_antennas_play_as_their_law(rng, medium):
     )
     assert 50 < played.errors < 250
     assert_agrees(played, drawn.value, drawn.stderr)
+
+
+@pytest.mark.parametrize(
+    ("stored", "keys", "note"),
+    [
+        (np.c_[abs(TAPS[:, 0]), np.angle(TAPS[:, 0])], {}, "look like magnitudes"),
+        (np.c_[TAPS.real, TAPS.imag], {"domain": "taps"}, "give [snapshot, part, tap]"),
+        (1e-4 * TAPS[:, 0], {"normalize": False}, "dB is added to snr_db"),
+    ],
+)
+def test_a_reading_that_may_not_be_meant_gets_a_note_until_it_is_confirmed(
+    stored, keys, note, caplog
+):
+    np.save("a.npy", stored)
+    simulate("two-hop", {"all": {"measured": "a.npy", **keys}}, trials=1)
+    assert caplog.text.count(note) == 1
+    caplog.clear()
+    settled = {"axes": ["snapshot", "part", "tap"]} if np.isrealobj(stored) else {"gain_db": 80}
+    simulate("two-hop", {"all": {"measured": "a.npy", **keys, **settled}}, trials=1)
+    assert note not in caplog.text
 
 
 def test_too_few_antennas_and_idle_keys_are_named(caplog):

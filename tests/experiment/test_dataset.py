@@ -190,6 +190,15 @@ def test_the_command_writes_one_point_of_a_grid(capsys):
     assert data["ber"].mean() == pytest.approx(row.value)
 
 
+def test_a_folder_gives_the_trials_of_its_earlier_runs_too():
+    for symbols in (4, 8):
+        results = cooprelay.simulate(
+            TWO_HOP, sweep={"symbols": symbols}, trials=500, out="out", workers=1
+        )
+    data = cooprelay.dataset("out", at={"symbols": 4})
+    assert data["ber"].mean() == pytest.approx(results.curve()[0].value)
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -241,6 +241,29 @@ def test_two_keys_are_a_map(grid):
     assert page_points(Path("map.pdf"))[0] == 3.5 * 72
 
 
+def test_the_maps_of_all_curves_share_their_colours():
+    results = simulate(sweep={"symbols": [1, 2]}, curves=TWO)
+    values = [row.value for row in results.rows if row.metric == "ber"]
+    for clim, wanted in ((None, (min(values), max(values))), ((0.01, 1), (0.01, 1))):
+        maps = results.plot(metric="ber", y="symbols", clim=clim).axes[:2]
+        assert {axes.collections[0].get_clim() for axes in maps} == {wanted}
+
+
+def test_theory_and_intervals_can_be_hidden(results):
+    [axes] = results.plot(style="ieee", hide=["theory", "intervals"]).axes
+    assert (dense_lines(axes), list(axes.collections)) == ([], [])
+    assert axes.containers[0].lines[0].get_linestyle() == "-"
+
+
+def test_another_script_beside_mathematics_is_drawn_or_gets_a_note(results, caplog):
+    forget_told()
+    label = results.plot("a.pdf", style="ieee", xlabel=r"信噪比$\gamma$").axes[0].xaxis.label
+    font = mpl.font_manager.get_font(mpl.font_manager.findfont(label.get_fontproperties()))
+    assert (bool(font.get_char_index(ord("信"))), caplog.text) == (True, "")
+    results.plot("a.pdf", xlabel="\U0002a6a5 $x$")
+    assert "no installed font" in caplog.text
+
+
 def test_a_grid_with_too_many_lines_is_a_map_of_its_middle(caplog):
     sweep = {"first_hop_db": "0:1:4", "symbols": [1, 2, 3]}
     figure = simulate(sweep=sweep, trials=20).plot()

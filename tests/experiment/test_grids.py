@@ -181,6 +181,28 @@ def test_best_says_when_candidates_cannot_be_told_apart(caplog):
     assert best.to_frame()[[f"{X}_low", f"{X}_high"]].values.tolist() == [[0.4, 0.6]] * 2
 
 
+def test_a_baseline_stays_one_curve_and_has_no_best_value(caplog):
+    curves = {"direct": {"protocol": "direct"}, "relayed": {"protocol": "af"}}
+    scenario = {"scheme": "classic", "snr_db": [0, 5], "curves": curves}
+    results = simulate(scenario, sweep={"source_relay_db": [-10, 0]}, trials=1000)
+    names = [text.get_text() for text in results.plot(metric="ber").legends[0].get_texts()]
+    assert [name.partition(",")[0] for name in names[:3]] == ["direct", "relayed", "relayed"]
+    best = results.best("ber", over="source_relay_db")
+    assert [len(best.curve(curve, "source_relay_db")) for curve in curves] == [0, 2]
+    assert "told apart" not in caplog.text
+    assert "at 2 of 2 points, the best source_relay_db is the first or the last" in caplog.text
+
+
+def test_plot_lays_a_part_of_a_grid_over_a_run_without_those_keys():
+    simulate(out="grid")
+    simulate(sweep={}, out="plain")
+    words = "--at", "symbols=4:4:4", "--best", "ber", "--over", X, "--metric", "ber"
+    assert main(["plot", "grid", "plain", *words, "--table", "a.dat"]) == 0
+    heading = Path("a.dat").read_text().splitlines()[0].split()
+    assert heading[1::4] == ["ber_grid_two_hop", "ber_plain_two_hop"]
+    assert not Path("overlay.png").exists()
+
+
 def test_points_without_errors_are_all_tied():
     results = simulate(sweep={"first_hop_db": [0, 1, 2]}, snr_db=90, trials=50)
     [pick] = results.best("ber", "first_hop_db").picks["first_hop_db"].values()

@@ -76,6 +76,20 @@ def test_one_key_sets_all_relays_also_while_their_number_is_swept(nodes):
     assert results.scenario.label_of("relay.level") == "Level"
 
 
+def test_a_sweep_of_all_relays_spares_one_with_its_own_value_and_can_reach_one_alone():
+    nodes = {"relay": MARKED, "relay2": {"params": {"level": 9}}}
+    for key, wanted in (("relay.level", [2, 9, 2]), ("relay3.level", [1, 9, 2])):
+        assert marks(cooprelay.simulate(THREE, nodes=nodes, sweep={key: 2}, workers=1)) == wanted
+    with pytest.raises(cooprelay.InputError, match="unknown node in the sweep 'relay4'"):
+        load_scenario(THREE, nodes=nodes, sweep={"relay4.level": 2})
+
+
+def test_an_annotated_array_is_given_by_its_files_name():
+    Path("relay.py").write_text(RELAY.replace("table=None", "table: list[np.ndarray] = ()"))
+    np.save("t.npy", [1.0, 2.0])
+    assert marks(cooprelay.simulate(with_table(["t.npy", "t.npy"]), workers=1)) == [7]
+
+
 def test_set_reaches_all_relays_or_one():
     Path("s.yaml").write_text("scheme: classic\nsnr_db: 10\nparams: {relays: 2}\n")
     words = ["simulate", "s.yaml", "--trials", "4", "--workers", "1"]

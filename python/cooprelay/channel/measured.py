@@ -46,6 +46,8 @@ class Measurement:
     digest: str
     seconds_apart: float
     """By which the hosts' clocks disagree on when the rounds were."""
+    doubt: str = ""
+    """About how another tool's file was read. It follows the file's name in a notice."""
 
     def gains(self, ends: Ends) -> Gains | None:
         """A link that was heard only in the other direction is taken to be reciprocal."""
@@ -165,8 +167,8 @@ def testbed_measurements(site: Site) -> list[str]:
 
 @functools.lru_cache(maxsize=32)
 def _load_one_link(stamp: Stamp, layout: Layout) -> Measurement:
-    gains = read_snapshots(stamp[0], layout)
-    return Measurement({ONE_LINK: gains}, {}, len(gains), 1.0, _digest_of_file(stamp), 0)
+    gains, doubt = read_snapshots(stamp[0], layout)
+    return Measurement({ONE_LINK: gains}, {}, len(gains), 1.0, _digest_of_file(stamp), 0, doubt)
 
 
 def load_one_link(path: str, layout: Layout) -> Measurement:

@@ -232,13 +232,28 @@ class Resolver:
 
     def _of_a_file(self, link: Link, given: _Settings) -> Link:
         layout = foreign.Layout(given["variable"], given["domain"], given["axes"])
-        measurement = load_one_link(given["measured"], layout)
+        try:
+            measurement = load_one_link(given["measured"], layout)
+        except InputError as error:
+            raise InputError(f"the link {link.name} plays {error}") from None
         is_way_back = given.path("measured").rpartition(".")[0] in self._named_for_the_way_back(
             link
         )
         played = self._playing(
             link, given, measurement, ONE_LINK[::-1] if is_way_back else ONE_LINK
         )
+        doubts = [measurement.doubt] * bool(measurement.doubt)
+        is_as_stored = not (
+            given["normalize"] or given["gain_db"] or given["mean_gain_db"] is not None
+        )
+        if is_as_stored and abs(to_db(played.gain)) > 2 * _ODD_DB:
+            doubts += [f"whose mean gain of {to_db(played.gain):.0f} dB is added to snr_db"]
+        for number, doubt in enumerate(doubts):
+            setting, text = (
+                f"{given.path('measured')} {number}",
+                f"{given.said('measured')}, {doubt}",
+            )
+            self._warnings.append(Notice(setting, text, is_idle=False))
         # Links that play the same snapshots must not fade together.
         later = int(self._players[measurement] * _GOLDEN % 1 * measurement.rounds)
         self._players[measurement] += 1

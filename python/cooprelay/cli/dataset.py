@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..experiment.dataset import PointTrials, point_of
+from ..experiment.dataset import PointTrials, read_point
 from . import console, options
 
 NAME = "dataset"
@@ -36,8 +36,7 @@ def _described(archive: zipfile.ZipFile, name: str) -> tuple[str, str, str]:
 
 
 def run(args: argparse.Namespace) -> int:
-    scenario = options.sweep_scenario(args)
-    point = point_of(scenario, args.curve, options.at_values(args))
+    scenario, point = read_point(*options.sweep_document(args), args.curve, options.at_values(args))
     with console.progress(scenario.name) as report:
         PointTrials(scenario, point, args.only).write(args.out, report)
     with zipfile.ZipFile(args.out) as archive:

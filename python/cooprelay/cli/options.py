@@ -9,10 +9,8 @@ from ..base import document
 from ..base.document import Section
 from ..base.errors import InputError
 from ..base.parameters import Unquoted
-from ..experiment.loading import change, open_document, read_scenario
-from ..experiment.notices import tell_notices
+from ..experiment.loading import change, open_document
 from ..experiment.pool import Workers
-from ..experiment.scenario import Scenario
 from ..experiment.workers import WORKERS, open_workers
 
 
@@ -63,6 +61,8 @@ def apply_assignments(given: Section, assignments: Iterable[str]) -> None:
             raise InputError(f"--set is {assignment!r}, but must be KEY=VALUE")
         is_yaml = text.lstrip().startswith(("[", "{", "'", '"'))
         value = document.parse(text, "--set") if is_yaml else Unquoted(text.strip())
+        if path.lstrip().startswith("sweep.") and "," in text and not is_yaml:
+            value = document.split_list(text, "--set")
         change(given, path.strip() if "." in path else f"params.{path.strip()}", value, "--set")
 
 
@@ -76,8 +76,8 @@ def add_sweep_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def sweep_scenario(args: argparse.Namespace) -> Scenario:
-    """Return the scenario with the options of `add_sweep_arguments` applied."""
+def sweep_document(args: argparse.Namespace) -> tuple[str, Section]:
+    """Return what `scenario_document` does, with the options of `add_sweep_arguments` applied."""
     name, given = scenario_document(args)
     if args.snr is not None:
         given.put("snr_db", document.split_list(args.snr, "--snr"), "--snr")
@@ -86,9 +86,7 @@ def sweep_scenario(args: argparse.Namespace) -> Scenario:
     for key in ("medium", "sampling"):
         if getattr(args, key) is not None:
             given.put(key, getattr(args, key), f"--{key}")
-    scenario = read_scenario(name, given)
-    tell_notices(scenario, given)
-    return scenario
+    return name, given
 
 
 def add_worker_arguments(parser: argparse.ArgumentParser) -> None:

@@ -26,6 +26,7 @@ from .simulate import print_results, run_resumably
 
 NAME = "plot"
 SLOPE_SPAN_DB = 10
+DEFAULT_TARGET = "1e-2"
 
 _LOOKS = {
     "style": ("|".join(STYLES), "ieee is one column wide, in 8-point type, and legible in grey"),
@@ -34,9 +35,11 @@ _LOOKS = {
     "ylabel": ("TEXT", None),
     "xlim": ("LOW,HIGH", "leave one out to have it chosen"),
     "ylim": ("LOW,HIGH", None),
+    "clim": ("LOW,HIGH", "the ends of a map's colours"),
     "xscale": ("linear|log", None),
     "yscale": ("linear|log", None),
     "legend": ("PLACE", ", ".join(LEGENDS[:5]) + " and so on"),
+    "hide": ("theory,intervals", "leave either or both out"),
     "size": ("WIDTH,HEIGHT", "in inches"),
 }
 
@@ -53,11 +56,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out",
         metavar="FILE",
         type=Path,
-        default=Path("overlay.png"),
-        help=".png, .svg or .pdf (default: %(default)s)",
+        help=".png, .svg or .pdf (default: overlay.png, or with --table none)",
     )
     parser.add_argument(
-        "--table", metavar="FILE", type=Path, help="also write the numbers, for pgfplots"
+        "--table", metavar="FILE", type=Path, help="write the numbers, for pgfplots"
     )
     parser.add_argument(
         "--metric",
@@ -76,8 +78,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--target",
         metavar="RATE",
-        default="1e-2",
-        help="where gaps are read (default: %(default)s)",
+        help=f"where gaps are read (default: {DEFAULT_TARGET} for an error rate)",
     )
     grid = parser.add_argument_group("grids")
     grid.add_argument("--x", metavar="KEY", help="the swept key along the axis")
@@ -117,10 +118,19 @@ def _load(folders: Sequence[Path]) -> dict[str, Results]:
     return runs
 
 
-def _narrowed(run: Results, args: argparse.Namespace) -> Results:
-    run = run.at({key: split_list(text, "--at") for key, text in options.at_values(args).items()})
-    lowest = args.pick and args.pick == "lowest"
-    return run if args.best is None else run.best(args.best, args.over, lowest=lowest)
+def _narrowed(runs: Mapping[str, Results], args: argparse.Namespace) -> dict[str, Results]:
+    """Apply --at and --best. A run that lacks a key stays as it is, if another has that key."""
+
+    def applies(key: str, run: Results) -> bool:
+        return key in run.scenario.sweep or not any(key in x.scenario.sweep for x in runs.values())
+
+    at = {key: split_list(text, "--at") for key, text in options.at_values(args).items()}
+    narrowed, lowest = {}, args.pick and args.pick == "lowest"
+    for name, run in runs.items():
+        narrowed[name] = run.at({key: at[key] for key in at if applies(key, run)})
+        if args.best and applies(args.over, run):
+            narrowed[name] = narrowed[name].best(args.best, args.over, lowest=lowest)
+    return narrowed
 
 
 def _final_slope(rows: Sequence[Row]) -> analysis.Estimate:
@@ -172,17 +182,22 @@ def _print_gaps(shown: Sequence[traces.Trace], metrics: Sequence[Metric], target
 def run(args: argparse.Namespace) -> int:
     from ..experiment import plots  # Matplotlib is slow to import
 
-    target = Number(1e-30, 1000).read("--target", args.target)
+    target = Number(1e-30, 1000).read(
+        "--target", DEFAULT_TARGET if args.target is None else args.target
+    )
     looks = {name: getattr(args, name) for name in _LOOKS} | {"labels": args.label}
-    for name in (name for name in ("xlim", "ylim", "size") if looks[name] is not None):
+    for name in (
+        name for name in ("xlim", "ylim", "clim", "hide", "size") if looks[name] is not None
+    ):
         looks[name] = split_list(looks[name], f"--{name}")
     Options.read(looks)  # before a scenario has taken its time
     if (args.best is None) != (args.over is None) or (args.pick and args.best is None):
         raise InputError("--best METRIC and --over KEY go together, and --pick needs both")
-    runs = {name: _narrowed(run, args) for name, run in _load(args.folders).items()}
+    runs = _narrowed(_load(args.folders), args)
     named = traces.as_list(",".join(args.metric) or None)
-    figure = plots.draw(runs, metric=named, x=args.x, y=args.y, curves=args.curve, **looks)
-    plots.save(figure, args.out)
+    if out := args.out or (None if args.table else Path("overlay.png")):
+        figure = plots.draw(runs, metric=named, x=args.x, y=args.y, curves=args.curve, **looks)
+        plots.save(figure, out)
 
     along = traces.along_one_axis(runs, args.x)
     if args.best:
@@ -190,9 +205,10 @@ def run(args: argparse.Namespace) -> int:
             print_results(each)
     elif args.y is None and next(iter(along.values())).axis == SNR_AXIS:
         shown = traces.Selection.of(along, named, args.curve)
-        if len(shown.traces) <= MAX_CURVES:
-            _print_gaps(shown.traces, shown.metrics, target)
+        measured = [each for each in shown.metrics if each.is_error_rate or args.target]
+        if measured and len(shown.traces) <= MAX_CURVES:
+            _print_gaps(shown.traces, measured, target)
     if args.table:
         write_whole(args.table, to_wide_table(runs, named, args.x, args.curve).encode())
-    print(f"Wrote {args.out}" + f" and {args.table}" * bool(args.table))
+    print(f"Wrote {' and '.join(str(path) for path in (out, args.table) if path)}")
     return 0

@@ -138,6 +138,8 @@ def diversity(rows: Sequence[Row], from_db: float = -math.inf, to_db: float = ma
     used = [row for row in measured(rows) if from_db <= row.x <= to_db and row.stderr > 0]
     if len(used) < 2:
         raise NotMeasuredError("a slope needs two points with enough errors")
+    if len({row.snr_db for row in used}) == 1:
+        raise NotMeasuredError("a slope needs several SNRs, but these points have one")
     decades = np.array([row.x / 10 for row in used])
     levels = np.log10([row.value for row in used])
     weights = np.array([row.value * math.log(10) / row.stderr for row in used]) ** 2

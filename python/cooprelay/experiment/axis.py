@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The values along a sweep's axes, and a point's place among them."""
 
-import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from typing import TypeVar
 
 from ..base.errors import InputError
-from ..base.parameters import Kind, Number, Unquoted, as_text, to_decimal
+from ..base.parameters import Kind, Unquoted, to_decimal
 
 SNR_AXIS = "snr_db"
 MAX_POINTS = 1000
@@ -47,15 +46,7 @@ def lines_along(
     return lines
 
 
-def among(key: str, given: object, values: Sequence[float]) -> float:
-    """Return the one of a key's values that the user means."""
-    number = Number().read(key, given)
-    for value in (value for value in values if math.isclose(value, number, abs_tol=1e-15)):
-        return value
-    raise InputError(f"{key} is {as_text(number)}, but its points are {as_text(values):.200}")
-
-
-def items_of(given: object) -> list[object]:
+def _items(given: object) -> list[object]:
     is_list = hasattr(given, "__iter__") and not isinstance(given, str | dict)
     return list(given) if is_list else [given]  # type: ignore[call-overload]
 
@@ -72,7 +63,7 @@ def _swapped(start: Decimal, step: Decimal, stop: Decimal) -> str:
 
 def misread_ranges(name: str, given: object) -> Iterator[str]:
     """Describe each range of a valid axis that was probably meant as start:stop:step."""
-    for item in (item for item in items_of(given) if isinstance(item, str) and ":" in item):
+    for item in (item for item in _items(given) if isinstance(item, str) and ":" in item):
         start, step, stop = (to_decimal(part) for part in item.split(":"))
         points = _expand(name, item)
         is_lone = len(points) == 1 and stop != 0 and (step - start) / stop >= 1
@@ -105,7 +96,7 @@ def read_axis(name: str, given: object, kind: Kind) -> tuple[float, ...]:
         raise InputError(f"{name} is {given!r:.80}: {hint}, or put a list in brackets")
     values: set[float] = set()
     written = 0  # ranges may overlap, but not without end
-    for item in items_of(given):
+    for item in _items(given):
         for value in _expand(name, item):
             written += 1
             is_nested = isinstance(value, list | dict)

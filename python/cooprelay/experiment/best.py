@@ -34,6 +34,8 @@ class Pick:
     """The key's other values whose metric cannot be told from the best at the 95% level."""
     candidates: Sequence[Row]
     is_lowest: bool
+    is_idle: bool = False
+    """Whether the key has no effect on this curve."""
 
     @classmethod
     def among(cls, candidates: Sequence[Row], key: str, is_lowest: bool) -> "Pick":
@@ -52,6 +54,10 @@ class Pick:
     def span(self) -> tuple[float, float]:
         """From the lowest to the highest value that may be the best."""
         return min([self.value, *self.ties]), max([self.value, *self.ties])
+
+    @property
+    def is_at_an_end(self) -> bool:
+        return self.row is self.candidates[0] or self.row is self.candidates[-1]
 
     def as_row(self) -> Row:
         """Return it as if the key were a metric, with the span as its interval."""

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.document import Section
 from ..base.errors import InputError, unknown
 from ..base.notices import tell
 from ..base.npz import write_npz
@@ -23,9 +24,9 @@ from ..media.medium import simulated
 from ..media.true_snrs import as_single_rounds
 from ..model.configs import link_network
 from ..model.metrics import ChannelMetric, Metric, Outcomes
-from .axis import SNR_AXIS, Place, among
+from .axis import SNR_AXIS
 from .batch import explained, sums_of
-from .loading import ScenarioSource, load_scenario
+from .loading import ScenarioSource, change, changed_document, read_and_tell
 from .scenario import Point, Scenario
 from .simulation import refuse_while_loading
 from .statistics import Tally
@@ -35,25 +36,28 @@ _ON_REQUEST = ("sent/", "estimate/")
 """These are as large as what is heard, and seldom needed."""
 
 
-def point_of(scenario: Scenario, curve: str | None, at: Mapping[str, object]) -> Point:
+def read_point(
+    name: str, given: Section, curve: str | None, at: Mapping[str, object]
+) -> tuple[Scenario, Point]:
     """Return the one point that is meant, or raise an InputError that says how to choose it."""
-    axes, place = scenario.sweep | {SNR_AXIS: scenario.snrs}, Place()
-    for key in (key for key in at if key not in axes):
-        raise unknown("swept key", str(key), axes)
-    for key, values in axes.items():
-        if key not in at and len(values) > 1:
+    for key, value in at.items():
+        if key != SNR_AXIS and key not in given.section("sweep"):
+            raise unknown("swept key", str(key), [*given.section("sweep"), SNR_AXIS])
+        change(given, key if key == SNR_AXIS else f"sweep.{key}", value, "at")
+    scenario = read_and_tell(name, given)
+    for key, values in (scenario.sweep | {SNR_AXIS: scenario.snrs}).items():
+        if len(values) > 1:
             ways = "--snr, or snr_db=" if key == SNR_AXIS else f"--at {key}=VALUE, or at="
             raise InputError(
                 f"a dataset is of one point, but {key} is {as_text(values):.200}. "
                 f"Choose one with {ways} in Python"
             )
-        place[key] = among(key, at[key], values) if key in at else values[0]
     first, *others = scenario.curves
     if curve is None and others:
         tell(f"these are the trials of the curve {first!r}. --curve, or curve=, chooses another")
     if curve not in (None, first, *others):
         raise unknown("curve", str(curve), scenario.curves)
-    return scenario.point(curve or first, place)
+    return scenario, scenario.point(curve or first, scenario.values[0])
 
 
 def _of_metric(metric: Metric, outcomes: Outcomes, is_ratio: bool) -> Arrays:
@@ -185,8 +189,8 @@ def dataset(
     """
     refuse_while_loading("dataset")
     changes.pop("workers", None)  # so that the arguments of `simulate` serve as they are
-    read = load_scenario(scenario, trials, **changes)
-    played = PointTrials(read, point_of(read, curve, at or {}), only)
+    name, given = changed_document(scenario, trials, changes)
+    played = PointTrials(*read_point(name, given, curve, at or {}), only)
     if out is None:
         return played.joined()
     played.write(Path(out))

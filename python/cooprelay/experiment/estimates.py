@@ -2,16 +2,17 @@
 """A sweep's sums as rows of estimates, and the parts of them that a user picks out."""
 
 import copy
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Self
 
-from ..base.errors import unknown
+from ..base.errors import InputError, unknown
 from ..base.notices import tell
-from ..base.parameters import as_text
+from ..base.parameters import Number, as_text
 from ..model.metrics import Metric, Reading
 from . import locks
-from .axis import SNR_AXIS, Place, among, items_of, lines_along
+from .axis import SNR_AXIS, Place, lines_along, read_axis
 from .best import Pick, wants_lowest
 from .rows import Row as Row
 from .scenario import Scenario, key_of
@@ -112,10 +113,25 @@ class Estimates:
         rows = self.rows
         for key, given in {**(values or {}), **more}.items():
             self._require_key(key)
-            held = self.values_of(key)
-            wanted = {among(key, each, held) for each in items_of(given)}
-            rows = [row for row in rows if row.place[key] in wanted]
+            held, wanted = self.values_of(key), set()
+            for number in read_axis(key, given, Number()):
+                if not (near := {x for x in held if math.isclose(x, number, abs_tol=1e-15)}):
+                    raise InputError(
+                        f"{key} is {as_text(number)}, but its points are {as_text(held):.200}"
+                    )
+                wanted |= near
+            if not (rows := [row for row in rows if row.place[key] in wanted]):
+                raise InputError(
+                    f"{key} {as_text(given)} was not simulated with those other values"
+                )
         return self._with(rows)
+
+    def is_baseline(self, curve: str, key: str) -> bool:
+        """Return whether a key does nothing to a curve: its values all gave the same results."""
+        rows = [row for row in self.rows if row.curve == curve]
+        outcomes = {(row.place.without(key), row.metric, row.value, row.stderr) for row in rows}
+        points = {(row.place.without(key), row.metric) for row in rows}
+        return len(outcomes) == len(points) < len(rows) and any(row.stderr for row in rows)
 
     def best(self, metric: str, over: str, *, lowest: bool | None = None) -> Self:
         """Return the results at the best value of a swept key, for each curve and other point.
@@ -129,19 +145,20 @@ class Estimates:
         is_lowest = wants_lowest(self.metrics[metric]) if lowest is None else lowest
         found = {}
         for curve in self.scenario.curves:
+            is_idle = self.is_baseline(curve, over)
             for line in lines_along(over, self.curve(curve, metric), self._free_place).values():
                 pick = Pick.among(sorted(line, key=lambda row: row.place[over]), over, is_lowest)
-                found[curve, pick.row.place] = pick
+                found[curve, pick.row.place] = replace(pick, is_idle=is_idle)
         chosen = copy.copy(self)
         chosen.picks = {**self.picks, over: found}
         chosen._hold([row for row in self.rows if (row.curve, row.place) in found])
-        chosen._tell_ties(list(found.values()))
+        chosen._tell_doubts([pick for pick in found.values() if not pick.is_idle])
         return chosen
 
     def _free_place(self, row: Row) -> Place:
         return row.place.without(*self.picks)
 
-    def _tell_ties(self, picks: list[Pick]) -> None:
+    def _tell_doubts(self, picks: list[Pick]) -> None:
         tied = [pick for pick in picks if pick.ties]
         for pick in tied[:_MOST_NAMED]:
             where = self.scenario.label(pick.row.curve, self._free_place(pick.row))
@@ -151,6 +168,11 @@ class Estimates:
             )
         if len(tied) > _MOST_NAMED:
             tell(f"that is so at {len(tied)} of {len(picks)} points. More trials may settle them")
+        if at_an_end := [pick for pick in picks if pick.is_at_an_end]:
+            tell(
+                f"at {len(at_an_end)} of {len(picks)} points, the best {picks[0].key} is the first "
+                "or the last that was tried, so a better one may lie beyond"
+            )
 
     @property
     def quantities(self) -> dict[str, Metric]:
@@ -194,5 +216,6 @@ class Estimates:
         if metric in self.picks:
             firsts = {row.place: row for row in self.rows if row.curve == wanted[0]}
             picks = self.picks[metric]
-            return [replace(picks[wanted[0], at].as_row(), x=firsts[at].x) for at in firsts]
+            made = (picks[wanted[0], at] for at in firsts)
+            return [replace(x.as_row(), x=firsts[x.row.place].x) for x in made if not x.is_idle]
         return [row for row in self.rows if (row.curve, row.metric) == wanted]

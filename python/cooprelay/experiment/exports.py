@@ -6,6 +6,7 @@ import dataclasses
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -131,7 +132,9 @@ def to_mat(results: Estimates) -> bytes:
 
 def _stem(trace: Trace, metric: Metric, number: int, is_alone: bool) -> str:
     """Return a column's name. A curve without any Latin letter or digit goes by its number."""
-    words = re.findall(r"(?<![A-Za-z0-9])-(?=\d)|[A-Za-z0-9]+", "" if is_alone else trace.label)
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", trace.label))  # no accents
+    plain = re.sub("[α-ω]", lambda x: f" {unicodedata.name(x[0]).split()[-1].lower()} ", plain)
+    words = re.findall(r"(?<![A-Za-z0-9])-(?=\d)|[A-Za-z0-9]+", plain)
     words = ["minus" if word == "-" else word for word in words]
     curve = [] if is_alone else words or [f"curve{number}"]
     return "_".join([*re.findall(r"[A-Za-z0-9]+", metric.name), *curve])

@@ -4,6 +4,7 @@
 import dataclasses
 import logging
 import math
+import os
 import re
 from collections.abc import Collection, Iterable, Mapping
 from os import PathLike
@@ -33,6 +34,8 @@ from .scenario import FORMAT, SHIPPED, Scenario, is_of_the_site
 from .stopping import DEFAULT_STOP, Stop
 
 SEED = Integer(0, 2**63 - 1)
+SCENARIO_FILE = "scenario.yaml"
+"""In a result folder."""
 MAX_CURVES = 100
 MAX_CURVE_NAME = 200
 DEFAULT_SNR_DB = "0:5:30"
@@ -91,7 +94,8 @@ def open_document(source: ScenarioSource) -> tuple[str, Section]:
     elif not path.suffix and len(path.parts) == 1 and len(path.name) < 100 and not path.exists():
         known = [*shipped, *origins.installed(), "a YAML file", "or a FILE.py"]
         raise unknown("scenario", str(source), known)
-    return path.stem, document.load(path)
+    is_of_results = os.path.isfile(path / SCENARIO_FILE)  # noqa: PTH113 - it never raises
+    return path.stem, document.load(path / SCENARIO_FILE if is_of_results else path)
 
 
 def _read_curves(
@@ -152,6 +156,9 @@ def _read_axes(
                     raise InputError("snr_db takes its values outside sweep, as a key of its own")
                 if is_of_the_site(str(name)):
                     known[name] = sites.swept_parameter(name)
+                node, _, parameter = str(name).rpartition(".")
+                if common := known.get(f"{called(node)[0]}.{parameter}"):
+                    known.setdefault(name, common)
                 if name not in known:
                     raise unknown("parameter", str(name), known)
                 axes[name] = read_axis(name, values, known[name].kind)
@@ -202,6 +209,10 @@ def _without_absent_nodes(
 ) -> Scenario:
     """A common node need be only in some curves' networks, but a curve's must be in its own."""
     anywhere = dict.fromkeys(name for curve in names for name in names[curve])
+    for node in (key.rpartition(".")[0] for key in scenario.sweep if not is_of_the_site(key)):
+        if node and node not in anywhere:
+            with given.blame("sweep"):
+                raise unknown("node in the sweep", node, anywhere)
     holders: list[tuple[Section, Collection[str]]] = [(given, anywhere)]
     curves = given.section("curves")
     holders += [(curves.section(name), names[str(name)]) for name in curves if str(name) in names]
@@ -317,9 +328,8 @@ def change(given: Section, path: str, value: object, place: str) -> None:
         sections, key = ["sweep"], path.removeprefix("sweep.")
     if len(sections) == 1 and sections[0] not in _KEYS:  # a node's parameter, as a sweep names it
         listed, node = given.get("nodes") or (), sections[0]
-        nodes = [name for name in listed if node in called(name)]
-        if not nodes and set(called(node)) & set(listed):
-            nodes = [node]  # one of the relays that are given together
+        is_listed = not set(called(node)).isdisjoint(listed)
+        nodes = [node] if is_listed else [name for name in listed if node in called(name)]
         for name in nodes:
             change(given, f"nodes.{name}.params.{key}", value, place)
         if nodes:
@@ -336,12 +346,10 @@ def change(given: Section, path: str, value: object, place: str) -> None:
     given.put(key, value, place)
 
 
-def load_scenario(source: ScenarioSource, trials: object = None, **changes: Any) -> Scenario:
-    """Read a scenario, and tell its notices.
-
-    Keyword arguments replace its keys; `params` changes only those it names. `trials` runs
-    exactly so many per point.
-    """
+def changed_document(
+    source: ScenarioSource, trials: object, changes: Mapping[str, Any]
+) -> tuple[str, Section]:
+    """Return a scenario's name and its unchecked contents, with the changes of `load_scenario`."""
     name, given = open_document(source)
     for key, value in changes.items():
         if key == "params":
@@ -351,6 +359,19 @@ def load_scenario(source: ScenarioSource, trials: object = None, **changes: Any)
             given.put(key, copied(value), key)
     if trials is not None:
         change(given, "stop.trials", trials, "trials")
+    return name, given
+
+
+def read_and_tell(name: str, given: Section) -> Scenario:
     scenario = read_scenario(name, given)
     tell_notices(scenario, given)
     return scenario
+
+
+def load_scenario(source: ScenarioSource, trials: object = None, **changes: Any) -> Scenario:
+    """Read a scenario, and tell its notices.
+
+    Keyword arguments replace its keys; `params` changes only those it names. `trials` runs
+    exactly so many per point.
+    """
+    return read_and_tell(*changed_document(source, trials, changes))

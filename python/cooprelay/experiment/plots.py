@@ -108,7 +108,7 @@ def _in_two_dimensions(runs: Runs, x: str | None, y: str | None) -> tuple[Runs, 
         rest = {key: run.values_of(key) for key in run.varying if key not in (run.axis, y)}
         middle = {key: values[len(values) // 2] for key, values in rest.items()}
         for key, value in middle.items():
-            tell(f"the map shows {key} {as_text(value)}. at=, or --at, chooses another value")
+            tell(f"the map shows {key} {as_text(value)}. --at, or results.at, chooses another")
         flat[name] = run.at(middle).along(run.axis)
     return flat, y
 
@@ -136,19 +136,28 @@ def _metrics_of(shown: Selection, options: Options) -> Sequence[Metric]:
 
 
 def _draw_maps(runs: Runs, shown: Selection, y: str, title: str, options: Options) -> Figure:
-    traces, metrics = shown.traces, _metrics_of(shown, options)
-    wanted = {(row.curve, row.place) for t in traces for rows in t.rows.values() for row in rows}
+    wanted, metrics = {(x.run, x.name) for x in shown.traces}, _metrics_of(shown, options)
+    found = [
+        (run, curve_label(name, curve), metric, rows)
+        for name, run in runs.items()
+        for curve in run.scenario.curves
+        for metric in (each for each in metrics if each.name in run.quantities)
+        if (name, curve) in wanted and (rows := run.curve(curve, metric.name))
+    ]
+    scales = {
+        each.name: panels.colour_scale(
+            each, [r for *_, m, rows in found if m is each for r in rows], options
+        )
+        for each in metrics
+    }
     maps = [
         Panel(
             run.scenario.label_of(run.axis),
             run.scenario.label_of(y),
-            functools.partial(panels.draw_map, rows, y, metric),
-            curve_label(name, curve) * (len(runs) * len(run.scenario.curves) > 1),
+            functools.partial(panels.draw_map, rows, y, metric, scales[metric.name], options),
+            label * (len(runs) * len(run.scenario.curves) > 1),
         )
-        for name, run in runs.items()
-        for curve in run.scenario.curves
-        for metric in (each for each in metrics if each.name in run.quantities)
-        if (rows := [r for r in run.curve(curve, metric.name) if (curve, r.place) in wanted])
+        for run, label, metric, rows in found
     ]
     if len(maps) > _MOST_PANELS:
         tell(f"the figure has the first {_MOST_PANELS} of {len(maps)} maps; choose some curves")
@@ -191,13 +200,18 @@ def draw_traces(shown: Selection, title: str, options: Options, is_one_panel: bo
     every = sorted((x for *_, lines in found for x in lines), key=lambda x: order[x.trace.label])
     dashes = {line.label: line.trace.line for line in every}
     names = options.renamed(list(dashes))
-    is_textbook = options.is_for_print and all(map(panels.suits_markers_alone, every))
+    has_theory = options.is_for_print and "theory" not in options.hide
+    is_textbook = has_theory and all(map(panels.suits_markers_alone, every))
     with mpl.rc_context(styles.settings_for(options)):
         first = legends.curves_in(options.ax) if options.ax else 0
         looks = {
             label: styles.look_of(number, line, options.is_for_print)
             for number, (label, line) in enumerate(dashes.items(), first)
         }
+        if len(traces) < len(looks) and 1 < len(traces) <= styles.FEWEST_COLOURS:
+            for line in every:  # a curve's metrics share its colour
+                own = styles.look_of(first + order[line.trace.label], "-", options.is_for_print)
+                looks[line.label]["color"] = own["color"]
         drawing = functools.partial(panels.draw_lines, looks, options, is_textbook)
         made = [
             Panel(axis, label, functools.partial(drawing, lines)) for axis, label, lines in found
@@ -231,14 +245,11 @@ def _set_ranges(axes: Any, options: Options) -> None:
     for name in "xy":
         if scale := getattr(options, f"{name}scale"):
             axes.set(**{f"{name}scale": scale})
-        if limits := getattr(options, f"{name}lim"):
-            is_log = getattr(axes, f"get_{name}scale")() == "log"
-            if limits[0] == limits[1] or (is_log and any(x is not None and x <= 0 for x in limits)):
-                raise InputError(
-                    f"{name}lim is {as_text(limits)}, but must be two different numbers"
-                    + ", both above 0 on a logarithmic axis" * is_log
-                )
-            axes.set(**{f"{name}lim": limits})
+        is_log = getattr(axes, f"get_{name}scale")() == "log"
+        if any(each is not None for each in options.limits(f"{name}lim", is_log)):
+            axes.set(**{f"{name}lim": options.limits(f"{name}lim", is_log)})
+        if is_log:
+            panels.number_the_ticks(getattr(axes, f"{name}axis"))
 
 
 def _compose(
@@ -259,6 +270,7 @@ def _compose(
         width, height = (math.inf,) * 2 if options.ax else figure.get_size_inches() / (across, down)
         width, height = (min(each, 50) - _MARGINS_INCHES for each in (width, height))
         notes |= panel.draw(axes, height)
+        _set_ranges(axes, options)
         if options.ax and options.is_for_print:
             styles.restyle(axes)
         labels = panel.xlabel, panel.ylabel
@@ -269,7 +281,6 @@ def _compose(
         write(axes.yaxis.label, ylabel if options.ylabel is None else options.ylabel, height)
         if panel.title:
             write(axes.set_title("?"), panel.title, width)
-        _set_ranges(axes, options)
     if title := title * is_titled if options.title is None else options.title:
         text = options.ax.set_title("?") if options.ax else figure.suptitle("?")
         write(text, title, None if options.ax else figure.get_figwidth())

@@ -107,7 +107,7 @@ class Results(Estimates):
             y: A second swept key, for a map.
             curves: The names of those to draw, in their order. `*` stands for any text.
             options: `style="ieee"` for a paper; `ax` to draw into; `title`, `xlabel`, `ylabel`,
-                `xlim`, `ylim`, `xscale`, `yscale`, `legend`, `labels` and `size`.
+                `xlim`, `ylim`, `clim`, `xscale`, `yscale`, `legend`, `labels`, `hide` and `size`.
         """
         from . import plots  # Matplotlib is slow to import
 

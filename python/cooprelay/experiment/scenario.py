@@ -5,7 +5,7 @@ import dataclasses
 import functools
 import hashlib
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -28,7 +28,7 @@ from ..recording.recorder import Recorder
 from ..user_code import catalog
 from ..user_code.arrays import HeldArray, arrays_in
 from ..user_code.origins import InFile, Origin
-from ..user_code.replacements import Nodes, Replacement, called, cast, changed_nodes, put_in
+from ..user_code.replacements import Nodes, Replacement, cast, changed_nodes, put_in, reached
 from ..version import __version__
 from .axis import SNR_AXIS as SNR_AXIS
 from .axis import Place, Where
@@ -177,8 +177,9 @@ class Scenario:
         """Return a key in words. Only runs with the same words define it in the same way."""
         if is_of_the_site(key):
             return sites.swept_parameter(key).in_words
-        for each in (each for curve in self.curves for each in self._swept_nodes(curve, key)):
-            return each.declared()[key.rpartition(".")[2]].in_words
+        node, _, name = key.rpartition(".")
+        for each in (x for curve in self.curves for x in reached(self.nodes_of(curve), node, name)):
+            return each.declared()[name].in_words
         if key != SNR_AXIS:
             return parameters_of(self.scheme.parameters)[key].in_words
         label = self.scheme.snr_label
@@ -228,13 +229,6 @@ class Scenario:
     def snr_at(self, value: float) -> float:
         return value if self.snr_db is None else self.snr_db
 
-    def _swept_nodes(self, curve: str, key: str) -> Iterator[Replacement]:
-        """Curves without such a node are flat baselines."""
-        node, _, name = key.rpartition(".")
-        for each in self.nodes_of(curve).values():
-            if node in called(each.node) and name in each.declared():
-                yield each
-
     def point(self, curve: str, value: Where) -> Point:
         place, changes = self.place(value), {}
         nodes, site = dict(self.nodes_of(curve)), self.site_of(curve)
@@ -242,8 +236,10 @@ class Scenario:
             if is_of_the_site(key):
                 site = site.with_value(key, place[key])
             elif "." in key:
-                for name in (each.node for each in self._swept_nodes(curve, key)):
-                    nodes[name] = nodes[name].with_params({key.rpartition(".")[2]: place[key]})
+                node, _, name = key.rpartition(".")
+                nodes |= {
+                    x.node: x.with_params({name: place[key]}) for x in reached(nodes, node, name)
+                }
             else:
                 changes[key] = place[key]
         params = self.curves[curve]

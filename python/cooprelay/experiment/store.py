@@ -15,7 +15,7 @@ from ..base.notices import tell
 from ..base.parameters import as_text
 from .axis import SNR_AXIS, Place, Where
 from .folders import only_writer
-from .loading import read_scenario
+from .loading import SCENARIO_FILE, read_scenario
 from .outline import Outlined, read_outline, write_outline
 from .provenance import UNRECORDED, Code, differences
 from .scenario import Scenario
@@ -23,7 +23,7 @@ from .statistics import Sums, Tally
 
 FORMAT = 5
 DATABASE = "sweep.sqlite"
-SCENARIO = "scenario.yaml"
+SCENARIO = SCENARIO_FILE
 TABLE = "results.csv"
 THEORY = "theory.csv"
 FIGURE = "curves.png"

@@ -30,6 +30,8 @@ def _cell(row: Row, is_error_rate: bool) -> str:
 
 
 def _choice(pick: Pick) -> str:
+    if pick.is_idle:
+        return "any"
     return as_text(pick.value) + f" ({' to '.join(map(as_text, pick.span))})" * bool(pick.ties)
 
 
@@ -64,8 +66,8 @@ class Table:
             for pick in list(picks.values())[:1]:
                 extreme = "lowest" if pick.is_lowest else "highest"
                 notes += [
-                    f"{key} has the {extreme} {pick.row.metric}. Any brackets span the values "
-                    "that cannot be told from it."
+                    f"These values of {key} give the {extreme} {pick.row.metric}. Any brackets "
+                    "span those that cannot be told from it."
                 ]
         if len(keys) > 1 and len(lines) > _MOST_LINES:
             notes += [f"These are the first {_MOST_LINES} of {len(lines)} points."]

@@ -47,6 +47,13 @@ def _is_array(value: object) -> bool:
     return isinstance(value, Mapping) and set(value) == {KEY}
 
 
+def with_files_marked(value: object) -> object:
+    """Where a parameter is annotated as an array, the name of a .npy file is enough."""
+    if isinstance(value, list | tuple):
+        return [with_files_marked(each) for each in value]
+    return {KEY: value} if isinstance(value, str | Path) and str(value).endswith(".npy") else value
+
+
 def has_arrays(value: object) -> bool:
     """Return whether a value as the user gave it is an array, or a list with any."""
     return any(map(has_arrays, value)) if isinstance(value, list | tuple) else _is_array(value)

@@ -3,6 +3,7 @@
 
 import dataclasses
 import functools
+import inspect
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -104,7 +105,10 @@ def _can_be_written(value: object) -> bool:
 def _read_params(given: Section, made: Callable[..., Any]) -> dict[str, Any]:
     """A parameter that declares no kind takes arrays too."""
     declared, held = parameters_of(made), {}
+    arguments = inspect.signature(made).parameters
     for name, value in given.items():
+        if name in arguments and "ndarray" in str(arguments[name].annotation).lower():
+            value = arrays.with_files_marked(value)
         if name in declared and isinstance(declared[name].kind, Plain) and arrays.has_arrays(value):
             with given.blame(name):
                 held[name] = arrays.read_arrays(name, value, given.folder_of(name))
@@ -138,6 +142,20 @@ def entry_for(nodes: Nodes, name: str) -> Replacement | None:
     """Return a node's own entry, or for relay1 and on, that of every relay."""
     entries = (nodes[each] for each in reversed(called(name)) if each in nodes)
     return next((each for each in entries if name not in each.spared), None)
+
+
+def reached(nodes: Nodes, node: str, name: str) -> list[Replacement]:
+    """Return the entries in which NODE.NAME is set. A curve without any is a flat baseline.
+
+    `relay` also reaches relay1 and on, unless one has another value than the entry `relay`.
+    """
+    own = entry_for(nodes, node)
+    found = (
+        [own if own.node == node else dataclasses.replace(own, node=node, spared=())] if own else []
+    )
+    for each in (each for each in nodes.values() if called(each.node)[:-1] == [node]):
+        found += [each] if not own or each.params.get(name) == own.params.get(name) else []
+    return [each for each in found if name in each.declared()]
 
 
 def read_nodes(given: Section, common: Nodes | None = None) -> dict[str, Replacement]:

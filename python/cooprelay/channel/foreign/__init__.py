@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError
 from .containers import SUFFIXES, is_a_container, read_container
-from .layout import DOMAINS, AxisName, Layout, arranged
+from .layout import DOMAINS, AxisName, Layout, arranged, doubt_about
 from .text_tables import TEXT_SUFFIXES, read_table
 
 __all__ = ["DOMAINS", "AxisName", "Layout", "read_snapshots"]
 
 
-def read_snapshots(path: Path, layout: Layout) -> NDArray[np.complex64]:
-    """Return [snapshot][receive][transmit][tap], in the file's own scale."""
+def read_snapshots(path: Path, layout: Layout) -> tuple[NDArray[np.complex64], str]:
+    """Return [snapshot][receive][transmit][tap], in the file's own scale, and any doubt."""
     try:
         if is_a_container(path):
             found = read_container(path, layout.variable)
@@ -24,7 +24,7 @@ def read_snapshots(path: Path, layout: Layout) -> NDArray[np.complex64]:
         else:
             known = ", ".join((*SUFFIXES, *TEXT_SUFFIXES))
             raise InputError(f"it must be one of {known}, or what --save-channels wrote")
-        return arranged(found, layout)
+        return arranged(found, layout), doubt_about(found, layout)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except InputError as error:

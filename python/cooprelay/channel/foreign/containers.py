@@ -46,11 +46,11 @@ def _refusal(answer: dict[str, Any], variable: str | None) -> InputError:
     if "refusal" in answer:
         return InputError(answer["refusal"])
     held = listed(_as_stored(answer))
+    if not answer["found"]:
+        return InputError(f"it holds {held}. Stack any cells or lists into one, and save that")
     if variable:
         return InputError(f"variable is {variable!r:.80}, but the file holds {held}")
-    return InputError(
-        f"it holds {held}" + ". Say which is the channel with variable" * bool(answer["found"])
-    )
+    return InputError(f"it holds {held}. Say which is the channel with variable")
 
 
 def read_container(path: Path, variable: str | None) -> Found:

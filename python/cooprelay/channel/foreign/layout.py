@@ -22,6 +22,8 @@ _SYNONYMS = {"time": "snapshot", "rx": "receive", "tx": "transmit"}
 _KEPT_ENERGY, _LEAST_ENERGY = 0.999, 0.9
 _VALUES_AT_ONCE = 1 << 17
 _MOST_LISTED = 20
+_USUAL_ANTENNAS = 8
+"""A longer axis is taken for antennas only if `axes` says so."""
 
 Gains = NDArray[np.complex64]
 
@@ -79,7 +81,8 @@ def _usual_axes(found: Found, domain: str | None) -> list[str]:
         if shape[-1] % 2 or len(shape) == 1 or shape[:-1] == [1] or (shape[-1] > 2 < len(shape)):
             raise found.refusal(
                 "a channel needs complex numbers, or real and imaginary parts as pairs of columns. "
-                "If the parts lie along another axis, name it in axes, as in [part, snapshot]"
+                "If the parts lie along another axis, name it in axes, as in [part, snapshot]. "
+                "A table with further columns needs a heading, such as time,re,im"
             )
         shape[-1], pairs = shape[-1] // 2, ["part=2"]
     long = [size for size in shape if size > 1]
@@ -93,7 +96,8 @@ def _usual_axes(found: Found, domain: str | None) -> list[str]:
             "snapshots in columns, give axes, as in [snapshot, receive] or [tap, snapshot]"
         )
     example = ["snapshot", "receive", "transmit", (domain or "taps")[:-1]]
-    if len(shape) == len(example) and not pairs and (domain or shape[-1] == 1):
+    has_antennas = len(shape) == len(example) and max(shape[1:3]) <= _USUAL_ANTENNAS
+    if has_antennas and not pairs and (domain or shape[-1] == 1):
         return example
     if len(shape) - len(pairs) < len(example):
         del example[2]
@@ -138,11 +142,18 @@ def _as_gains(found: Found, sizes: dict[str, int]) -> Gains:
     return values.view(np.complex64).reshape(*shape, -1)
 
 
+def _used_subcarriers(gains: Gains) -> NDArray[np.int64] | slice:
+    """Those that are 0 in every snapshot were not measured: the guard bands, and the centre."""
+    is_used = np.asarray(gains.any(axis=(0, 1, 2)))
+    return slice(None) if is_used.all() or not is_used.any() else np.flatnonzero(is_used)
+
+
 def _responses(gains: Gains, is_spectrum: bool) -> Iterator[NDArray[Any]]:
     """Yield the impulse responses, a few snapshots at a time."""
     rows = max(_VALUES_AT_ONCE // gains[0].size, 1)
+    used = _used_subcarriers(gains) if is_spectrum else slice(None)
     for first in range(0, len(gains), rows):
-        part = gains[first : first + rows]
+        part = gains[first : first + rows, ..., used]
         if not (is_finite := np.isfinite(part).all(axis=(1, 2, 3))).all():
             raise InputError(
                 f"snapshot {first + is_finite.argmin() + 1} has a NaN, or is too large"
@@ -160,10 +171,28 @@ def _kept_taps(powers: NDArray[np.float64], is_spectrum: bool) -> NDArray[np.int
     if shares.max() < _LEAST_ENERGY:
         raise InputError(
             f"of its {len(powers)} taps, no {MAX_TAPS} in a row have over {shares.max():.0%} "
-            f"of the energy, but a link has at most {MAX_TAPS}. Are its domain and axes right?"
+            f"of the energy, but a link has at most {MAX_TAPS}. Check its domain and axes, "
+            "or cut the taps that hold only noise"
         )
     first = 0 if length == len(powers) and not is_spectrum else int(shares.round(9).argmax())
     return (first + np.arange(length)) % len(powers)
+
+
+def doubt_about(found: Found, layout: Layout) -> str:
+    """Say how real numbers are read as pairs, if nothing confirms that and it may be wrong."""
+    if layout.axes or found.values.dtype.kind == "c":
+        return ""
+    firsts = found.values[..., ::2]
+    if 0 <= firsts.min() < firsts.max():
+        return (
+            "whose numbers are read as real and imaginary parts, but look like magnitudes. Those "
+            "cannot be played. If they are such parts, confirm it with axes, as in [snapshot, part]"
+        )
+    name = (layout.domain or "taps")[:-1]
+    return (found.values.shape[-1] > 2) * (
+        f"whose columns are read as pairs. Confirm it with axes: [snapshot, {name}, part], or if "
+        f"all real parts come first, give [snapshot, part, {name}]"
+    )
 
 
 def arranged(found: Found, layout: Layout) -> Gains:

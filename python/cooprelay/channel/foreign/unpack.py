@@ -9,6 +9,7 @@ Its arguments are the file and any variable. It writes a line of JSON, and then 
 
 import json
 import math
+import re
 import resource
 import sys
 import warnings
@@ -113,6 +114,32 @@ def _of_hdf5(path: Path, _wanted: str) -> Named:
             yield name.replace("/", "."), item
 
 
+class _Joined:
+    """Two real arrays that are the parts of a complex one."""
+
+    dtype = np.dtype(complex)
+
+    def __init__(self, real: Any, imaginary: Any) -> None:
+        self._parts, self.shape, self.size = (real, imaginary), real.shape, real.size
+        self.attrs = getattr(real, "attrs", {})
+
+    def __getitem__(self, rows: slice) -> Any:
+        return self._parts[0][rows] + 1j * self._parts[1][rows]
+
+
+def _with_parts_joined(arrays: dict[str, Any]) -> dict[str, Any]:
+    """Make one array H of H_real and H_imag, or of H.re and H.im."""
+    parts: dict[str, dict[str, str]] = {}
+    for name, array in arrays.items():
+        found = re.fullmatch(r"(?:(.*)[._])?(re|im)(?:al|ag)?(?:_(.*))?", name, re.IGNORECASE)
+        if found and (facts := _described(array)) and not facts[1]:
+            parts.setdefault((found[1] or "") + (found[3] or ""), {})[found[2].lower()] = name
+    for stem, names in parts.items():
+        if len(names) == 2 and arrays[names["re"]].shape == arrays[names["im"]].shape:
+            arrays.setdefault(stem, _Joined(arrays.pop(names["re"]), arrays.pop(names["im"])))
+    return arrays
+
+
 def _parts_of(dtype: np.dtype[Any]) -> tuple[str, ...]:
     """Return the fields of a record that stands for a complex number, the real one first."""
     fields = {name.lower(): name for name in dtype.names or () if dtype[name].kind in "iuf"}
@@ -138,8 +165,8 @@ def _chosen(found: dict[str, Any], wanted: str) -> str | None:
 
 
 def _write_values(array: Any, is_complex: bool) -> None:
-    rows = max(_VALUES_AT_ONCE * len(array) // math.prod(array.shape), 1)
-    for first in range(0, len(array), rows):
+    rows = max(_VALUES_AT_ONCE * array.shape[0] // array.size, 1)
+    for first in range(0, array.shape[0], rows):
         part = np.asarray(array[first : first + rows])
         if fields := _parts_of(part.dtype):
             part = part[fields[0]] + 1j * part[fields[1]]
@@ -154,7 +181,7 @@ def _answer(**fields: object) -> None:
 def unpack(kind: str, path: Path, wanted: str) -> None:
     reader = {"NumPy": _of_numpy, "MATLAB": _of_matlab, "HDF5": _of_hdf5}[kind]
     wanted = wanted.strip("/").replace("/", ".")
-    arrays = dict(reader(path, wanted))
+    arrays = _with_parts_joined(dict(reader(path, wanted)))
     found = {name: facts for name in arrays if (facts := _described(arrays[name]))}
     # MATLAB writes its axes to HDF5 in reverse.
     backwards = [name for name in found if "MATLAB_class" in getattr(arrays[name], "attrs", ())]

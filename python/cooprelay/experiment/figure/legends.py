@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A figure's legend, at a place where it hides no data."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -35,29 +36,24 @@ def _of(owner: Any, entries: Sequence[Entry], inches: float, **how: Any) -> Lege
     return _made(owner, handles, [name for name, _ in entries], inches, **how)
 
 
-def _extent(artist: Any) -> Any:
-    """Return it in pixels."""
-    return artist.get_window_extent(artist.figure.canvas.get_renderer())
-
-
 def put_below(figure: Figure, entries: Sequence[Entry]) -> None:
     """Make the figure higher by a legend of as many columns as fit."""
     width, height = figure.get_size_inches()
     how = {"loc": "lower center", "frameon": False, "borderaxespad": 0.2, "columnspacing": 1.2}
     legend = _of(figure, entries, width, **how)
-    most = min(int(1.5 * width * figure.dpi / _extent(legend).width), len(entries))
+    most = min(int(1.5 * width * figure.dpi / legend.get_window_extent().width), len(entries))
     for columns in range(most, 0, -1):
         legend.remove()
         legend = _of(figure, entries, width, ncol=columns, **how)
-        if _extent(legend).width / figure.dpi <= width - 2 * _MARGIN_INCHES:
+        if legend.get_window_extent().width / figure.dpi <= width - 2 * _MARGIN_INCHES:
             break
-    more = _extent(legend).height / figure.dpi + _MARGIN_INCHES
+    more = legend.get_window_extent().height / figure.dpi + _MARGIN_INCHES
     figure.set_size_inches(width, height + more)
     figure.get_layout_engine().set(rect=(0, more / (height + more), 1, height / (height + more)))
 
 
 def _hides_data(legend: Legend) -> bool:
-    axes, box = legend.axes, _extent(legend)
+    axes, box = legend.axes, legend.get_window_extent()
     if not all(axes.bbox.contains(*corner) for corner in box.corners()):
         return True
     paths = [line.get_transform().transform_path(line.get_path()) for line in axes.lines]
@@ -92,6 +88,11 @@ def add_to(axes: Any, curves: Sequence[Entry], notes: Sequence[Entry], place: st
         pairs = zip(*axes.get_legend_handles_labels(), strict=True)
         ordered = sorted(pairs, key=lambda x: isinstance(x[0], Line2D) and x[0].get_gid() == _NOTE)
         below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2)}
-        how = below if place == "below" else {"loc": place}
-        names = [Markup(name) for _, name in ordered]
-        _made(axes, [handle for handle, _ in ordered], names, axes.figure.get_figwidth(), **how)
+        handles, names = [each for each, _ in ordered], [Markup(name) for _, name in ordered]
+        make = functools.partial(_made, axes, handles, names, axes.figure.get_figwidth())
+        legend = make(**below) if place == "below" else make(loc=place)
+        if place is None and axes.figure.get_layout_engine():  # which makes room below
+            legend.set_in_layout(False)
+            axes.figure.draw_without_rendering()
+            if _hides_data(legend):
+                make(**below, ncol=2)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...base.errors import InputError, unknown
-from ...base.parameters import Choice, ListOf, Number, optional
+from ...base.parameters import Choice, ListOf, Number, as_text, optional
 
 STYLES = ("screen", "ieee")
 LEGENDS = (
@@ -18,8 +18,9 @@ _SCALE = Choice(None, "linear", "log")
 _KINDS = {
     "style": Choice(*STYLES),
     "legend": optional(Choice(*LEGENDS)),
+    "hide": ListOf(Choice("theory", "intervals"), 0, 2),
     "size": optional(ListOf(Number(1, 50), 2, 2)),
-    **{"xlim": _LIMITS, "ylim": _LIMITS, "xscale": _SCALE, "yscale": _SCALE},
+    **{"xlim": _LIMITS, "ylim": _LIMITS, "clim": _LIMITS, "xscale": _SCALE, "yscale": _SCALE},
 }
 
 
@@ -40,10 +41,12 @@ class Options:
     ylabel: str | None = None
     xlim: tuple[float | None, float | None] | None = None
     ylim: tuple[float | None, float | None] | None = None
+    clim: tuple[float | None, float | None] | None = None
     xscale: str | None = None
     yscale: str | None = None
     legend: str | None = None
     labels: Sequence[str] | Mapping[str, str] | None = None
+    hide: Sequence[str] = ()
     size: tuple[float, float] | None = None
 
     @classmethod
@@ -55,7 +58,8 @@ class Options:
             if name == "legend" and value in (False, True, "none"):
                 values[name] = None if value is True else "none"
             elif value is not None and name in _KINDS:
-                values[name] = _KINDS[name].read(name, value)
+                is_one = name == "hide" and isinstance(value, str)
+                values[name] = _KINDS[name].read(name, [value] if is_one else value)
             elif value is not None:
                 values[name] = Markup(value) if name in ("title", "xlabel", "ylabel") else value
         if "ax" in values and not hasattr(values["ax"], "errorbar"):
@@ -63,6 +67,17 @@ class Options:
                 f"ax is a {type(values['ax']).__name__}, but must be one Matplotlib Axes"
             )
         return cls(**values)
+
+    def limits(self, name: str, is_log: bool) -> tuple[float | None, float | None]:
+        """Return `xlim`, `ylim` or `clim`, if they fit an axis of this kind."""
+        limits = getattr(self, name) or (None, None)
+        given = [each for each in limits if each is not None]
+        if len(set(given)) < len(given) or (is_log and min(given, default=1) <= 0):
+            raise InputError(
+                f"{name} is {as_text(limits)}, but must be two different numbers"
+                + ", both above 0 on a logarithmic axis" * is_log
+            )
+        return limits
 
     @property
     def is_for_print(self) -> bool:

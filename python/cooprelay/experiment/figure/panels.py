@@ -8,7 +8,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.colors import LogNorm
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import LogFormatterSciNotation, MaxNLocator
 
 from ...model.metrics import Metric
@@ -39,25 +39,28 @@ class Line:
         return self.trace.rows[self.metric.name]
 
 
-def _draw_points(axes: Any, rows: Sequence[Row], every: int = 1, **look: Any) -> None:
+def _draw_points(
+    axes: Any, rows: Sequence[Row], options: Options, every: int = 1, **look: Any
+) -> None:
     values = np.array([row.value for row in rows])
     below = np.maximum(values - [row.ci_low for row in rows], 0)
     above = np.maximum([row.ci_high for row in rows] - values, 0)
     bars = np.nan_to_num([below, above], posinf=0)  # an interval without ends cannot be drawn
-    axes.errorbar([row.x for row in rows], values, bars, markevery=every, errorevery=every, **look)
+    shown = None if "intervals" in options.hide else bars
+    axes.errorbar([row.x for row in rows], values, shown, markevery=every, errorevery=every, **look)
 
 
-def _draw_measured(axes: Any, line: Line, look: Look, is_for_print: bool) -> Notes:
+def _draw_measured(axes: Any, line: Line, look: Look, options: Options) -> Notes:
     is_bound = [line.metric.is_error_rate and not row.value for row in line.rows]
     bounds = [row for row, flag in zip(line.rows, is_bound, strict=True) if flag]
     rest = [row for row, flag in zip(line.rows, is_bound, strict=True) if not flag]
     doubtful = [row for row in rest if not row.is_trusted]
-    every = math.ceil(2 * len(rest) / _MOST_MARKERS) if len(rest) > _MOST_MARKERS else 1
+    is_dense = options.is_for_print and len(rest) > _MOST_MARKERS
+    every = math.ceil(2 * len(rest) / _MOST_MARKERS) if is_dense else 1
     width, size = mpl.rcParams["lines.linewidth"], mpl.rcParams["lines.markersize"]
-    _draw_points(
-        axes, [row for row in rest if row.is_trusted], every if is_for_print else 1, **look
-    )
-    _draw_points(axes, doubtful, markersize=size + 1, linewidth=width / 2, **look | DOUBTFUL)
+    _draw_points(axes, [row for row in rest if row.is_trusted], options, every, **look)
+    hollow = look | DOUBTFUL | {"markersize": size + 1, "linewidth": width / 2}
+    _draw_points(axes, doubtful, options, **hollow)
     axes.plot([x.x for x in bounds], [x.ci_high for x in bounds], color=look["color"], **BOUND)
     notes = (
         (doubtful, "too few errors", {"marker": "o", **DOUBTFUL}),
@@ -95,9 +98,9 @@ def draw_lines(
     """In a figure that `is_textbook`, the lines are theory and the markers are measured."""
     notes: Notes = {}
     for line in lines:
-        look, theory = looks[line.label], theory_of(line)
+        look, theory = looks[line.label], {} if "theory" in options.hide else theory_of(line)
         measured = look | {"linestyle": ""} if is_textbook else look
-        notes |= _draw_measured(axes, line, measured, options.is_for_print)
+        notes |= _draw_measured(axes, line, measured, options)
         if is_textbook:
             axes.plot(list(theory), list(theory.values()), **look | {"marker": ""})
             notes["theory"] = {"color": _NEUTRAL}
@@ -107,20 +110,47 @@ def draw_lines(
             dotted |= {"marker": "_"} if len(theory) == 1 else {}
             axes.plot(list(theory), list(theory.values()), color=look["color"], **dotted)
             notes["theory"] = {"color": _NEUTRAL, **dotted}
-    if all(line.metric.is_error_rate for line in lines):
+    if any(line.metric.is_error_rate for line in lines):
         axes.set_yscale("log")
     _tick_whole_numbers(axes.xaxis, [row.x for line in lines for row in line.rows])
-    if mpl.rcParams["axes.grid"]:
+    if any(each.get_visible() for each in axes.get_ygridlines()):
         axes.grid(which="minor", axis="y", alpha=0.3 * mpl.rcParams["grid.alpha"])
     return notes
 
 
 def _tick_whole_numbers(axis: Any, values: Sequence[float]) -> None:
-    if all(isinstance(value, int) for value in values):
+    if all(float(value).is_integer() for value in values):
         axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
 
 
-def draw_map(rows: Sequence[Row], y: str, metric: Metric, axes: Any, inches: float) -> Notes:
+def number_the_ticks(axis: Any) -> None:
+    """Give a logarithmic axis numbers between the powers of ten, if it has only one of those."""
+    low, high = sorted(np.log10(axis.get_view_interval()))
+    if math.floor(high) <= math.ceil(low):
+        axis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(2, 0.4)))
+
+
+def colour_scale(metric: Metric, rows: Sequence[Row], options: Options) -> Normalize:
+    """Return one for all maps of a metric, so that their colours can be compared."""
+    values = [row.value for row in rows if row.value or not metric.is_error_rate]
+    is_log = metric.is_error_rate and bool(values)
+    low, high = options.limits("clim", is_log)
+    ends = (
+        min(values, default=0) if low is None else low,
+        max(values, default=1) if high is None else high,
+    )
+    return (LogNorm if is_log else Normalize)(*sorted(ends))
+
+
+def draw_map(
+    rows: Sequence[Row],
+    y: str,
+    metric: Metric,
+    norm: Normalize,
+    options: Options,
+    axes: Any,
+    inches: float,
+) -> Notes:
     """Colour each point's cell by its value. A colour bar of this length says how."""
     xs, ys = sorted({row.x for row in rows}), sorted({row.place[y] for row in rows})
     values, doubtful = np.full((len(ys), len(xs)), np.nan), []
@@ -129,14 +159,14 @@ def draw_map(rows: Sequence[Row], y: str, metric: Metric, axes: Any, inches: flo
         values[np.searchsorted(ys, row.place[y]), np.searchsorted(xs, row.x)] = row.value
         doubtful += [] if row.is_trusted else [(row.x, row.place[y])]
     axes.grid(False)
-    norm = LogNorm() if metric.is_error_rate and len(blank) < len(rows) else None
+    edges = _edges(xs, options.xscale), _edges(ys, options.yscale)
     # As one picture, because a PDF viewer shows seams between cells.
-    cells = axes.pcolormesh(_edges(xs), _edges(ys), values, norm=norm, rasterized=True)
+    cells = axes.pcolormesh(*edges, values, norm=norm, rasterized=True)
     with mpl.rc_context({"axes.grid": False}):
         bar = axes.figure.colorbar(cells, ax=axes)
     write(bar.ax.yaxis.label, metric.label, inches)
-    if norm:  # within two decades, the powers of ten alone would give too few numbers
-        bar.ax.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(2, 0.4)))
+    if isinstance(norm, LogNorm):
+        number_the_ticks(bar.ax.yaxis)
     dot = {"linestyle": "", "marker": "o", "markerfacecolor": "white", "color": "black"}
     size = min(mpl.rcParams["lines.markersize"], 36 * inches / max(len(xs), len(ys)))
     axes.plot(*np.reshape(doubtful, (-1, 2)).T, markersize=size, markeredgewidth=size / 8, **dot)
@@ -146,11 +176,14 @@ def draw_map(rows: Sequence[Row], y: str, metric: Metric, axes: Any, inches: flo
     return {text: look for points, text, look in notes if points}
 
 
-def _edges(centres: Sequence[float]) -> Any:
-    """Cells meet halfway, and the outermost end at their points."""
+def _edges(centres: Sequence[float], scale: str | None) -> Any:
+    """Cells meet halfway between their points, as the axis shows them."""
+    if scale == "log" and centres[0] > 0:
+        return np.exp(_edges(np.log(centres).tolist(), None))
     if len(centres) == 1:
         return centres[0] + np.array([-0.5, 0.5])
-    return np.array([centres[0], *np.convolve(centres, [0.5, 0.5], "valid"), centres[-1]])
+    beyond = 2 * centres[0] - centres[1], *centres, 2 * centres[-1] - centres[-2]
+    return np.convolve(beyond, [0.5, 0.5], "valid")
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ _COLOURS = (
     *("#882255", "#999933", "#888888", "#332288"),
 )
 _DARK_COLOURS = "#000000", "#0072B2", "#D55E00", "#007A59", "#882255", "#332288", "#77771F"
+FEWEST_COLOURS = len(_DARK_COLOURS)
 _MARKERS = "os^DP*Xph"
 _FILLS = ("full", "left", "bottom", "right", "top")
 # None is dotted, as the theory is.
@@ -74,6 +75,9 @@ def settings_for(options: Options) -> dict[str, Any]:
     """Return the rcParams to draw with. Those that the user has changed stay."""
     usual = _PRINT if options.is_for_print else _SCREEN
     kept = {key: value for key, value in usual.items() if not is_users_own(key)}
+    for family in ("serif", "sans-serif"):  # choosing the fonts of a family chooses that family
+        if "font.family" in kept and is_users_own(f"font.{family}"):
+            kept["font.family"] = [family]
     return kept | (_DEMANDED if options.is_for_print else {})
 
 
@@ -81,9 +85,11 @@ def restyle(axes: Any) -> None:
     """Give a user's axes the fonts of the present settings, which they were made without."""
     size, family = mpl.rcParams["font.size"], mpl.rcParams["font.family"]
     axes.tick_params(which="both", labelsize=size)
+    axes.grid(True, alpha=mpl.rcParams["grid.alpha"], linewidth=mpl.rcParams["grid.linewidth"])
     ticks = [*axes.get_xticklabels(which="both"), *axes.get_yticklabels(which="both")]
     for text in (axes.xaxis.label, axes.yaxis.label, axes.title, *ticks):
-        text.set(fontsize=size, fontfamily=family, math_fontfamily=mpl.rcParams["mathtext.fontset"])
+        text.set(fontsize=size, fontfamily=family)
+        text.set_math_fontfamily(mpl.rcParams["mathtext.fontset"])
 
 
 def look_of(number: int, line: str, is_for_print: bool) -> Look:

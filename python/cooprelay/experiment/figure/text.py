@@ -17,6 +17,7 @@ from ...base.notices import Notice, tell_once
 from .options import Markup
 
 _BOX = "\N{WHITE SQUARE}"
+_FONT_OF_THE_BOX = "DejaVu Sans"  # it is part of every Matplotlib
 _MEAN_WIDTH = 0.5
 """Of a character, against the font's size."""
 _IN_TEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
@@ -46,37 +47,38 @@ def _installed() -> Iterator[Any]:
 
 
 @functools.cache
-def _family_with(character: str) -> str | None:
+def _family_with(characters: str) -> str | None:
     for font in _installed():
         # The Last Resort font has a mere box for every character.
-        if "Last" not in font.name and _has(font.fname, character):
+        if "Last" not in font.name and all(_has(font.fname, each) for each in characters):
             return str(font.name)
     return None
 
 
-def _with_fonts(text: Text, words: str) -> str:
+def _with_fonts(text: Text, words: str, is_math: bool) -> str:
     """Give a text further fonts for other scripts, and return the words that it can then show."""
-    first, families, lacking = font_manager.findfont(text.get_fontproperties()), [], set()
-    for character in sorted(set(words) - {"\n"}):
-        if not _has(first, character):
-            families += [family] if (family := _family_with(character)) else []
-            lacking |= set() if family else {character}
-    text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
+    first = font_manager.findfont(text.get_fontproperties())
+    plain = sorted(set(re.sub(r"(?<!\\)\$.*?(?<!\\)\$", "", words) if is_math else words) - {"\n"})
+    # Beside mathematics, Matplotlib draws all text in the first font.
+    found = {x: _family_with("".join(plain) if is_math else x) for x in plain if not _has(first, x)}
+    lacking = {character for character, family in found.items() if not family}
+    own, further = text.get_fontfamily(), list(filter(None, found.values()))
+    text.set_fontfamily(list(dict.fromkeys(further + own if is_math else own + further)))
     invisible = {each for each in lacking if unicodedata.category(each) == "Cf"}
     if lacking - invisible:
         said = (
             f"no installed font has all characters of {words!r}, so the figure shows boxes. "
-            "Install one, such as Debian's fonts-noto-core, or fonts-droid-fallback for Chinese, "
-            "Japanese and Korean"
+            "Install one, such as Debian's fonts-noto-core or fonts-noto-cjk"
         )
         tell_once([Notice("", said, is_idle=False)])
-        return _with_fonts(text, "".join(_BOX if x in lacking else x for x in words))
+        text.set_fontfamily([*text.get_fontfamily(), _FONT_OF_THE_BOX])
+        words = "".join(_BOX if each in lacking - invisible else each for each in words)
     return "".join(each for each in words if each not in invisible)
 
 
 def _require_mathematics(words: str) -> None:
     try:
-        mathtext.MathTextParser("path").parse(words)
+        mathtext.MathTextParser("path").parse(re.sub(r"[^ -~]", "x", words))  # whatever the fonts
     except ValueError as error:
         reason = str(error).strip().splitlines()[-1]
         raise InputError(f"the mathematics in {words!r:.80} cannot be drawn: {reason}") from None
@@ -86,20 +88,22 @@ def as_markup(words: str) -> Markup:
     """Escape what Matplotlib, or TeX if it is in use, would not draw as it stands."""
     if isinstance(words, Markup):
         return words
-    special = r"[\\^~<>|#$%&_{}]" if rcParams["text.usetex"] else r"\$"
+    special: str = r"[\\^~<>|#$%&_{}]" if rcParams["text.usetex"] else r"\$"
     return Markup(re.sub(special, lambda found: _IN_TEX.get(found[0], "\\" + found[0]), words))
 
 
 def write(text: Text, words: str, inches: float | None = None) -> None:
-    """Set a text. Only `Markup` may hold mathematics, and other words are wrapped to a length."""
+    """Set a text. Only `Markup` may hold mathematics. Without any, it is wrapped to a length."""
     is_markup = isinstance(words, Markup)
-    if inches and not is_markup:
+    formulas = [line for line in words.splitlines() if is_markup and cbook.is_math_text(line)]
+    if inches and not formulas:
         width = max(int(72 * inches / (_MEAN_WIDTH * text.get_fontsize())), 12)
-        words = "\n".join(textwrap.fill(line, width) for line in words.splitlines())
+        wrapped = "\n".join(textwrap.fill(line, width) for line in words.splitlines())
+        words = Markup(wrapped) if is_markup else wrapped
     if text.get_usetex() and (words.isascii() or is_markup):
         text.set_text(as_markup(words))
-    else:
-        for line in words.splitlines() if is_markup else ():
-            if cbook.is_math_text(line):
-                _require_mathematics(line)
-        text.set(text=_with_fonts(text, words), parse_math=is_markup, usetex=False)
+        return
+    for formula in formulas:
+        _require_mathematics(formula)
+    shown = _with_fonts(text, words, bool(formulas))
+    text.set(text=shown, parse_math=is_markup, usetex=False)

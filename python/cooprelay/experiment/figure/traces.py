@@ -34,6 +34,7 @@ class Trace:
     """By metric."""
     theory: Callable[[str], Mapping[float, float | None]] = lambda _metric: {}
     """A metric's closed form along the axis: at the rows, and perhaps between them."""
+    run: str = ""
 
 
 def as_list(names: Names) -> list[str]:
@@ -65,11 +66,13 @@ def _theory(
 
 def _family(run: Estimates, curve: str) -> dict[Place, dict[str, list[Row]]]:
     """Return a curve's rows by the values of the keys that are not the axis, and by metric."""
-    keys, members = [key for key in run.varying if key != run.axis], {}  # type: ignore[var-annotated]
+    keys = [key for key in run.varying if key != run.axis]
+    idle = [key for key in keys if len(run.scenario.curves) > 1 and run.is_baseline(curve, key)]
+    members: dict[Place, dict[str, list[Row]]] = {}
     for metric in run.quantities:
-        for row in run.curve(curve, metric):
-            member = members.setdefault(Place({key: row.place[key] for key in keys}), {})
-            member.setdefault(metric, []).append(row)
+        for row in {x.place.without(*idle): x for x in run.curve(curve, metric)}.values():
+            place = Place({key: row.place[key] for key in keys if key not in idle})
+            members.setdefault(place, {}).setdefault(metric, []).append(row)
     return members
 
 
@@ -84,7 +87,7 @@ def traces_of(runs: Runs) -> list[Trace]:
                 is_named = len(run.scenario.curves) > 1 or not words
                 label = curve_label(name, ", ".join([curve] * is_named + words))
                 theory = functools.partial(_theory, run, rows)
-                traces.append(Trace(label, curve, line, axis, rows, theory))
+                traces.append(Trace(label, curve, line, axis, rows, theory, name))
     return traces
 
 
