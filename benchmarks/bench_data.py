@@ -62,7 +62,8 @@ def figures() -> Iterator[Figure]:
         in_new_process(_write_files, folder)
         for path in sorted(folder.iterdir()):
             size = sum(x.stat().st_size for x in (path, *path.glob("*"))) / 2**20
-            layout = {"domain": path.stem} if path.suffix else {}
+            layout: dict[str, Any] = {"domain": path.stem} if path.suffix else {}
+            layout |= {"axes": ["snapshot", "tap", "part"]} if path.suffix == ".csv" else {}
             memory = in_new_process(_play, {"measured": str(path), **layout})
             detail = f"{memory:.0f} MB for {size:.0f} MB"
             yield Figure(

@@ -28,30 +28,32 @@ def tap_powers(gains: NDArray[Any]) -> NDArray[np.float64]:
     return np.asarray(sum(parts)) / math.prod(gains.shape[:3])
 
 
-@dataclass(frozen=True, eq=False)
 class Draws:
-    """Measured gains, which are played in place of a fading law's."""
+    """Measured gains, which are played in place of a fading law's.
 
-    stored: NDArray[np.complex64]
-    """[draw][receive][transmit][tap]. It may be a view of a larger measurement."""
-    scales: tuple[float, ...] = ()
-    """The factor that gives each tap a mean power of 1, if it has another."""
+    Args:
+        gains: [draw][receive][transmit][tap]. It may be a view of a larger measurement.
+        scales: The factor that gives each tap a mean power of 1, if it has another.
+    """
+
+    def __init__(self, gains: NDArray[np.complex64], scales: tuple[float, ...] = ()) -> None:
+        self._stored, self._scales = gains, scales
 
     @property
     def gains(self) -> NDArray[np.complex64]:
         """A copy in which each tap has a mean power of 1."""
-        return (self.stored * (self.scales or 1)).astype(np.complex64)
+        return (self._stored * (self._scales or 1)).astype(np.complex64)
 
     @functools.cached_property
     def native(self) -> measured_draws:
-        return measured_draws(self.stored, list(self.scales))
+        return measured_draws(self._stored, list(self._scales))
 
     @functools.cached_property
     def backwards(self) -> "Draws":
         return (
             self
-            if self.stored.shape[1:3] == (1, 1)
-            else Draws(self.stored.swapaxes(1, 2), self.scales)
+            if self._stored.shape[1:3] == (1, 1)
+            else Draws(self._stored.swapaxes(1, 2), self._scales)
         )
 
 

@@ -104,11 +104,29 @@ def _trimmed(gains: Gains, noise: float) -> Gains:
     return gains
 
 
+def _without_gains(path: Path) -> tuple[Header, NDArray[Any]]:
+    header, records = read_file(path)
+    fields = [(name, records.dtype[name]) for name in ("round", "time", "noise")]
+    return header, _longest_run(records)[[name for name, _ in fields]].astype(fields)
+
+
+def _links_to(path: Path, rounds: NDArray[np.uint64]) -> Iterator[tuple[int, Gains]]:
+    """Yield the gains from each sender that a file's node has heard."""
+    header, records = read_file(path)
+    records = _longest_run(records)
+    # The SNR that was measured, at the noise for which the nodes were set.
+    scale = np.float32(np.sqrt(header.noise / _noise_floor(records)))
+    is_common = np.isin(records["round"], rounds)
+    for sender in _senders(header, records):
+        heard = records["gains"][is_common, sender, :, : header.transmit_antennas[sender]]
+        yield sender, _trimmed(heard, float(records["noise"][is_common, sender].mean())) * scale
+
+
 @functools.lru_cache(maxsize=8)
 def _load(folder: Path, stamps: tuple[Stamp, ...]) -> Measurement:
-    files = [
-        (header, _longest_run(records)) for header, records in (read_file(s[0]) for s in stamps)
-    ]
+    # Each file is read twice, so that only one file's gains are in memory at a time.
+    files = [_without_gains(path) for path, _, _ in stamps]
+    paths = {header.node: stamp[0] for (header, _), stamp in zip(files, stamps, strict=True)}
     first = files[0][0]
     if len({header.node for header, _ in files}) < len(files) or any(
         (header.nodes, header.symbol_rate, header.noise)
@@ -123,13 +141,8 @@ def _load(folder: Path, stamps: tuple[Stamp, ...]) -> Measurement:
         raise InputError(f"{folder} has no round in which its nodes were on the air together")
     links, digest, times = {}, hashlib.sha256(), []
     for header, records in files:
-        # The SNR that was measured, at the noise for which the nodes were set.
-        scale = np.float32(np.sqrt(header.noise / _noise_floor(records)))
-        is_common = np.isin(records["round"], rounds)
-        times.append(float(np.median(records["time"][is_common])))
-        for sender in _senders(header, records):
-            heard = records["gains"][is_common, sender, :, : header.transmit_antennas[sender]]
-            link = _trimmed(heard, float(records["noise"][is_common, sender].mean())) * scale
+        times.append(float(np.median(records["time"][np.isin(records["round"], rounds)])))
+        for sender, link in _links_to(paths[header.node], rounds):
             if link.any():
                 links[header.roles[sender], roles[header.node]] = link
                 digest.update(f"{sender} {header.node}".encode())

@@ -80,10 +80,6 @@ class Channel:
     )
     measured: str | None = parameter(None, File(), "A file, or what --save-channels wrote")
     measured_link: str | None = parameter(None, Text(), "The measured link to play in its place")
-    variable: str | None = parameter(None, Text(), "The array or the columns in that file")
-    domain: str | None = parameter(None, Choice(*DOMAINS), "What each of its snapshots holds")
-    axes: tuple[str, ...] | None = parameter(None, ListOf(AxisName(), 1, 5), "Of its array")
-    normalize: bool = parameter(True, Flag(), "Scale its mean gain to the link's")
     estimation_error_db: float | None = parameter(
         None, Number(-100, 20), "The error of the receiver's estimate, against the mean gain"
     )
@@ -104,6 +100,10 @@ class Channel:
     mean_gain_db: float | None = parameter(
         None, Number(-300, 200), "In place of the scheme's, the geometry's or the measured gain"
     )
+    variable: str | None = parameter(None, Text(), "The array or the columns in that file")
+    domain: str | None = parameter(None, Choice(*DOMAINS), "What each of its snapshots holds")
+    axes: tuple[str, ...] | None = parameter(None, ListOf(AxisName(), 1, 5), "Of its array")
+    normalize: bool = parameter(True, Flag(), "Scale its mean gain to the link's")
     more_db: ClassVar[float] = 0.0
     """The `gain_db` of `waveform.links`, which adds to that of `channels`."""
 

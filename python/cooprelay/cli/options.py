@@ -9,8 +9,9 @@ from ..base import document
 from ..base.document import Section
 from ..base.errors import InputError
 from ..base.parameters import Unquoted
-from ..experiment.loading import change, open_document
+from ..experiment.loading import change, open_document, read_and_tell
 from ..experiment.pool import Workers
+from ..experiment.scenario import Scenario
 from ..experiment.workers import WORKERS, open_workers
 
 
@@ -87,6 +88,10 @@ def sweep_document(args: argparse.Namespace) -> tuple[str, Section]:
         if getattr(args, key) is not None:
             given.put(key, getattr(args, key), f"--{key}")
     return name, given
+
+
+def sweep_scenario(args: argparse.Namespace) -> Scenario:
+    return read_and_tell(*sweep_document(args))
 
 
 def add_worker_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from ..experiment import store
 from ..experiment.folders import folder_for
-from ..experiment.loading import read_and_tell
 from ..experiment.pool import Workers
 from ..experiment.recording import SweepRecording
 from ..experiment.results import Results
@@ -77,7 +76,7 @@ def run_resumably(
 
 
 def run(args: argparse.Namespace) -> int:
-    scenario = read_and_tell(*options.sweep_document(args))
+    scenario = options.sweep_scenario(args)
     workers = options.workers(args)
     recording = SweepRecording(scenario, args.record) if args.record else None
     results, folder = run_resumably(scenario, args.out, workers, args.reuse)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The very trials behind one point of a curve, as arrays. docs/datasets.md lists them."""
 
+import ctypes
 import os
 import shutil
 import time
@@ -140,6 +141,7 @@ class PointTrials:
             report(self._stop.progress(total))
             yield arrays
             del arrays  # before the next are made
+            _return_free_memory()
 
     def write(self, path: Path, report: Callable[[float], None] = lambda _share: None) -> None:
         if path.suffix != ".npz":
@@ -154,6 +156,12 @@ class PointTrials:
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
         parts = list(self.batches(memory, "this computer's memory", lambda _share: None))
         return {name: np.concatenate([x.pop(name) for x in parts]) for name in list(parts[0])}
+
+
+def _return_free_memory() -> None:
+    """Each batch has new threads, and glibc would keep the messages that each has freed."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 def _matches(name: str, pattern: str) -> bool:

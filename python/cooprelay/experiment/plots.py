@@ -3,16 +3,13 @@
 
 import base64
 import functools
-import io
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..base.errors import InputError
@@ -22,9 +19,10 @@ from ..base.parameters import as_text
 from ..model.metrics import Metric
 from .axis import SNR_AXIS
 from .figure import legends, panels, styles
-from .figure.options import Markup, Options
-from .figure.panels import Line, Notes, Panel
-from .figure.text import as_markup, write
+from .figure.options import Options
+from .figure.page import compose
+from .figure.page import render as render
+from .figure.panels import Line, Panel
 from .figure.traces import (
     Names,
     Runs,
@@ -39,27 +37,10 @@ from .figure.traces import curve_label as curve_label
 
 FORMATS = ("png", "svg", "pdf")
 
-_PANELS_ACROSS = 3
+_USUAL = Options()
 _MOST_PANELS = 24
 _FAMILY, _ASKED_FAMILY = 12, 100
 """The most lines that one curve of a grid makes: by default, and if the user has chosen `x`."""
-_MARGINS_INCHES = 0.5
-"""Of a panel, for its ticks and labels."""
-_SHOWN_DPI = 180
-"""For a narrow figure in a notebook, where that of print would fill the page."""
-
-
-class _ShownFigure(Figure):
-    """It is saved with its style's settings, and a notebook shows it also without pyplot."""
-
-    settings: Mapping[str, Any]
-
-    def savefig(self, *arguments: Any, **keywords: Any) -> None:
-        with mpl.rc_context(self.settings):
-            super().savefig(*arguments, **keywords)
-
-    def _repr_png_(self) -> bytes:
-        return render(self, "png", dpi=_SHOWN_DPI if self.get_figwidth() < 5 else None)
 
 
 def draw(
@@ -85,9 +66,10 @@ def draw(
     shown = Selection.among(
         traces or traces_of(runs), quantities_of(runs), metric or metrics, curves
     )
+    drawn, title = metrics_to_draw(shown, chosen), _title_of(runs)
     if y is not None:
-        return _draw_maps(runs, shown, y, _title_of(runs), chosen)
-    return draw_traces(shown, _title_of(runs), chosen, is_one_panel=bool(metric))
+        return _draw_maps(runs, shown.traces, drawn, y, title, chosen)
+    return draw_traces(shown.traces, drawn, title, chosen, is_one_panel=bool(metric))
 
 
 def _in_two_dimensions(runs: Runs, x: str | None, y: str | None) -> tuple[Runs, str | None]:
@@ -126,7 +108,7 @@ def _title_of(runs: Runs) -> str:
     return titles.pop() if len(titles) == 1 else ""
 
 
-def _metrics_of(shown: Selection, options: Options) -> Sequence[Metric]:
+def metrics_to_draw(shown: Selection, options: Options) -> Sequence[Metric]:
     """Unless some are named, a column of print and a user's axes show only the first."""
     if shown.lacking:
         names = " or ".join(metric.name for metric in shown.metrics)
@@ -135,8 +117,15 @@ def _metrics_of(shown: Selection, options: Options) -> Sequence[Metric]:
     return shown.metrics[:1] if has_one_panel else shown.metrics
 
 
-def _draw_maps(runs: Runs, shown: Selection, y: str, title: str, options: Options) -> Figure:
-    wanted, metrics = {(x.run, x.name) for x in shown.traces}, _metrics_of(shown, options)
+def _draw_maps(
+    runs: Runs,
+    traces: Sequence[Trace],
+    metrics: Sequence[Metric],
+    y: str,
+    title: str,
+    options: Options,
+) -> Figure:
+    wanted = {(trace.run, trace.name) for trace in traces}
     found = [
         (run, curve_label(name, curve), metric, rows)
         for name, run in runs.items()
@@ -162,7 +151,7 @@ def _draw_maps(runs: Runs, shown: Selection, y: str, title: str, options: Option
     if len(maps) > _MOST_PANELS:
         tell(f"the figure has the first {_MOST_PANELS} of {len(maps)} maps; choose some curves")
     with mpl.rc_context(styles.settings_for(options)):
-        return _compose(maps[:_MOST_PANELS], [], title, options, is_of_maps=True)
+        return compose(maps[:_MOST_PANELS], [], title, options, is_of_maps=True)
 
 
 def _shared_label(metrics: Sequence[Metric]) -> tuple[str, dict[str, str]]:
@@ -179,9 +168,14 @@ def _shared_label(metrics: Sequence[Metric]) -> tuple[str, dict[str, str]]:
     return "Probability" if are_rates else "; ".join(labels.values()), labels
 
 
-def draw_traces(shown: Selection, title: str, options: Options, is_one_panel: bool) -> Figure:
+def draw_traces(
+    traces: Sequence[Trace],
+    metrics: Sequence[Metric],
+    title: str,
+    options: Options = _USUAL,
+    is_one_panel: bool = False,
+) -> Figure:
     """Draw a panel for each metric, or one for all, and that for each definition of the axis."""
-    traces, metrics = shown.traces, _metrics_of(shown, options)
     found: list[tuple[str, str, list[Line]]] = []
     for axis in dict.fromkeys(trace.axis for trace in traces):
         for group in [metrics] if is_one_panel else [[each] for each in metrics]:
@@ -216,103 +210,7 @@ def draw_traces(shown: Selection, title: str, options: Options, is_one_panel: bo
         made = [
             Panel(axis, label, functools.partial(drawing, lines)) for axis, label, lines in found
         ]
-        return _compose(made, [(names[label], looks[label]) for label in looks], title, options)
-
-
-def _new_figure(count: int, options: Options) -> list[Any]:
-    """Return the axes of so many panels."""
-    down = count if options.is_for_print else math.ceil(count / _PANELS_ACROSS)
-    across = math.ceil(count / down)
-    size = max(5.0 * across, 7.0), 0.4 + 4.0 * down
-    if options.is_for_print:
-        size = styles.COLUMN_INCHES, 0.3 + 2.3 * down
-    elif styles.is_users_own("figure.figsize"):
-        size = mpl.rcParams["figure.figsize"]
-    figure = _ShownFigure(options.size or size, layout="constrained")
-    figure.settings = {key: mpl.rcParams[key] for key in styles.SETTINGS}
-    FigureCanvasAgg(figure)
-    return [figure.add_subplot(down, across, place) for place in range(1, count + 1)]
-
-
-def _as_printed(label: str) -> str:
-    """A paper says in its text how it defines the SNR, and it sets Eb/N0 with subscripts."""
-    label = re.sub(r" as .* defines it", "", label)
-    typeset, count = re.subn(r"\bE([bs])/N0\b", r"$E_\1/N_0$", as_markup(label))
-    return Markup(typeset) if count else label
-
-
-def _set_ranges(axes: Any, options: Options) -> None:
-    for name in "xy":
-        if scale := getattr(options, f"{name}scale"):
-            axes.set(**{f"{name}scale": scale})
-        is_log = getattr(axes, f"get_{name}scale")() == "log"
-        if any(each is not None for each in options.limits(f"{name}lim", is_log)):
-            axes.set(**{f"{name}lim": options.limits(f"{name}lim", is_log)})
-        if is_log:
-            panels.number_the_ticks(getattr(axes, f"{name}axis"))
-
-
-def _compose(
-    made: Sequence[Panel],
-    entries: Sequence[legends.Entry],
-    title: str,
-    options: Options,
-    is_of_maps: bool = False,
-) -> Figure:
-    if options.ax and len(made) > 1:
-        raise InputError(f"ax holds one panel, but this takes {len(made)}: choose fewer curves")
-    every = [options.ax] if options.ax else _new_figure(len(made), options)
-    figure, is_titled = every[0].figure, not (options.is_for_print or options.ax)
-    has_one_axis = len({panel.xlabel for panel in made}) == 1
-    notes: Notes = {}
-    for axes, panel in zip(every, made, strict=True):
-        down, across = (1, 1) if options.ax else axes.get_gridspec().get_geometry()
-        width, height = (math.inf,) * 2 if options.ax else figure.get_size_inches() / (across, down)
-        width, height = (min(each, 50) - _MARGINS_INCHES for each in (width, height))
-        notes |= panel.draw(axes, height)
-        _set_ranges(axes, options)
-        if options.ax and options.is_for_print:
-            styles.restyle(axes)
-        labels = panel.xlabel, panel.ylabel
-        xlabel, ylabel = (
-            map(_as_printed, labels) if options.is_for_print and has_one_axis else labels
-        )
-        write(axes.xaxis.label, xlabel if options.xlabel is None else options.xlabel, width)
-        write(axes.yaxis.label, ylabel if options.ylabel is None else options.ylabel, height)
-        if panel.title:
-            write(axes.set_title("?"), panel.title, width)
-    if title := title * is_titled if options.title is None else options.title:
-        text = options.ax.set_title("?") if options.ax else figure.suptitle("?")
-        write(text, title, None if options.ax else figure.get_figwidth())
-    if options.ax:
-        legends.add_to(options.ax, entries, list(notes.items()), options.legend)
-        return figure
-    is_obvious = (
-        options.is_for_print and len(entries) == 1 and not (options.labels or options.legend)
-    )
-    _add_legend(every, [*entries[is_obvious:], *notes.items()], options, is_of_maps)
-    return figure
-
-
-def _add_legend(
-    every: Sequence[Any], entries: Sequence[legends.Entry], options: Options, is_of_maps: bool
-) -> None:
-    """By default it stands below the panels, but in print within them if there is room."""
-    place = options.legend
-    may_fit = options.is_for_print and len(every) == 1 and not is_of_maps
-    if place == "none" or not entries:
-        return
-    if place == "below" or not (
-        (place or may_fit) and legends.put_inside(every[0], entries, place)
-    ):
-        legends.put_below(every[0].figure, entries)
-
-
-def render(figure: Figure, file_format: str, dpi: float | None = None) -> bytes:
-    data = io.BytesIO()
-    with mpl.rc_context(styles.EMBEDDING):
-        figure.savefig(data, format=file_format, dpi=dpi)
-    return data.getvalue()
+        return compose(made, [(names[label], looks[label]) for label in looks], title, options)
 
 
 def to_html(figure: Figure) -> str:

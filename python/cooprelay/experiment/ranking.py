@@ -169,7 +169,10 @@ class Comparison:
             )
         first = next(iter(self.contenders.values()))
         shown = Selection.among(traces, (first.metrics[name] for name in _SHOWN), metric, curves)
-        figure = plots.draw_traces(shown, self._title(), chosen, is_one_panel=bool(metric))
+        drawn = plots.metrics_to_draw(shown, chosen)
+        figure = plots.draw_traces(
+            shown.traces, drawn, self._title(), chosen, is_one_panel=bool(metric)
+        )
         return plots.save(figure, path)
 
     def to_csv(self) -> str:

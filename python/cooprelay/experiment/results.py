@@ -14,6 +14,7 @@ from .estimates import Estimates
 from .estimates import Row as Row
 from .exports import COLUMNS as COLUMNS
 from .exports import as_cell as as_cell
+from .exports import csv_cells as csv_cells
 from .figure.traces import Names
 from .provenance import differences
 from .scenario import Scenario

@@ -23,6 +23,8 @@ Notes = dict[str, Look]
 
 _MOST_MARKERS = 25
 """On a curve in print. More would hide its dashes."""
+_FEW_CELLS = 7
+"""Along one side of a map, so that each can have its number."""
 _NEUTRAL = "0.4"
 
 
@@ -170,8 +172,10 @@ def draw_map(
     dot = {"linestyle": "", "marker": "o", "markerfacecolor": "white", "color": "black"}
     size = min(mpl.rcParams["lines.markersize"], 36 * inches / max(len(xs), len(ys)))
     axes.plot(*np.reshape(doubtful, (-1, 2)).T, markersize=size, markeredgewidth=size / 8, **dot)
-    _tick_whole_numbers(axes.xaxis, xs)
-    _tick_whole_numbers(axes.yaxis, ys)
+    for axis, centres in ((axes.xaxis, xs), (axes.yaxis, ys)):
+        _tick_whole_numbers(axis, centres)
+        if len(centres) <= _FEW_CELLS:
+            axis.set_ticks(centres)
     notes = (doubtful, "too few errors", dot), (blank, "blank: no errors", {"linestyle": ""})
     return {text: look for points, text, look in notes if points}
 

@@ -20,8 +20,11 @@ _BOX = "\N{WHITE SQUARE}"
 _FONT_OF_THE_BOX = "DejaVu Sans"  # it is part of every Matplotlib
 _MEAN_WIDTH = 0.5
 """Of a character, against the font's size."""
-_IN_TEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
-_IN_TEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+_IN_TEX = str.maketrans(
+    {each: "\\" + each for each in "#$%&_{}"}
+    | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+)
 
 
 def _has(path: str, character: str) -> bool:
@@ -88,8 +91,9 @@ def as_markup(words: str) -> Markup:
     """Escape what Matplotlib, or TeX if it is in use, would not draw as it stands."""
     if isinstance(words, Markup):
         return words
-    special: str = r"[\\^~<>|#$%&_{}]" if rcParams["text.usetex"] else r"\$"
-    return Markup(re.sub(special, lambda found: _IN_TEX.get(found[0], "\\" + found[0]), words))
+    if not rcParams["text.usetex"]:
+        return Markup(words.replace("$", r"\$"))
+    return Markup(words.translate(_IN_TEX))
 
 
 def write(text: Text, words: str, inches: float | None = None) -> None:
