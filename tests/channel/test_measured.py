@@ -180,7 +180,9 @@ def test_a_link_that_was_not_measured_is_named_and_can_be_filled(stored):
     direct = cooprelay.network("classic", 10, channels=channels).gain("source", "destination")
     assert network.gain("source", "relay2") == pytest.approx(10 * direct)
     channels["source>relay1"] = channels["source>relay2"]
-    data = cooprelay.dataset("ciod", snr_db=10, trials=2000, channels=channels, only="channel")
+    data = cooprelay.dataset(
+        {"scheme": "ciod"}, snr_db=10, trials=2000, channels=channels, only="channel"
+    )
     one, other = (np.abs(data[f"channel/source>relay{number}"]).ravel() for number in (1, 2))
     assert abs(np.corrcoef(one, other)[0, 1]) < 0.4
     assert 0 < played(stored, "ciod", 5, channels=channels)[0] < 0.1

@@ -67,7 +67,7 @@ def _numpy() -> str:
 
 def _libraries() -> str:
     try:
-        names = "scipy", "matplotlib", "h5py", "distributed"
+        names = "scipy", "matplotlib", "distributed"
         return ", ".join(f"{name} {importlib.metadata.version(name)}" for name in names)
     except importlib.metadata.PackageNotFoundError as error:
         raise RunError(f"{error.name} is missing (Debian: python3-{error.name})") from None

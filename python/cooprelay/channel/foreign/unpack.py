@@ -102,7 +102,9 @@ def _of_hdf5(path: Path, _wanted: str) -> Named:
     try:
         import h5py
     except ImportError:
-        raise RefusalError("reading it needs the Python package h5py: pip install h5py") from None
+        raise RefusalError(
+            "reading it needs the Python package h5py (Debian: python3-h5py)"
+        ) from None
 
     _set_limits(path.stat().st_size)
     file, names = h5py.File(path, "r"), list[str]()
