@@ -286,6 +286,15 @@ def test_theory_follows_any_axis_in_a_folder_opened_without_its_code():
     assert list(whole) == [32, 64]
 
 
+def test_a_theory_that_fails_at_one_swept_value_costs_only_its_point(caplog):
+    forget_told()
+    stock = load_scenario("two-hop").scheme
+    scheme = dataclasses.replace(stock, theory=lambda p, _: {"ber": 0.1 / p.first_hop_db})
+    results = simulate(scheme, snr_db=5, sweep={"first_hop_db": [0, 1]}, trials=10, out="out")
+    assert [results.theory(row) for row in results.curve()] == [None, 0.1]
+    assert caplog.text.count("some points have no theory: ZeroDivisionError") == 1
+
+
 def test_theory_has_a_gap_where_it_does_not_hold():
     results = simulate(snr_db=5, sweep={"channels.all.m": [1, 2]})
     assert [results.theory(row) is None for row in results.curve()] == [False, True]

@@ -15,6 +15,7 @@ import yaml
 
 from ..base.decibels import to_db
 from ..base.errors import InputError, RunError
+from ..base.notices import Notice, tell_once
 from ..base.parameters import Plain, Unquoted, as_text, parameters_of
 from ..channel import site as sites
 from ..channel.measured import load_measurement, testbed_measurements
@@ -262,7 +263,15 @@ class Scenario:
             unswept = dataclasses.replace(self, axis=SNR_AXIS, snr_db=None, others={})
             return unswept.point(curve, snr_db).theory()
         if (curve, snr_db) not in self._theories:
-            self._theories[curve, snr_db] = self.point(curve, snr_db).theory()
+            try:
+                self._theories[curve, snr_db] = self.point(curve, snr_db).theory()
+            except InputError as error:
+                if not self.sweep:
+                    raise
+                # A formula may not reach the end of a parameter's range, though the nodes do.
+                reason = str(error).strip().splitlines()[-1]
+                tell_once([Notice("", f"some points have no theory: {reason}", is_idle=False)])
+                self._theories[curve, snr_db] = {}
         return self._theories[curve, snr_db]
 
     def theory_line(
@@ -274,7 +283,7 @@ class Scenario:
         if any(line.values()) and not is_whole and len(line) < THEORY_POINTS / 2:
             for value in np.linspace(min(line), max(line), THEORY_POINTS).tolist():
                 with suppress(InputError, RunError):  # only the swept values are known to be valid
-                    line[value] = self.theory(curve, places[0].moved(key, value))
+                    line[value] = self.point(curve, places[0].moved(key, value)).theory()
         return dict(sorted(line.items()))
 
     def code(self) -> Code:
