@@ -64,12 +64,19 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         draft.publish()
 
 
-def write_whole(path: Path, data: bytes) -> None:
+@contextmanager
+def writing_whole(path: Path) -> Iterator[IO[bytes]]:
+    """Do as `replacing` does, and tell the user of a file that cannot be written."""
     try:
         with replacing(path) as file:
-            file.write(data)
+            yield file
     except OSError as error:
         raise RunError(f"cannot write {path}: {error.strerror}") from None
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    with writing_whole(path) as file:
+        file.write(data)
 
 
 def require_room(folder: Path, size: int = 0) -> None:

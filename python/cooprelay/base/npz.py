@@ -12,12 +12,12 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import RunError
-from .files import replacing
+from .files import writing_whole
 
 
-def _write(path: Path, parts: Iterable[Mapping[str, NDArray[Any]]]) -> None:
-    with replacing(path) as file, ExitStack() as stack:
+def write_npz(path: Path, parts: Iterable[Mapping[str, NDArray[Any]]]) -> None:
+    """Join each array's parts. The file takes the path's place only when it is whole."""
+    with writing_whole(path) as file, ExitStack() as stack:
         # A zip file takes one member after the other, so each first grows in a file without a name.
         spools: dict[str, IO[bytes]] = {}
         headers, rows = dict[str, Any](), 0
@@ -36,11 +36,3 @@ def _write(path: Path, parts: Iterable[Mapping[str, NDArray[Any]]]) -> None:
                     np.lib.format.write_array_header_1_0(member, headers[name])  # type: ignore[no-untyped-call, unused-ignore]
                     spool.seek(0)
                     shutil.copyfileobj(spool, member, 1 << 20)
-
-
-def write_npz(path: Path, parts: Iterable[Mapping[str, NDArray[Any]]]) -> None:
-    """Join each array's parts. The file takes the path's place only when it is whole."""
-    try:
-        _write(path, parts)
-    except OSError as error:
-        raise RunError(f"cannot write {path}: {error.strerror}") from None

@@ -14,12 +14,11 @@ from numpy.typing import NDArray
 from ..base.decibels import to_db
 from ..base.errors import InputError
 from .files import SUFFIX, Header, is_saved_by_nodes, read_file
-from .foreign import Layout, read_snapshots
+from .foreign import Gains, Layout, read_snapshots
 from .link import Draws, tap_powers
 from .site import Site
 
 Ends = tuple[str, str]
-Gains = NDArray[np.complex64]
 Stamp = tuple[Path, int, int]
 """A file, with the time and the size that tell whether it has changed."""
 
@@ -43,8 +42,9 @@ class Measurement:
     rounds: int
     noise: float
     """The destination's at the SNR for which the nodes were set. The gains are on its scale."""
-    digest: str
-    seconds_apart: float
+    digest: str = ""
+    """Of a testbed's links. `digest_of` serves any measurement."""
+    seconds_apart: float = 0
     """By which the hosts' clocks disagree on when the rounds were."""
     doubt: str = ""
     """About how another tool's file was read. It follows the file's name in a notice."""
@@ -153,9 +153,10 @@ def _load(folder: Path, stamps: tuple[Stamp, ...]) -> Measurement:
 
 def _stamp(file: Path) -> Stamp:
     try:
-        return file, file.stat().st_mtime_ns, file.stat().st_size
+        status = file.stat()
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}") from None
+    return file, status.st_mtime_ns, status.st_size
 
 
 def load_measurement(path: str) -> Measurement:
@@ -181,7 +182,7 @@ def testbed_measurements(site: Site) -> list[str]:
 @functools.lru_cache(maxsize=32)
 def _load_one_link(stamp: Stamp, layout: Layout) -> Measurement:
     gains, doubt = read_snapshots(stamp[0], layout)
-    return Measurement({ONE_LINK: gains}, {}, len(gains), 1.0, _digest_of_file(stamp), 0, doubt)
+    return Measurement({ONE_LINK: gains}, {}, len(gains), 1.0, doubt=doubt)
 
 
 def load_one_link(path: str, layout: Layout) -> Measurement:

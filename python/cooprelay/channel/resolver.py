@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Works out every link from the scheme's and the channel model. No other code edits one."""
 
+import functools
 import itertools
 import math
 import zlib
@@ -78,7 +79,7 @@ class _Settings:
     def said(self, key: str) -> str:
         return f"{self.path(key)} is {as_text(self[key])}"
 
-    @property
+    @functools.cached_property
     def is_of_a_testbed(self) -> bool:
         return bool(self["measured"]) and is_saved_by_nodes(Path(self["measured"]))
 

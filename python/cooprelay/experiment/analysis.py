@@ -17,6 +17,8 @@ from . import pairing
 from .rows import Row
 
 NOT_MEASURED = "- is not measured: the points with enough errors do not reach that far."
+Z95 = 1.96
+"""The standard errors to either side of an estimate that make its 95% interval."""
 
 
 class NotMeasuredError(ValueError):

@@ -6,10 +6,8 @@ from dataclasses import dataclass, replace
 
 from ..media.ledger import ENERGY
 from ..model.metrics import Metric
-from .analysis import Estimate
+from .analysis import Z95, Estimate
 from .rows import Row
-
-_Z95 = 1.96
 
 
 def wants_lowest(metric: Metric) -> bool:
@@ -21,7 +19,7 @@ def _are_tied(one: Row, other: Row) -> bool:
     if not (one.is_trusted and other.is_trusted):
         return one.ci_low <= other.ci_high and other.ci_low <= one.ci_high
     difference = Estimate.of(one) - Estimate.of(other)
-    return abs(difference.value) <= _Z95 * difference.stderr
+    return abs(difference.value) <= Z95 * difference.stderr
 
 
 @dataclass(frozen=True)

@@ -67,8 +67,11 @@ class Estimates:
                 row = *where, metric.name, *estimate, *counts, is_trusted
                 self.rows.append(Row(*row, place=place, draws=draws))
 
+    def _free_keys(self) -> list[str]:
+        return [key for key in (SNR_AXIS, *self.scenario.sweep) if key not in self.picks]
+
     def _hold(self, rows: list[Row], axis: str | None = None) -> None:
-        free = [key for key in (SNR_AXIS, *self.scenario.sweep) if key not in self.picks]
+        free = self._free_keys()
         varying = [key for key in free if len({row.place[key] for row in rows}) > 1]
         usual = [key for key in (self.scenario.axis, *free) if key in free]
         self.axis = axis = axis or [*varying, *usual, self.scenario.axis][0]
@@ -92,8 +95,7 @@ class Estimates:
         return part
 
     def _require_key(self, key: object) -> None:
-        keys = [each for each in (SNR_AXIS, *self.scenario.sweep) if each not in self.picks]
-        if key not in keys:
+        if key not in (keys := self._free_keys()):
             raise unknown("swept key", str(key), keys)
 
     def values_of(self, key: str) -> list[float]:

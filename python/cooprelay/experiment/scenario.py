@@ -257,22 +257,25 @@ class Scenario:
         """The files, the frame and the figure all ask for the same points."""
         return {}
 
+    def _theory_at(self, curve: str, place: Place) -> Mapping[str, float]:
+        if (curve, place) not in self._theories:
+            self._theories[curve, place] = self.point(curve, place).theory()
+        return self._theories[curve, place]
+
     def theory(self, curve: str, snr_db: Where) -> Mapping[str, float]:
         """Return the closed forms by metric: at a place, or at an SNR with nothing swept."""
         if not isinstance(snr_db, Place):
             unswept = dataclasses.replace(self, axis=SNR_AXIS, snr_db=None, others={})
             return unswept.point(curve, snr_db).theory()
-        if (curve, snr_db) not in self._theories:
-            try:
-                self._theories[curve, snr_db] = self.point(curve, snr_db).theory()
-            except InputError as error:
-                if not self.sweep:
-                    raise
-                # A formula may not reach the end of a parameter's range, though the nodes do.
-                reason = str(error).strip().splitlines()[-1]
-                tell_once([Notice("", f"some points have no theory: {reason}", is_idle=False)])
-                self._theories[curve, snr_db] = {}
-        return self._theories[curve, snr_db]
+        try:
+            return self._theory_at(curve, snr_db)
+        except InputError as error:
+            if not self.sweep:
+                raise
+            # A formula may not reach the end of a parameter's range, though the nodes do.
+            reason = str(error).strip().splitlines()[-1]
+            tell_once([Notice("", f"some points have no theory: {reason}", is_idle=False)])
+            return {}
 
     def theory_line(
         self, curve: str, key: str, places: Sequence[Place]
@@ -283,7 +286,7 @@ class Scenario:
         if any(line.values()) and not is_whole and len(line) < THEORY_POINTS / 2:
             for value in np.linspace(min(line), max(line), THEORY_POINTS).tolist():
                 with suppress(InputError, RunError):  # only the swept values are known to be valid
-                    line[value] = self.point(curve, places[0].moved(key, value)).theory()
+                    line[value] = self._theory_at(curve, places[0].moved(key, value))
         return dict(sorted(line.items()))
 
     def code(self) -> Code:

@@ -17,7 +17,7 @@ from ..model.network import Network
 from ..model.python.signals import Heard
 from .medium import Flowgraph, Medium
 from .trace import entry
-from .true_snrs import TrueSnrs, as_single_rounds
+from .true_snrs import Key, TrueSnrs, as_single_rounds
 
 Arrays = dict[str, NDArray[Any]]
 Wanted = Callable[[str], bool]
@@ -39,9 +39,9 @@ def _heard_pairs(network: Network) -> Iterator[tuple[str, int]]:
                 yield link.name, number
 
 
-def channel_names(network: Network) -> dict[str, str | tuple[str, int]]:
+def channel_names(network: Network) -> dict[str, Key]:
     """Return the key of `TrueSnrs` for each array of true gains."""
-    drawn, names = as_single_rounds(network), dict[str, str | tuple[str, int]]()
+    drawn, names = as_single_rounds(network), dict[str, Key]()
     pairs = list(_heard_pairs(drawn))
     changing = [k.name for k in drawn.directed_links if k.fading in ("slot", "symbol")]
     for link, slot in pairs:

@@ -78,11 +78,16 @@ class WaveformMedium(WaveformSettings, Medium):
     def draws(self, network: Network, trials: range) -> tuple[Network, range, NDArray[np.int64]]:
         lanes = self.lanes_of(network)
         moving = dataclasses.replace(network, links=tuple(self.true_links(network)))
-        groups = range(trials.start // lanes, -(-trials.stop // lanes))
+        groups = _groups_of(trials, lanes)
         return moving, groups, np.arange(trials.start, trials.stop) // lanes - groups.start
 
     def flowgraph(self, network: Network, seed: int, trials: range) -> "WaveformFlowgraph":
         return WaveformFlowgraph(network, seed, trials, self, quiet=True)
+
+
+def _groups_of(trials: range, lanes: int) -> range:
+    """Return the groups of trials, played side by side, that hold these trials."""
+    return range(trials.start // lanes, -(-trials.stop // lanes))
 
 
 def _picked(outcomes: Outcomes, places: Any) -> Outcomes:
@@ -127,9 +132,7 @@ class WaveformFlowgraph(RecordedFlowgraph):
         # A trial begins at a multiple of its rounds, so the nodes lock in an earlier one.
         self._warm_up = -(-locking // each) * each
         self._lanes = lanes = self._air.lanes_of(network)
-        self._groups = (
-            range(trials.start // lanes, -(-trials.stop // lanes)) if trials else range(0)
-        )
+        self._groups = _groups_of(trials, lanes) if trials else range(0)
         self._rounds = None
         if trials is not None:
             first, end = (n * each + self._warm_up for n in (self._groups.start, self._groups.stop))
@@ -200,8 +203,9 @@ class WaveformFlowgraph(RecordedFlowgraph):
         Long trials are scored with all their lanes, also those that were not asked for.
         """
         network, lanes, played = self._network, self._lanes, self._trials or range(0)
-        first = played.start % lanes if network.rounds > 1 else 0
+        first = 0
         if network.rounds > 1:
+            first = played.start % lanes
             played = range(self._groups.start * lanes, self._groups.stop * lanes)
         later = self._warm_up // network.rounds * lanes
         numbered = range(played.start + later, played.stop + later)

@@ -7,12 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..experiment import analysis
-from ..experiment.analysis import Estimate, NotMeasuredError
+from ..experiment.analysis import Z95, Estimate, NotMeasuredError
 from ..experiment.results import Results
 
 Measure = Callable[[Results], Estimate]
-
-_Z95 = 1.96
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ class Claim:
         except NotMeasuredError as gap:
             return Verdict("not measured", "", f"{gap}. {self.reason}".strip())
         is_sure = all(
-            abs(estimate.value - end) >= _Z95 * estimate.stderr for end in (self.low, self.high)
+            abs(estimate.value - end) >= Z95 * estimate.stderr for end in (self.low, self.high)
         )
         hedge = "" if is_sure else "likely "
         if self.low <= estimate.value <= self.high:

@@ -3,22 +3,19 @@
 
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ...base.errors import InputError
-from .containers import SUFFIXES, is_a_container, read_container
-from .layout import DOMAINS, AxisName, Layout, arranged, doubt_about
+from .containers import SUFFIXES, container_kind, read_container
+from .layout import DOMAINS, AxisName, Gains, Layout, arranged, doubt_about
 from .text_tables import TEXT_SUFFIXES, read_table
 
-__all__ = ["DOMAINS", "AxisName", "Layout", "read_snapshots"]
+__all__ = ["DOMAINS", "AxisName", "Gains", "Layout", "read_snapshots"]
 
 
-def read_snapshots(path: Path, layout: Layout) -> tuple[NDArray[np.complex64], str]:
+def read_snapshots(path: Path, layout: Layout) -> tuple[Gains, str]:
     """Return [snapshot][receive][transmit][tap], in the file's own scale, and any doubt."""
     try:
-        if is_a_container(path):
-            found = read_container(path, layout.variable)
+        if kind := container_kind(path):
+            found = read_container(path, kind, layout.variable)
         elif path.suffix.lower() in TEXT_SUFFIXES:
             found = read_table(path, layout.variable)
         else:

@@ -20,7 +20,7 @@ _HDF5 = b"\x89HDF\r\n\x1a\n"
 _MARKS = {b"\x93NUMPY": "NumPy", b"MATLAB": "MATLAB"}
 
 
-def _kind_of(path: Path) -> str | None:
+def container_kind(path: Path) -> str | None:
     """The contents decide, because MATLAB's format 7.3 is HDF5 behind a header of 512 bytes."""
     with path.open("rb") as file:
         start = file.read(512 + len(_HDF5))
@@ -28,10 +28,6 @@ def _kind_of(path: Path) -> str | None:
         return "HDF5"
     marked = (kind for mark, kind in _MARKS.items() if start.startswith(mark))
     return next(marked, _KINDS.get(path.suffix.lower()))
-
-
-def is_a_container(path: Path) -> bool:
-    return _kind_of(path) is not None
 
 
 def _as_stored(answer: dict[str, Any]) -> dict[str, str]:
@@ -53,8 +49,7 @@ def _refusal(answer: dict[str, Any], variable: str | None) -> InputError:
     return InputError(f"it holds {held}. Say which is the channel with variable")
 
 
-def read_container(path: Path, variable: str | None) -> Found:
-    kind = str(_kind_of(path))
+def read_container(path: Path, kind: str, variable: str | None) -> Found:
     command = [sys.executable, unpack.__file__, kind, str(path), (variable or "").replace("\0", "")]
     quiet = {"stdin": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     lean = os.environ | {"OPENBLAS_NUM_THREADS": "1", "HDF5_USE_FILE_LOCKING": "FALSE"}

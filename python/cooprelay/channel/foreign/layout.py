@@ -174,8 +174,7 @@ def _kept_taps(powers: NDArray[np.float64], is_spectrum: bool) -> NDArray[np.int
             f"of the energy, but a link has at most {MAX_TAPS}. Check its domain and axes, "
             "or cut the taps that hold only noise"
         )
-    first = 0 if length == len(powers) and not is_spectrum else int(shares.round(9).argmax())
-    return (first + np.arange(length)) % len(powers)
+    return (int(shares.round(9).argmax()) + np.arange(length)) % len(powers)
 
 
 def doubt_about(found: Found, layout: Layout) -> str:

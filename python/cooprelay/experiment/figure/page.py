@@ -64,8 +64,9 @@ def _set_ranges(axes: Any, options: Options) -> None:
         if scale := getattr(options, f"{name}scale"):
             axes.set(**{f"{name}scale": scale})
         is_log = getattr(axes, f"get_{name}scale")() == "log"
-        if any(each is not None for each in options.limits(f"{name}lim", is_log)):
-            axes.set(**{f"{name}lim": options.limits(f"{name}lim", is_log)})
+        limits = options.limits(f"{name}lim", is_log)
+        if any(each is not None for each in limits):
+            axes.set(**{f"{name}lim": limits})
         if is_log:
             panels.number_the_ticks(getattr(axes, f"{name}axis"))
 

@@ -2,6 +2,7 @@
 """The base of nodes that are written in Python."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -135,8 +136,9 @@ class PythonNode:
         def __getattr__(self, name: str) -> Any:
             if hasattr(type(self), name):  # a property, whose own AttributeError this would hide
                 return object.__getattribute__(self, name)
-            if name in _OF_THE_DRIVER and hasattr(vars(self).get("_driver"), name):
-                return getattr(self._driver, name)
+            if name in _OF_THE_DRIVER:
+                with suppress(AttributeError):
+                    return getattr(vars(self).get("_driver"), name)
             hint = f": it is known from {_KNOWN_FROM[name]}" if name in _KNOWN_FROM else ""
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}{hint}")
 
