@@ -27,10 +27,17 @@ def _own_scheme() -> dict[Path, str]:
     }
 
 
+def _ignored_examples() -> dict[Path, str]:
+    """Name each flowgraph, because *.py would also keep a new Python example out of Git."""
+    programs = [f"/{path.stem}*.py\n" for path in sorted(ROOT.glob("examples/*.grc"))]
+    heading = "# GNU Radio Companion writes these programs. ./run generate writes this list.\n"
+    return {ROOT / "examples/.gitignore": heading + "".join(programs)}
+
+
 def _outdated() -> dict[Path, str]:
     generated = definitions()
     wanted = stubs() | generated | block_reference(generated) | man_page() | _own_scheme()
-    wanted |= with_licence()
+    wanted |= _ignored_examples() | with_licence()
     return {
         path: text for path, text in wanted.items() if not path.exists() or path.read_text() != text
     }

@@ -67,3 +67,20 @@ def test_a_memory_gets_one_notice_also_when_the_run_is_resumed(node, said, caplo
         assert caplog.text.count("Declare Network(..., rounds=N") == bool(said)
         assert (said or "") in caplog.text
         assert list(results.metrics) == ["ber", "fer"]
+
+
+def test_chance_is_not_taken_for_a_memory(caplog):
+    """Each run sees other tosses of one coin, as if it were unseeded, and two often agree."""
+    coin = np.random.default_rng(1)
+
+    class Tossing(Relay):
+        def prepare(self):
+            self.is_on = bool(coin.integers(2))
+
+        def transmit(self, slot):
+            return Burst(self.symbols, active=self.is_on)
+
+    scenario = {"scheme": "two-hop", "snr_db": 20, "nodes": {"relay": Tossing}}
+    for seed in range(12):
+        cooprelay.simulate(scenario, trials=8, workers=1, seed=seed)
+    assert "Declare Network" not in caplog.text

@@ -20,6 +20,8 @@ from .statistics import Sums, Tally
 
 _MARK = "undeclared state: "
 _LANES, _MESSAGES = 4, 4
+_REPEATS = 10
+"""A value that is decided by one unseeded coin passes for a memory once in 2^(2·10 + 1) times."""
 
 
 def _played(network: Network, seed: int, trials: range) -> tuple[dict[str, Any], Trace]:
@@ -42,17 +44,20 @@ def _are_equal(one: Any, other: Any) -> bool:
 def _finding(network: Network, seed: int) -> str | None:
     lanes = min(network.lanes, _LANES)
     network, end = replace(network, lanes=lanes), lanes * _MESSAGES
-    (held, trace), (held_later, later) = (_played(network, seed, range(n, end)) for n in (0, lanes))
+    starts = [range(end), range(lanes, end)]
+    plays = [_played(network, seed, trials) for trials in starts]
+    (held, trace), (held_later, later) = plays
     kept = [key for key in held if not _are_equal(held[key], held_later.get(key, held[key]))]
-    changed = [what for what, count in differing(trace, later, range(lanes, end)).items() if count]
-    if not (kept or changed):
-        return None
+    changed = [what for what, count in differing(trace, later, starts[1]).items() if count]
     # What differs between two equal runs too is not memory, but a clock or an unseeded draw.
-    held_again, again = _played(network, seed, range(end))
-    is_random = differing(trace, again, range(end))
-    found = [key for key in kept if _are_equal(held[key], held_again.get(key))]
-    found += [f"{what} carries something over" for what in changed if not is_random[what]]
-    return next(iter(found), None)
+    for trials, (held, trace) in _REPEATS * list(zip(starts, plays, strict=True)):
+        if not (kept or changed):
+            break
+        held_again, again = _played(network, seed, trials)
+        is_random = differing(trace, again, trials)
+        kept = [key for key in kept if _are_equal(held[key], held_again.get(key))]
+        changed = [what for what in changed if not is_random[what]]
+    return next(iter(kept + [f"{what} carries something over" for what in changed]), None)
 
 
 def as_sums(network: Network, seed: int) -> dict[str, Sums]:
