@@ -18,7 +18,7 @@ constexpr size_t kept_emissions = 2 * queue_emissions;
 //! Wall seconds between looks at whether those who hold the clock still live.
 constexpr double check_interval = 0.05;
 //! Part of the memory's name, so that releases with other layouts do not meet.
-const std::string layout = "cooprelay air 3: ";
+const std::string layout = "cooprelay air 4: ";
 
 claim wait_for_claim(const std::string& name)
 {
@@ -40,6 +40,7 @@ struct air::place {
     std::uint64_t emitted;
     std::uint64_t written;
     emission first;
+    board_time time;
     std::array<emission, kept_emissions> emissions; //!< a ring, in the order of time
     sample samples[max_channels][kept_samples];     //!< a ring for each channel
 
@@ -137,12 +138,31 @@ std::string air::serial_at(size_t seat) const
 emission air::first_emission(const std::string& serial) const
 {
     const std::lock_guard lock(d_state->mutex);
+    const place* radio = place_of(serial);
+    return radio ? radio->first : emission();
+}
+
+void air::offer_time(const board_time& time)
+{
+    const std::lock_guard lock(d_state->mutex);
+    own().time = time;
+}
+
+std::optional<board_time> air::time_of(const std::string& serial) const
+{
+    const std::lock_guard lock(d_state->mutex);
+    const place* radio = place_of(serial);
+    return radio ? std::optional(radio->time) : std::nullopt;
+}
+
+const air::place* air::place_of(const std::string& serial) const
+{
     for (const place& radio : d_state->radios()) {
         if (serial == radio.serial) {
-            return radio.first;
+            return &radio;
         }
     }
-    return {};
+    return nullptr;
 }
 
 double air::held_at() const
@@ -240,9 +260,13 @@ size_t air::room()
     return static_cast<size_t>(std::max(queue_samples - queued, 0.0));
 }
 
-sample& air::next_sample(size_t channel, size_t index)
+void air::stage(size_t channel, span<const sample> samples)
 {
-    return own().samples[channel][(own().written + index) % kept_samples];
+    sample* ring = own().samples[channel];
+    const size_t first = own().written % kept_samples;
+    const size_t to_end = std::min(samples.size(), kept_samples - first);
+    std::copy_n(samples.begin(), to_end, ring + first);
+    std::copy(samples.begin() + to_end, samples.end(), ring);
 }
 
 bool air::emit(emission sent)
@@ -285,9 +309,16 @@ std::vector<emission> air::between(double from, double to) const
 void air::read(const emission& sent, size_t channel, std::int64_t first, span<sample> out) const
 {
     const sample* ring = d_state->places[sent.seat].samples[channel];
-    for (sample& value : out) {
-        const auto index = static_cast<std::uint64_t>(first++);
-        value = index < sent.length ? ring[(sent.first + index) % kept_samples] : 0;
+    const auto count = static_cast<std::int64_t>(out.size());
+    std::int64_t at = std::clamp<std::int64_t>(-first, 0, count);
+    const std::int64_t end = std::clamp(static_cast<std::int64_t>(sent.length) - first, at, count);
+    std::fill_n(out.begin(), at, sample());
+    std::fill(out.begin() + end, out.end(), sample());
+    while (at < end) {
+        const size_t index = (sent.first + first + at) % kept_samples;
+        const auto taken = std::min<std::int64_t>(end - at, kept_samples - index);
+        std::copy_n(ring + index, taken, &out[at]);
+        at += taken;
     }
 }
 

@@ -4,6 +4,7 @@
 
 #include "interprocess.h"
 #include "options.h"
+#include "timebase.h"
 
 #include <gnuradio/cooprelay/span.h>
 
@@ -53,6 +54,10 @@ public:
     //! The first that this radio sent since it was opened; of length 0 if there is none.
     emission first_emission(const std::string& serial) const;
 
+    //! What MIMO cables carry. There is none from a radio that has never been opened.
+    void offer_time(const board_time& time);
+    std::optional<board_time> time_of(const std::string& serial) const;
+
     double now();
     //! Let the clock run to \p time and no further.
     void hold_at(double time);
@@ -63,9 +68,9 @@ public:
     double busy_until() const;
     //! How many samples its queue takes at present.
     size_t room();
-    //! Where to put the next emission's sample \p index.
-    sample& next_sample(size_t channel, size_t index);
-    //! Send the samples put there, unless the start has passed. \returns whether it was in time.
+    //! Give one channel's samples for the next emission.
+    void stage(size_t channel, span<const sample> samples);
+    //! Send the staged samples, unless the start has passed. \returns whether it was in time.
     bool emit(emission sent);
 
     //! All emissions that reach into a span of time.
@@ -79,6 +84,7 @@ private:
 
     void take_seat(const options& radio);
     bool is_present(const place& radio) const;
+    const place* place_of(const std::string& serial) const;
     double held_at() const;
     double advance();
     void stop_waiting_for_the_lost();

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "antennas.h"
-
-#include <volk/volk.h>
-#include <volk/volk_alloc.hh>
+#include "kernels/air/subcarriers.h"
 
 #include <cmath>
 
@@ -12,32 +10,8 @@ namespace gr::cooprelay::virtual_usrp {
 namespace {
 
 constexpr double two_pi = 2 * M_PI;
-constexpr int fractions = 1024;
 //! The longest that a path and its taps can delay a signal, at the lowest sample rate.
 constexpr double longest_echo = 0.01;
-
-std::complex<double> turn(double cycles) { return std::polar(1.0, two_pi * std::fmod(cycles, 1)); }
-
-//! A sinc under a Kaiser window for each fraction of a sample: -55 dB of error up to ±0.44 of the
-//! rate.
-const float* interpolator(int fraction)
-{
-    static const volk::vector<float> table = [] {
-        constexpr double beta = 6;
-        volk::vector<float> taps; // VOLK 2.5 takes the taps as aligned, whatever they are
-        for (int row = 0; row <= fractions; ++row) {
-            for (int tap = 1 - reach; tap <= reach; ++tap) {
-                const double x = tap - static_cast<double>(row) / fractions;
-                const double taper = std::sqrt(1 - x * x / (reach * reach));
-                const double window =
-                    std::cyl_bessel_i(0, beta * taper) / std::cyl_bessel_i(0, beta);
-                taps.push_back(x == 0 ? 1 : window * std::sin(M_PI * x) / (M_PI * x));
-            }
-        }
-        return taps;
-    }();
-    return &table[fraction * 2 * reach];
-}
 
 } // namespace
 
@@ -67,10 +41,12 @@ bool antennas::listen(const tuning& tuned, double start, const std::vector<span<
     }
 
     d_front_end.apply(out);
+    const auto dc = static_cast<float>(settings.dc);
     for (size_t index = 0; index < out.size(); ++index) {
         const float gain = tuned.gain[d_channels[index]];
-        for (sample& value : out[index]) {
-            value = clipped(gain * value + static_cast<float>(settings.dc));
+        const span<float> parts = as_floats(out[index]);
+        for (size_t at = 0; at < parts.size(); ++at) {
+            parts[at] = clipped(gain * parts[at] + (at % 2 == 0 ? dc : 0));
         }
     }
     return hears_another;
@@ -106,13 +82,10 @@ bool antennas::add_emission(const emission& sent, const window& now)
             continue;
         }
         resample(sent, from, (earliest - begins) * stride, stride);
-        std::complex<double> rotation =
-            turn(offset * (now.start + earliest * period) + sent.phase - now.tuned.phase);
-        const std::complex<double> advance = turn(offset * period);
-        for (sample& value : d_arrived) {
-            value *= sample(rotation);
-            rotation *= advance;
-        }
+        const double cycles =
+            offset * (now.start + earliest * period) + sent.phase - now.tuned.phase;
+        kernels::air::rotate(
+            d_arrived, two_pi * std::fmod(cycles, 1), two_pi * offset * period, d_arrived);
         for (size_t to = 0; to < d_channels.size(); ++to) {
             fading.filter(d_channels[to],
                           from,
@@ -160,15 +133,12 @@ kernels::fading_link& antennas::fading_from(const std::string& sender, const emi
 
 void antennas::resample(const emission& sent, size_t channel, double position, double stride)
 {
-    const double whole = std::floor(position);
-    d_sent.resize(static_cast<size_t>(d_arrived.size() * stride) + 2 * reach + 2);
-    d_radio.medium.read(sent, channel, static_cast<std::int64_t>(whole) + 1 - reach, d_sent);
-    for (size_t index = 0; index < d_arrived.size(); ++index) {
-        const double at = position - whole + index * stride;
-        const auto before = static_cast<size_t>(at);
-        const float* taps = interpolator(static_cast<int>(std::lrint((at - before) * fractions)));
-        volk_32fc_32f_dot_prod_32fc(&d_arrived[index], &d_sent[before], taps, 2 * reach);
-    }
+    const kernels::air::sampling clock{ position, stride - 1, true };
+    const std::int64_t first = clock.position(0) - clock.wide_reach;
+    const auto count = static_cast<std::int64_t>(d_arrived.size());
+    d_sent.resize(clock.position(count - 1) + clock.wide_reach + 1 - first);
+    d_radio.medium.read(sent, channel, first, d_sent);
+    kernels::air::resample(d_sent, first, clock, 0, d_arrived);
 }
 
 } // namespace gr::cooprelay::virtual_usrp

@@ -3,12 +3,13 @@
 #pragma once
 
 #include "impairments.h"
+#include "kernels/air/resampling.h"
 #include "kernels/channel/fading_link.h"
 
 namespace gr::cooprelay::virtual_usrp {
 
 //! The interpolator looks this many samples to either side.
-constexpr int reach = 16;
+constexpr int reach = kernels::air::sampling::wide_taps / 2;
 
 //! What a radio's receive channels pick up: every emission over its path, noise, DC and clipping.
 class antennas

@@ -11,7 +11,10 @@
 #include <uhd/types/sensors.hpp>
 #include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
+#include <uhd/utils/paths.hpp>
 #include <uhd/utils/static.hpp>
+
+#include <boost/algorithm/string/split.hpp>
 
 #include <cmath>
 #include <sstream>
@@ -21,17 +24,18 @@ namespace gr::cooprelay::virtual_usrp {
 namespace {
 
 using names = std::vector<std::string>;
-const uhd::fs_path board = "/mboards/0";
 //! What GPS calls the air's time 0. It is as large as a real one, to show rounding faults.
 constexpr int gps_epoch = 1'800'000'000;
 
-options options_of(const uhd::device_addr_t& address)
+uhd::fs_path path_of(size_t board) { return uhd::fs_path("/mboards") / board; }
+
+std::map<std::string, std::string> arguments_of(const uhd::device_addr_t& address)
 {
     std::map<std::string, std::string> arguments;
     for (const std::string& key : address.keys()) {
         arguments[key] = address[key];
     }
-    return options(std::move(arguments));
+    return arguments;
 }
 
 uhd::meta_range_t as_range(const limits& allowed)
@@ -50,16 +54,19 @@ class device : public uhd::device
 {
 public:
     explicit device(const uhd::device_addr_t& address)
-        : d_radio(std::make_shared<radio>(options_of(address))),
+        : d_radio(std::make_shared<radio>(options(arguments_of(address)))),
           d_model(*d_radio->settings.product),
           d_reports(std::make_shared<reports>(d_radio))
     {
         _type = USRP;
         _tree = uhd::property_tree::make();
-        add_board();
-        add_master_clock();
-        for (const direction way : { rx, tx }) {
-            add_direction(way);
+        _tree->create<std::string>("/name").set("gr-cooprelay virtual USRP");
+        for (size_t index = 0; index < d_radio->settings.boards.size(); ++index) {
+            add_board(index);
+            add_master_clock(path_of(index));
+            for (const direction way : { rx, tx }) {
+                add_direction(way, index);
+            }
         }
         d_is_open = true;
     }
@@ -97,7 +104,9 @@ private:
         if (channels.empty()) {
             channels = { 0 };
         }
-        if (*std::max_element(channels.begin(), channels.end()) >= d_radio->settings.channels) {
+        const options& settings = d_radio->settings;
+        if (settings.board_of(*std::max_element(channels.begin(), channels.end())) >=
+            settings.boards.size()) {
             throw uhd::index_error("this virtual USRP has no such channel");
         }
         if (d_model.kind == family::b200 && opposite > 0 && opposite != channels.size()) {
@@ -160,23 +169,24 @@ private:
             .set(choices.front());
     }
 
-    void add_board()
+    void add_board(size_t index)
     {
+        const uhd::fs_path board = path_of(index);
         const std::shared_ptr<radio> own = d_radio;
         uhd::usrp::mboard_eeprom_t eeprom;
-        eeprom["serial"] = own->settings.serial;
-        _tree->create<std::string>("/name").set("gr-cooprelay virtual USRP");
+        eeprom["serial"] = own->settings.boards[index];
         _tree->create<std::string>(board / "name").set(d_model.name);
         _tree->create<uhd::usrp::mboard_eeprom_t>(board / "eeprom").set(eeprom);
         _tree->create<uhd::time_spec_t>(board / "time/cmd");
         add_setting<uhd::time_spec_t>(board / "time/now")
-            .set_publisher([own] { return own->time_now(); })
-            .add_coerced_subscriber([own](const auto& time) { own->set_time_now(time); });
+            .set_publisher([=] { return own->time_now(index); })
+            .add_coerced_subscriber([=](const auto& time) { own->set_time_now(index, time); });
         add_setting<uhd::time_spec_t>(board / "time/pps")
-            .set_publisher([own] { return own->time_at_last_pps(); })
-            .add_coerced_subscriber([own](const auto& time) { own->set_time_at_next_pps(time); });
-        const auto reference = [own] {
-            return uhd::sensor_value_t("Ref", own->is_locked(), "locked", "unlocked");
+            .set_publisher([=] { return own->time_at_last_pps(index); })
+            .add_coerced_subscriber(
+                [=](const auto& time) { own->set_time_at_next_pps(index, time); });
+        const auto reference = [=] {
+            return uhd::sensor_value_t("Ref", own->is_locked(index), "locked", "unlocked");
         };
         _tree->create<uhd::sensor_value_t>(board / "sensors/ref_locked").set_publisher(reference);
         if (d_model.kind == family::usrp2) {
@@ -190,15 +200,15 @@ private:
             const int second = gps_epoch + static_cast<int>(own->medium.now());
             return uhd::sensor_value_t("GPS epoch time", second, "seconds");
         });
-        add_choice(board / "clock_source", d_model.clock_sources, [own](const std::string& source) {
-            own->use_external_clock(source != "internal");
+        add_choice(board / "clock_source", d_model.clock_sources, [=](const std::string& source) {
+            own->use_clock_source(index, source);
         });
-        add_choice(board / "time_source", d_model.time_sources, [own](const std::string& source) {
-            own->use_time_source(source);
+        add_choice(board / "time_source", d_model.time_sources, [=](const std::string& source) {
+            own->use_time_source(index, source);
         });
     }
 
-    void add_master_clock()
+    void add_master_clock(const uhd::fs_path& board)
     {
         const std::shared_ptr<radio> own = d_radio;
         add_setting<double>(board / "tick_rate")
@@ -216,14 +226,17 @@ private:
         }
     }
 
-    void add_direction(direction way)
+    void add_direction(direction way, size_t index)
     {
+        const uhd::fs_path board = path_of(index);
+        const size_t first = index * d_radio->settings.channels;
         const std::string prefix = way == rx ? "rx_" : "tx_";
         uhd::usrp::subdev_spec_t all;
         for (size_t channel = 0; channel < d_radio->settings.channels; ++channel) {
             all.emplace_back("A", std::to_string(channel));
             add_converter(way, board / (prefix + "dsps") / channel);
-            add_front_end(way, channel, board / "dboards/A" / (prefix + "frontends") / channel);
+            add_front_end(
+                way, first + channel, board / "dboards/A" / (prefix + "frontends") / channel);
         }
         _tree->create<uhd::usrp::subdev_spec_t>(board / (prefix + "subdev_spec")).set(all);
         _tree->create<int>(board / (prefix + "codecs/A/gains")); // UHD lists this folder
@@ -296,19 +309,34 @@ private:
 //! The address is the same for a source and a sink, so that UHD gives them one device.
 uhd::device_addrs_t find(const uhd::device_addr_t& hint)
 {
-    if (hint.get("type", "") != "cooprelay" || !hint.has_key("serial")) {
+    if (hint.get("type", "") != "cooprelay") {
         return {};
     }
-    uhd::device_addr_t address;
-    address["type"] = "cooprelay";
-    address["serial"] = hint["serial"];
-    address["air"] = hint.get("air", "default");
-    // A real radio that is in use does not answer. The ideal one is found, and then says so.
-    if (hint.get("product", "virtual") != "virtual" &&
-        air::is_held_by_another_process(address["air"], address["serial"])) {
-        return {};
+    if (hint.has_key("fw")) {
+        try {
+            uhd::find_image_path(hint["fw"]);
+        } catch (const uhd::io_error&) {
+            return {}; // as for a B2xx, whose firmware UHD loads while it looks for it
+        }
     }
-    return { address };
+    names serials = boards_named(arguments_of(hint));
+    serials.resize(std::min<size_t>(serials.size(), 1));
+    if (serials.empty() && !hint.has_key("name") && hint.has_key("attached")) {
+        boost::split(serials, hint["attached"], [](char letter) { return letter == '/'; });
+    }
+    uhd::device_addrs_t found;
+    for (const std::string& serial : serials) {
+        uhd::device_addr_t address;
+        address["type"] = "cooprelay";
+        address["serial"] = serial;
+        address["air"] = hint.get("air", "default");
+        // A real radio that is in use does not answer. The ideal one is found, and then says so.
+        if (hint.get("product", "virtual") == "virtual" ||
+            !air::is_held_by_another_process(address["air"], serial)) {
+            found.push_back(address);
+        }
+    }
+    return found;
 }
 
 UHD_STATIC_BLOCK(register_virtual_usrp)

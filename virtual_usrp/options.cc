@@ -91,11 +91,10 @@ struct argument {
 };
 
 //! What the real models have unless told otherwise.
-const std::map<std::string, std::string> usual_flaws = { { "image_db", "-30" },
-                                                         { "phase_noise_deg", "1.5" },
-                                                         { "droop_db", "1" },
-                                                         { "compression_db", "1" },
-                                                         { "dc_db", "-50" } };
+const std::map<std::string, std::string> usual_flaws = {
+    { "image_db", "-30" },     { "phase_noise_deg", "1.5" }, { "droop_db", "1" },
+    { "compression_db", "1" }, { "ramp", "50e-6" },          { "dc_db", "-50" }
+};
 
 const model& model_named(const argument& given)
 {
@@ -117,6 +116,8 @@ bool set_flaw(const argument& given, flaws& front_end)
         front_end.edge_gain = amplitude_of(-given.number(0, 6));
     } else if (given.key == "compression_db") {
         front_end.full_scale_gain = amplitude_of(-given.number(0, 3));
+    } else if (given.key == "ramp") {
+        front_end.ramp = given.number(0, 0.01);
     } else if (given.key == "swap_iq") {
         if (given.one_of({ "off", "rx", "tx" }) > 0) {
             front_end.swapped = given.value == "rx" ? rx : tx;
@@ -184,8 +185,16 @@ bool set_path(const std::string& name, const argument& given, path& route)
 bool set_radio(const argument& given, options& radio)
 {
     const std::string& key = given.key;
-    if (key == "serial") {
-        radio.serial = given.name();
+    if (key == "serial" || key == "addr" || key == "addr0" || key == "addr1") {
+        given.name();
+    } else if (key == "mimo") {
+        radio.mimo = given.name();
+    } else if (key == "num_recv_frames") {
+        radio.usb_frames = given.whole(1, 1e5);
+    } else if (key == "recv_buff_size") {
+        radio.socket_bytes = given.number(1e3, 1e10);
+    } else if (key == "reference_ppm") {
+        radio.reference_error = 1e-6 * given.number(-1000, 1000);
     } else if (key == "air") {
         radio.air = given.name();
     } else if (key == "channels") {
@@ -218,8 +227,9 @@ bool set_radio(const argument& given, options& radio)
     } else if (key == "step") {
         radio.step = given.number(1e-5, 0.05);
     } else {
-        return key == "type" || key == "product" || set_flaw(given, radio.front_end) ||
-               set_fault(given, radio) || set_path(key, given, radio.any_path);
+        return key == "type" || key == "product" || key == "fw" || key == "attached" ||
+               set_flaw(given, radio.front_end) || set_fault(given, radio) ||
+               set_path(key, given, radio.any_path);
     }
     return true;
 }
@@ -233,6 +243,17 @@ void check_path(const path& route, const round_grid& rounds)
 }
 
 } // namespace
+
+std::vector<std::string> boards_named(const std::map<std::string, std::string>& arguments)
+{
+    std::vector<std::string> boards;
+    for (const char* key : { "serial", "addr", "addr0", "addr1" }) {
+        if (const auto found = arguments.find(key); found != arguments.end()) {
+            boards.resize(found->first == "addr1" ? 2 : 1, found->second);
+        }
+    }
+    return boards;
+}
 
 link_config path::as_link() const
 {
@@ -255,6 +276,8 @@ options::options(std::map<std::string, std::string> arguments)
         product = &model_named({ named->first, named->second });
     }
     channels = product->channels;
+    boards = boards_named(arguments);
+    serial = boards.at(0);
     if (!product->is_ideal()) {
         arguments.insert(usual_flaws.begin(), usual_flaws.end());
     }
@@ -275,13 +298,19 @@ options::options(std::map<std::string, std::string> arguments)
             if (!is_known) {
                 throw std::invalid_argument(
                     "unknown device argument '" + key +
-                    "'. Allowed: serial, air, product, channels, master_clock_rate, seed, ppm, "
-                    "reference, noise_db, dc_db, image_db, phase_noise_deg, droop_db, "
+                    "'. Allowed: serial, addr0, addr1, attached, air, product, channels, fw, "
+                    "master_clock_rate, num_recv_frames, recv_buff_size, seed, ppm, mimo, "
+                    "reference, reference_ppm, ramp, noise_db, dc_db, image_db, phase_noise_deg, "
+                    "droop_db, "
                     "compression_db, swap_iq, speed, patience, step, late_bursts, overflows, "
                     "lo_lock, samples, unplug, master, round, slots, and, also with .SENDER behind "
                     "them, path_db, delay, doppler, taps_db, redraw, k_factor_db, m, reciprocal");
             }
         }
+    }
+    if (boards.size() > 1 && (product->kind == family::b200 || boards.size() * channels > 4)) {
+        throw std::invalid_argument("only N210s and X310s can be opened as one, with four "
+                                    "channels in all");
     }
     check_path(any_path, rounds);
     for (const auto& [sender, route] : paths) {

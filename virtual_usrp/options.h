@@ -17,6 +17,10 @@ namespace gr::cooprelay::virtual_usrp {
 
 constexpr std::size_t longest_name = 32;
 
+//! The serials that an address names: `serial`, or `addr0` and on for boards that are opened as
+//! one.
+std::vector<std::string> boards_named(const std::map<std::string, std::string>& arguments);
+
 //! How an air's time passes. Its first radio decides.
 struct pace {
     double speed = 1;     //!< the most seconds of the air for one of the wall
@@ -50,6 +54,7 @@ struct flaws {
     double phase_noise = 0;     //!< radians, RMS
     double edge_gain = 1;       //!< amplitude at a quarter of the sample rate against the centre
     double full_scale_gain = 1; //!< of the transmit amplifier, against that of small signals
+    double ramp = 0;            //!< seconds in which that gain rises from 0, at each burst's start
     std::optional<direction> swapped;
 };
 
@@ -59,14 +64,22 @@ struct options {
 
     const path& path_from(const std::string& sender) const;
 
-    std::string serial;
+    //! The board that has a channel.
+    std::size_t board_of(std::size_t channel) const { return channel / channels; }
+
+    std::vector<std::string> boards; //!< their serials
+    std::string serial;              //!< the first board's, by which the air knows them all
     std::string air = "default";
     const model* product = &models.front();
-    std::size_t channels = 0;
+    std::size_t channels = 0; //!< of each board
     std::optional<double> master_clock_rate;
     std::size_t seed = 1;
     double clock_error = 0; //!< relative, of the internal oscillator
     bool has_reference = true;
+    double reference_error = 0; //!< relative, of the external 10 MHz
+    std::string mimo;           //!< the radio at the other end of the first board's MIMO cable
+    std::size_t usb_frames = 16;
+    std::optional<double> socket_bytes;
     double noise = 1e-6; //!< variance at a receive gain of 0 dB
     double dc = 0;       //!< amplitude
     flaws front_end;

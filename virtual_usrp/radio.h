@@ -5,8 +5,6 @@
 #include "air.h"
 #include "kernels/channel/random.h"
 
-#include <uhd/types/time_spec.hpp>
-
 #include <algorithm>
 #include <array>
 #include <atomic>
@@ -14,24 +12,8 @@
 
 namespace gr::cooprelay::virtual_usrp {
 
-//! A converter's limit.
-inline sample clipped(sample value)
-{
-    return { std::clamp(value.real(), -1.0F, 1.0F), std::clamp(value.imag(), -1.0F, 1.0F) };
-}
-
-//! Between a radio's time and the air's.
-struct timebase {
-    double air_time = 0;
-    uhd::time_spec_t radio_time; //!< at air_time
-    double rate = 1;             //!< the radio's seconds in one of the air
-
-    double to_air(const uhd::time_spec_t& time) const
-    {
-        return air_time + (time - radio_time).get_real_secs() / rate;
-    }
-    uhd::time_spec_t to_radio(double time) const { return radio_time + (time - air_time) * rate; }
-};
+//! A converter's limit, for one part of a sample.
+inline float clipped(float part) { return std::min(std::max(part, -1.0F), 1.0F); }
 
 //! One direction's settings. As on a B210, its channels share their rate and their oscillator.
 struct front_end {
@@ -62,7 +44,9 @@ public:
     //! Random numbers that depend on the seed, this radio's serial and \p purpose alone.
     kernels::random_stream random(const std::string& purpose) const;
 
-    tuning tuned(direction way);
+    tuning tuned(direction way, size_t board = 0);
+    //! Whether the boards of these channels have one clock and one time, as a stream needs.
+    bool are_aligned(const std::vector<size_t>& channels);
     template <typename Change>
     void adjust(direction way, Change change)
     {
@@ -79,14 +63,14 @@ public:
     void choose_tick_rate(size_t channels);
     void set_sample_rate(direction way, double rate, size_t channels);
 
-    uhd::time_spec_t time_now();
-    void set_time_now(const uhd::time_spec_t& time);
-    uhd::time_spec_t time_at_last_pps();
-    void set_time_at_next_pps(const uhd::time_spec_t& time);
+    uhd::time_spec_t time_now(size_t board);
+    void set_time_now(size_t board, const uhd::time_spec_t& time);
+    uhd::time_spec_t time_at_last_pps(size_t board);
+    void set_time_at_next_pps(size_t board, const uhd::time_spec_t& time);
 
-    void use_external_clock(bool external);
-    void use_time_source(const std::string& source);
-    bool is_locked();
+    void use_clock_source(size_t board, const std::string& source);
+    void use_time_source(size_t board, const std::string& source);
+    bool is_locked(size_t board);
 
     /*!
      * Call this for all that has to pass the cable, with the name that `unplug` has for it, if any.
@@ -97,18 +81,22 @@ public:
     std::atomic<bool> has_automatic_tick_rate;
 
 private:
-    //! Apply a pulse that has passed. \returns the air's time.
+    struct motherboard {
+        board_time time;
+        std::string clock_source = "internal", time_source = "internal";
+        bool was_set_at_pulse = false;
+    };
+
+    //! Apply pulses that have passed, and what MIMO cables carry. \returns the air's time.
     double catch_up();
-    std::optional<double> last_pulse(double time) const;
+    //! The time at the other end of a board's MIMO cable, if a radio is there.
+    std::optional<timebase> over_the_cable(size_t board, double time) const;
+    std::optional<double> last_pulse(size_t board, double time) const;
+    void set_clock(size_t board, const board_time& time);
 
     std::mutex d_mutex;
     std::array<front_end, 2> d_front_ends;
-    timebase d_clock;
-    std::optional<timebase> d_at_next_pulse;
-    bool d_external_clock = false;
-    bool d_has_pps = true;
-    double d_pps_offset = 0; //!< seconds after the air's whole ones
-    bool d_was_set_at_pulse = false;
+    std::vector<motherboard> d_boards;
     double d_tick_rate;
     std::optional<double> d_latest_rate;
     std::atomic<size_t> d_unplug_events = 0;

@@ -14,23 +14,38 @@ namespace gr::cooprelay::virtual_usrp {
 namespace {
 
 constexpr std::uint64_t endless = std::numeric_limits<std::uint64_t>::max();
-//! Samples that wait for a slow host before they are dropped.
-constexpr double buffer_samples = 1 << 17;
+//! Samples that a B210's FPGA holds for all its channels. An estimate.
+constexpr double fifo_samples = 1 << 14;
+constexpr double bytes_per_sample = 4, packet_header_bytes = 16;
 //! Seconds that a staged overflow loses.
 constexpr double staged_gap = 0.01;
 
 size_t packet_size(const model& product, const uhd::device_addr_t& arguments)
 {
     const double most = product.packet;
-    return product.is_ideal() ? most : std::clamp(arguments.cast("spp", most), 1.0, most);
+    // On RFNoC, `spp` reaches only the host, and the radio fills the frames that its link has.
+    const double frame = arguments.cast("recv_frame_size", 1e9) - packet_header_bytes;
+    const double wanted =
+        product.kind == family::rfnoc ? frame / bytes_per_sample : arguments.cast("spp", most);
+    return product.is_ideal() ? most : std::clamp(wanted, 1.0, most);
+}
+
+double buffer_size(const options& settings, size_t packet, size_t channels)
+{
+    const double samples =
+        settings.product->kind == family::b200
+            ? (settings.usb_frames * packet + fifo_samples) / channels // a packet takes a frame
+            : settings.socket_bytes.value_or(settings.product->socket_bytes) / bytes_per_sample;
+    return std::min<double>(samples, queue_samples); // the air keeps no more
 }
 
 } // namespace
 
 receiver::receiver(std::shared_ptr<radio> owner, const uhd::stream_args_t& arguments)
     : d_radio(std::move(owner)),
-      d_channels(arguments.channels.size()),
+      d_channels(arguments.channels),
       d_packet(packet_size(*d_radio->settings.product, arguments.args)),
+      d_buffer(buffer_size(d_radio->settings, d_packet, d_channels.size())),
       d_antennas(*d_radio, arguments.channels)
 {
 }
@@ -56,7 +71,7 @@ void receiver::issue_stream_cmd(const uhd::stream_cmd_t& command)
     }
     medium.hold_at(0);
     d_reached = medium.now();
-    d_next = command.stream_now ? d_reached : d_radio->tuned(rx).clock.to_air(command.time_spec);
+    d_next = command.stream_now ? d_reached : present_tuning().clock.to_air(command.time_spec);
     // No stream held the clock while the host chose the time, so a patient air makes up for that.
     d_command_was_late = d_next < d_reached && medium.pace().patience == 0;
     d_next = std::max(d_next, d_reached);
@@ -108,9 +123,13 @@ bool receiver::overflows(const tuning& tuned)
 {
     air& medium = d_radio->medium;
     const double time = medium.now();
-    if (time - d_next > std::max(buffer_samples * tuned.period(), 2 * medium.pace().step)) {
+    if (time - d_next > std::max(d_buffer * tuned.period(), 2 * medium.pace().step)) {
+        // UHD starts a B210's single channel again at once.
+        const model& product = *d_radio->settings.product;
+        const bool is_prompt = product.kind == family::b200 && d_channels.size() == 1;
         medium.hold_at(time);
-        d_next = d_reached = time;
+        d_reached = time;
+        d_next = time + (is_prompt ? 0 : product.recovery);
         return true;
     }
     const std::vector<double>& staged = d_radio->settings.overflows;
@@ -129,7 +148,7 @@ size_t receiver::deliver(const buffs_type& buffers,
                          uhd::rx_metadata_t& metadata)
 {
     // Samples lie on whole periods of the radio's time, also after that time was set.
-    const tuning tuned = d_radio->tuned(rx);
+    const tuning tuned = present_tuning();
     const auto time = uhd::time_spec_t::from_ticks(
         tuned.clock.to_radio(d_next).to_ticks(tuned.sample_rate), tuned.sample_rate);
     const double start = tuned.clock.to_air(time);
@@ -138,7 +157,7 @@ size_t receiver::deliver(const buffs_type& buffers,
         metadata.time_spec = time;
     }
     std::vector<span<sample>> out;
-    for (size_t channel = 0; channel < d_channels; ++channel) {
+    for (size_t channel = 0; channel < d_channels.size(); ++channel) {
         out.emplace_back(static_cast<sample*>(buffers[channel]) + offset, count);
     }
     if (d_antennas.listen(tuned, start, out)) {
@@ -172,7 +191,13 @@ size_t receiver::recv(const buffs_type& buffers,
         sleep_for(std::min(timeout, 0.01));
         lock.lock();
     }
-    const tuning tuned = d_radio->tuned(rx);
+    const tuning tuned = present_tuning();
+    if (d_remaining > 0 && !d_radio->are_aligned(d_channels)) {
+        take_step(lock);
+        d_next = d_reached;
+        metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_ALIGNMENT;
+        return 0;
+    }
     if (d_remaining > 0 && overflows(tuned)) {
         UHD_LOG_FASTPATH("O")
         d_left_in_packet = 0;

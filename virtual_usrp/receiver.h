@@ -17,7 +17,7 @@ public:
     receiver(std::shared_ptr<radio> owner, const uhd::stream_args_t& arguments);
     ~receiver() override;
 
-    size_t get_num_channels() const override { return d_channels; }
+    size_t get_num_channels() const override { return d_channels.size(); }
     size_t get_max_num_samps() const override { return d_packet; }
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override;
     //! \p timeout counts in the air's time while the stream runs.
@@ -35,6 +35,10 @@ public:
 #endif
 
 private:
+    tuning present_tuning() const
+    {
+        return d_radio->tuned(rx, d_radio->settings.board_of(d_channels[0]));
+    }
     //! The samples of one packet that the host can have now.
     size_t available(const tuning& tuned);
     void take_step(std::unique_lock<std::mutex>& lock);
@@ -43,8 +47,9 @@ private:
     deliver(const buffs_type& buffers, size_t offset, size_t count, uhd::rx_metadata_t& metadata);
 
     const std::shared_ptr<radio> d_radio;
-    const size_t d_channels;
+    const std::vector<size_t> d_channels;
     const size_t d_packet;
+    const double d_buffer; //!< samples that wait for a slow host before they are dropped
     antennas d_antennas;
 
     std::mutex d_mutex;

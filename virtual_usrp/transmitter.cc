@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "transmitter.h"
+#include "kernels/vector_math.h"
 
 #include <uhd/utils/log.hpp>
 
@@ -27,12 +28,12 @@ bool drops_whole_bursts(family kind, const uhd::device_addr_t& arguments)
 
 } // namespace
 
-void reports::add(event::event_code_t code, size_t channel, double time)
+void reports::add(event::event_code_t code, size_t channel, double time, const timebase& clock)
 {
     event report{};
     report.channel = channel;
     report.has_time_spec = true;
-    report.time_spec = d_radio->tuned(tx).clock.to_radio(time);
+    report.time_spec = clock.to_radio(time);
     report.event_code = code;
     const std::lock_guard lock(d_mutex);
     if (d_waiting.size() == kept_reports) {
@@ -73,7 +74,7 @@ void transmitter::report(event::event_code_t code, double time)
 {
     const bool by_radio = d_radio->settings.product->kind == family::b200;
     for (size_t index = 0; index < d_channels.size(); ++index) {
-        d_reports->add(code, by_radio ? d_channels[index] : index, time);
+        d_reports->add(code, by_radio ? d_channels[index] : index, time, present_tuning().clock);
     }
 }
 
@@ -94,20 +95,31 @@ bool transmitter::emit(const packet& next, const tuning& tuned, double start)
     for (size_t index = 0; index < d_channels.size(); ++index) {
         const sample* in = static_cast<const sample*>(next.buffers[index]) + next.offset;
         parts.emplace_back(&d_samples[index * next.count], next.count);
-        std::transform(in, in + next.count, parts.back().begin(), [](sample value) {
-            return std::isnan(value.real()) || std::isnan(value.imag()) ? 0 : clipped(value);
+        const span<const float> given = as_const_floats(span<const sample>(in, next.count));
+        std::transform(given.begin(), given.end(), as_floats(parts.back()).begin(), [](float part) {
+            return std::isnan(part) ? 0 : clipped(part);
         });
     }
     d_front_end.apply(parts);
+
+    if (start > medium.busy_until() + tuned.period() / 2) {
+        d_switched_on = start;
+    }
+    const double ramp = d_radio->settings.front_end.ramp;
+    for (size_t at = 0; at < next.count && start + at * tuned.period() < d_switched_on + ramp;
+         ++at) {
+        for (const span<sample> part : parts) {
+            part[at] *= static_cast<float>((start + at * tuned.period() - d_switched_on) / ramp);
+        }
+    }
 
     emission sent{ start, tuned.period(), tuned.carrier(), tuned.phase };
     sent.lag = d_front_end.remaining_delay() * sent.period;
     sent.length = next.count;
     for (size_t index = 0; index < d_channels.size(); ++index) {
         const size_t channel = d_channels[index];
-        for (size_t at = 0; at < next.count; ++at) {
-            medium.next_sample(channel, at) = tuned.gain[channel] * parts[index][at];
-        }
+        kernels::scale(parts[index], tuned.gain[channel], parts[index]);
+        medium.stage(channel, parts[index]);
         sent.channels |= 1U << channel;
     }
     return medium.emit(sent);
@@ -116,7 +128,7 @@ bool transmitter::emit(const packet& next, const tuning& tuned, double start)
 void transmitter::play(packet next)
 {
     air& medium = d_radio->medium;
-    const tuning tuned = d_radio->tuned(tx);
+    const tuning tuned = present_tuning();
     const double busy_until = medium.busy_until();
     if (d_phase == phase::sending) {
         if (emit(next, tuned, busy_until)) {
@@ -143,7 +155,7 @@ void transmitter::play(packet next)
         d_late_until = is_staged_late() ? start + staged_lateness : 0;
     }
     if (start >= std::max(busy_until - tuned.period() / 2, d_late_until) &&
-        emit(next, tuned, start)) {
+        d_radio->are_aligned(d_channels) && emit(next, tuned, start)) {
         d_phase = phase::sending;
         return;
     }
@@ -161,7 +173,7 @@ size_t transmitter::send(const buffs_type& buffers,
     air& medium = d_radio->medium;
     const double deadline = wall_time() + timeout;
     d_radio->reach(metadata.start_of_burst ? "burst" : "");
-    const double rate = d_radio->tuned(tx).sample_rate;
+    const double rate = present_tuning().sample_rate;
     if (metadata.start_of_burst) {
         d_phase = phase::between_bursts;
     }

@@ -18,7 +18,10 @@ class reports
 public:
     explicit reports(std::shared_ptr<radio> owner) : d_radio(std::move(owner)) {}
 
-    void add(uhd::async_metadata_t::event_code_t code, size_t channel, double time);
+    void add(uhd::async_metadata_t::event_code_t code,
+             size_t channel,
+             double time,
+             const timebase& clock);
     bool take(uhd::async_metadata_t& report, double timeout);
 
 private:
@@ -64,6 +67,10 @@ private:
         std::optional<uhd::time_spec_t> time;
     };
 
+    tuning present_tuning() const
+    {
+        return d_radio->tuned(tx, d_radio->settings.board_of(d_channels[0]));
+    }
     void play(packet next);
     //! \returns whether the air's time \p start was still ahead.
     bool emit(const packet& next, const tuning& tuned, double start);
@@ -76,7 +83,8 @@ private:
     const bool d_drops_whole_bursts;
     impairments d_front_end;
     std::vector<sample> d_samples;
-    double d_late_until = 0; //!< the air's time at which a burst that is staged late arrives
+    double d_switched_on = 0; //!< the air's time from which the amplifier has been on
+    double d_late_until = 0;  //!< the air's time at which a burst that is staged late arrives
     phase d_phase = phase::between_bursts;
     std::uint64_t d_bursts = 0;
 };

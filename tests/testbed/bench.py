@@ -13,7 +13,7 @@ uhd = load_uhd(with_virtual=True)
 RATE, FREQUENCY = 1e6, 2e9
 PATIENT = "patience=200,speed=1000,step=5e-4"
 CLEAN = "noise_db=off,path_db=0"
-FLAWLESS = "image_db=off,phase_noise_deg=0,droop_db=0,compression_db=0,dc_db=off"
+FLAWLESS = "image_db=off,phase_noise_deg=0,droop_db=0,compression_db=0,dc_db=off,ramp=0"
 
 
 def tag(offset, key, value):

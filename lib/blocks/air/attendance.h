@@ -71,6 +71,21 @@ public:
         d_heard_anybody = true;
     }
 
+    //! This host, and not the channel, has cost the rounds from \p first to before \p end.
+    static void spoil(std::uint64_t first, std::uint64_t end, air_receiver_status& status)
+    {
+        auto& spans = status.runs.back().spoilt_rounds;
+        if (spans.empty() || first > spans.back().second) {
+            if (spans.size() == kept_spans) {
+                spans.erase(spans.begin());
+            }
+            spans.emplace_back(first, first);
+        }
+        const std::uint64_t counted = spans.back().second;
+        spans.back().second = std::max(counted, end);
+        status.spoilt_rounds += spans.back().second - counted;
+    }
+
     void close_round(bool is_ranging, air_receiver_status& status)
     {
         if (!d_heard_anybody) {
@@ -92,6 +107,9 @@ public:
 private:
     //! Unlike radios that do not hear themselves take about 30.
     static constexpr std::uint64_t settling_rounds = 40;
+
+    //! More than a host can spoil between two looks of a reader, which come each second.
+    static constexpr size_t kept_spans = 256;
 
     //! Two sample clocks differ by less than this share.
     static constexpr double clock_error = 1e-3;

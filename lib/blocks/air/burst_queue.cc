@@ -28,9 +28,8 @@ burst_content burst_queue::content_of(const planned_burst& planned) const
 
 bool burst_queue::add(planned_burst planned)
 {
-    extent where = d_modulator.extent_of(content_of(planned), planned.time);
-    where.length += d_continuous ? 0 : flush_padding;
-    if (where.first < d_position) {
+    const extent where = d_modulator.extent_of(content_of(planned), planned.time);
+    if (where.first < std::max({ d_position, d_heard, d_burst_end })) {
         ++d_counts.late;
         return false;
     }
@@ -53,37 +52,55 @@ void burst_queue::drop_before(std::int64_t position)
 void burst_queue::hear_until(std::int64_t position)
 {
     if (!d_continuous) {
-        d_position = position;
+        d_heard = position;
         drop_before(position);
     }
 }
 
 void burst_queue::restart(std::int64_t position)
 {
-    d_position = position;
+    d_position = d_heard = d_burst_end = position;
     d_waiting.clear();
     d_unwritten = 0;
 }
 
-void burst_queue::begin_burst(std::int64_t offset, std::vector<tag_t>& tags)
+void burst_queue::switch_on(std::int64_t offset, std::vector<tag_t>& tags)
+{
+    const auto slot_of = [this](const entry& one) {
+        return std::pair(one.planned.head.round, d_plan.segments()[one.planned.head.segment].slot);
+    };
+    const entry& first = d_waiting.front();
+    const auto is_later = [&](const entry& one) { return slot_of(one) != slot_of(first); };
+    const extent last =
+        std::prev(std::find_if(d_waiting.begin(), d_waiting.end(), is_later))->where;
+    const auto lead_in = static_cast<std::int64_t>(d_plan.config().lead_in);
+    d_position = std::max(first.where.first - lead_in, d_position);
+    d_burst_end = last.first + static_cast<std::int64_t>(last.length + flush_padding);
+    add_tags({ d_position, static_cast<size_t>(d_burst_end - d_position) }, offset, tags);
+}
+
+void burst_queue::add_tags(extent burst, std::int64_t offset, std::vector<tag_t>& tags) const
 {
     static const pmt::pmt_t time_key = pmt::intern("tx_time"),
                             length_key = pmt::intern("packet_len");
-    const auto& [planned, where] = d_waiting.front();
-    d_unwritten = where.length;
-    d_signal.resize(d_antennas * where.length);
-    d_counts.limited +=
-        d_modulator.modulate(content_of(planned), planned.time, where.length, d_signal) < 1;
-
     const auto add_tag = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
         tag_t& tag = tags.emplace_back();
         tag.offset = offset;
         tag.key = key;
         tag.value = value;
     };
-    const long double since = static_cast<long double>(where.first) / d_plan.config().sample_rate;
-    add_tag(time_key, tag_of_seconds(planned.origin + since));
-    add_tag(length_key, pmt::from_long(static_cast<long>(where.length)));
+    const long double since = static_cast<long double>(burst.first) / d_plan.config().sample_rate;
+    add_tag(time_key, tag_of_seconds(d_waiting.front().planned.origin + since));
+    add_tag(length_key, pmt::from_long(static_cast<long>(burst.length)));
+}
+
+void burst_queue::begin_segment()
+{
+    const auto& [planned, where] = d_waiting.front();
+    d_unwritten = where.length;
+    d_signal.resize(d_antennas * where.length);
+    d_counts.limited +=
+        d_modulator.modulate(content_of(planned), planned.time, where.length, d_signal) < 1;
     d_waiting.pop_front();
 }
 
@@ -96,20 +113,22 @@ std::int64_t burst_queue::write(gr_vector_void_star& outputs,
     std::int64_t made = 0;
     while (made < room) {
         std::int64_t silence = 0;
-        if (d_continuous && d_unwritten == 0) {
-            // Only a new grid makes bursts overlap. Sending the second late would shift all time.
+        if (d_unwritten == 0) {
+            // Only a new grid makes segments overlap. Sending the second late would shift all time.
             drop_before(d_position);
             const std::int64_t next = d_waiting.empty() ? INT64_MAX : d_waiting.front().where.first;
-            silence = std::min(horizon, next) - d_position;
-            if (silence <= 0 && next > d_position) {
+            if (!d_continuous && d_position >= d_burst_end && !d_waiting.empty()) {
+                switch_on(made, tags);
+            }
+            silence = std::min(d_continuous ? horizon : d_burst_end, next) - d_position;
+            if (next == d_position) {
+                if (d_continuous) {
+                    add_tags(d_waiting.front().where, made, tags);
+                }
+                begin_segment();
+            } else if (silence <= 0) {
                 break;
             }
-        }
-        if (silence <= 0 && d_unwritten == 0) {
-            if (d_waiting.empty()) {
-                break;
-            }
-            begin_burst(made, tags);
         }
         const auto unwritten = static_cast<std::int64_t>(d_unwritten);
         const std::int64_t count = std::min(room - made, unwritten > 0 ? unwritten : silence);
@@ -123,7 +142,7 @@ std::int64_t burst_queue::write(gr_vector_void_star& outputs,
             }
         }
         d_unwritten -= std::min(unwritten, count);
-        d_position += d_continuous ? count : 0;
+        d_position += count;
         made += count;
     }
     return made;

@@ -23,7 +23,8 @@ struct planned_burst {
 /*!
  * Writes a node's bursts to its streams, in the order of their positions.
  *
- * A burst is modulated only as its turn comes, so a slot's first need not wait for the others.
+ * A segment is modulated only as its turn comes, so a slot's first need not wait for the others. A
+ * radio gets all those of a slot as one burst behind a lead-in, as it switches on anew for each.
  */
 class burst_queue
 {
@@ -58,8 +59,11 @@ private:
 
     kernels::air::burst_content content_of(const planned_burst& planned) const;
     void drop_before(std::int64_t position);
+    //! Begin a radio's burst with the first segment that waits.
+    void switch_on(std::int64_t offset, std::vector<tag_t>& tags);
+    void add_tags(kernels::air::extent burst, std::int64_t offset, std::vector<tag_t>& tags) const;
     //! Modulate the first that waits.
-    void begin_burst(std::int64_t offset, std::vector<tag_t>& tags);
+    void begin_segment();
 
     const kernels::air::schedule& d_plan;
     const size_t d_antennas;
@@ -68,7 +72,9 @@ private:
     std::deque<entry> d_waiting;   //!< by position
     volk::vector<sample> d_signal; //!< [antenna][sample] of the burst that is being written
     size_t d_unwritten = 0;        //!< of each antenna's
-    std::int64_t d_position = 0;   //!< of the next sample if continuous, else the receiver's
+    std::int64_t d_position = 0;   //!< of the next sample that is written
+    std::int64_t d_heard = 0;      //!< the receiver's position, if this feeds a radio
+    std::int64_t d_burst_end = 0;  //!< of the radio's burst that is being written
     air_transmitter_status d_counts;
 };
 

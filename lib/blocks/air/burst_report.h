@@ -18,8 +18,10 @@ inline float snr_db_of(const kernels::air::heard_turn& burst)
     return 10 * std::log10(burst.snr());
 }
 
-inline void
-count_burst(const kernels::air::heard_turn& burst, bool clips, air_receiver_status& status)
+inline void count_burst(const kernels::air::heard_turn& burst,
+                        float amplitude,
+                        bool clips,
+                        air_receiver_status& status)
 {
     constexpr float snr_memory = 8; // bursts; tuned, for a steady figure against a prompt one
     const int node = burst.layout.node;
@@ -28,6 +30,7 @@ count_burst(const kernels::air::heard_turn& burst, bool clips, air_receiver_stat
     status.clipped_bursts += clips;
     status.bad_headers += listener::is_damaged(burst);
     status.snr_sums[node] += std::isfinite(snr_db) ? burst.snr() : 0;
+    status.power_sums[node] += burst.channel.power * amplitude * amplitude;
     float& smoothed = status.snr_db[node];
     smoothed = status.heard[node]++ == 0 ? snr_db : smoothed + (snr_db - smoothed) / snr_memory;
 }
@@ -40,14 +43,13 @@ inline bool is_clipped(const kernels::air::heard_turn& burst,
                        size_t turn_length,
                        int node)
 {
-    constexpr float full_scale = 0.98F; // less a little, for the DC that has been taken out
     const size_t length = samples.antenna(0).size();
     const size_t first = std::min(burst.layout.offset, length);
     const size_t count = std::min(segment.turn_of(node) ? turn_length : length, length - first);
     unsigned at_limit = 0;
     for (size_t antenna = 0; antenna < samples.antennas; ++antenna) {
         for (const float part : as_const_floats(samples.antenna(antenna).subspan(first, count))) {
-            at_limit += std::abs(part) >= full_scale;
+            at_limit += std::abs(part) >= kernels::air::full_scale;
         }
     }
     return at_limit > 0;

@@ -32,6 +32,7 @@ listener::listener(const schedule& plan, int node)
       d_node(node),
       d_turns(plan, plan.node(node).receive_antennas),
       d_payload(plan, d_turns),
+      d_images(plan, d_turns),
       d_link_gains(plan.config().network.nodes.size(), -1),
       d_heard(d_link_gains.size())
 {
@@ -70,7 +71,9 @@ span<heard_turn*> listener::hear(const segment_samples& samples,
         heard_turn& turn = d_heard[place.node];
         const double share = place.node == d_plan.config().master ? master_share : 1;
         const double variance = frequency_variance + share * allowance * allowance;
+        turn.image = d_images.of(place.node);
         if (read_turn(samples, round, layout, place, variance, turn)) {
+            d_images.learn(samples, turn);
             d_detected.push_back(&turn);
             if (layout.kind == segment_kind::payload && (!turn.head || turn.head->active)) {
                 d_sending.push_back(&turn);
@@ -226,6 +229,7 @@ void listener::deliver(const segment_samples& samples,
         if (d_plan.config().automatic_gain && d_delivered == 0) { // once for a draw of the fading
             track_level(round);
         }
+        d_images.follow(samples, layout, d_sending);
         d_payload.read(
             samples, layout, d_sending, d_gain, { heard.samples, at.lanes, heard.length, layout });
         for (const heard_turn* turn : d_sending) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/air/payload_reader.h"
+#include "kernels/air/sender_images.h"
 #include "kernels/channel/knowledge.h"
 
 #include <gnuradio/cooprelay/slot.h>
@@ -60,6 +61,7 @@ private:
     const int d_node;
     kernels::air::turn_reader d_turns;
     kernels::air::payload_reader d_payload;
+    kernels::air::sender_images d_images;
     std::vector<float> d_link_gains; //!< by sender; negative if the network has no such link
     std::map<int, kernels::channel_knowledge> d_knowledge; //!< by sender
 

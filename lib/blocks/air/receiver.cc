@@ -13,6 +13,7 @@
 #include "blocks/air/slot_plan.h"
 #include "blocks/air/time_tag.h"
 #include "kernels/air/image_canceller.h"
+#include "kernels/air/phase_follower.h"
 
 #include <gnuradio/cooprelay/air/blocks.h>
 #include <gnuradio/io_signature.h>
@@ -33,6 +34,8 @@ const pmt::pmt_t rx_time_tag = pmt::intern("rx_time");
 constexpr double time_tolerance = 1.5;
 //! A longer gap is taken for no overflow: the device's time was set. Chosen, not measured.
 constexpr double longest_gap_seconds = 30;
+//! Levels are those of this time, or of a round if that is longer. Chosen: prompt for a display.
+constexpr double metered_seconds = 0.25;
 //! The receiver looks at its image in one of so many rounds, in at most so many slots. Tuned: CPU
 //! time against waiting.
 constexpr std::uint64_t image_interval = 3, image_slots = 4;
@@ -58,8 +61,10 @@ public:
           d_config(d_plan.config()),
           d_node(node),
           d_antennas(plan.node(node).receive_antennas),
-          d_buffer(d_antennas),
+          d_buffer(d_antennas,
+                   std::max<size_t>(metered_seconds * d_config.sample_rate, plan.period())),
           d_image(d_plan, d_antennas),
+          d_phase(d_plan, d_antennas, node),
           d_grid(d_plan, node),
           d_listener(d_plan, node),
           d_search(d_plan, d_antennas),
@@ -85,6 +90,7 @@ public:
         status->snr_db.assign(d_config.network.nodes.size(), NAN);
         status->heard.resize(d_config.network.nodes.size());
         status->snr_sums.resize(status->heard.size());
+        status->power_sums = status->snr_sums;
         status->signatures.resize(status->heard.size());
         status->turns_due = status->turns_kept = status->heard;
         status->advance = d_config.advance;
@@ -172,7 +178,12 @@ private:
         d_origin = *seconds - seconds_to(d_buffer.end());
         if (is_break && !is_gap) {
             start_grid();
-        } else if (is_break && !d_last_position && d_grid.skip_to(d_buffer.end())) {
+        } else if (const std::uint64_t round = d_grid.round();
+                   is_break && !d_last_position && d_grid.skip_to(d_buffer.end())) {
+            // After so long a gap that the lock is lost, it may take two rounds to be in step
+            // again.
+            const std::uint64_t end = d_grid.round() + (d_grid.is_locked() ? 0 : 2);
+            attendance::spoil(round, end, *d_status.synchronize());
             open_round();
         }
     }
@@ -246,6 +257,9 @@ private:
         status->foreign_nodes = d_search.foreign_nodes();
         status->mirrored_bursts = d_search.mirrored();
         status->seconds = static_cast<double>(seconds_to(d_buffer.end()));
+        status->level = d_buffer.heard().mean;
+        status->noise_floor = d_buffer.heard().floor;
+        status->clipped_share = d_buffer.heard().clipped;
         status->own_delay = d_range.state().own_delay();
         status->advance = d_range.state().advance();
         status->knows_advance = d_range.state().knows_advance();
@@ -288,7 +302,10 @@ private:
         status->round = d_grid.round();
         ++status->rounds;
         status->locked = true; // at once, or a reader would take the network for lost
-        status->stale_rounds += d_is_round_stale;
+        if (d_is_round_stale) {
+            ++status->stale_rounds;
+            attendance::spoil(d_grid.round(), d_grid.round() + 1, *status);
+        }
     }
 
     void close_segment()
@@ -325,15 +342,19 @@ private:
     {
         d_window.resize(d_antennas * (d_grid.end() - d_grid.begin()));
         if (!d_buffer.copy(d_grid.begin(), d_window)) {
-            ++d_status->missed_slots;
+            auto status = d_status.synchronize();
+            ++status->missed_slots;
+            attendance::spoil(d_grid.round(), d_grid.round() + 1, *status);
             return {};
         }
         d_image.cancel(d_window);
         segment_samples samples{ d_window, d_antennas, d_grid.time() };
         samples.time.start -= static_cast<double>(d_grid.begin());
+        d_phase.steady(d_window, samples.time, layout);
         const span<heard_turn*> bursts =
             d_listener.hear(samples, d_grid.round(), layout, d_grid.frequency_variance());
-        for (const heard_turn* burst : bursts) {
+        for (heard_turn* burst : bursts) {
+            burst->payload_power = d_phase.payload_power(burst->layout.node);
             report_burst(*burst, samples, layout);
         }
         if (!bursts.empty() && d_image_looks > 0) {
@@ -358,7 +379,7 @@ private:
         }
         const size_t turn_length = d_plan.turn_length(layout, burst.layout.antennas);
         const bool clips = is_clipped(burst, samples, layout, turn_length, d_node);
-        count_burst(burst, clips, *d_status.synchronize());
+        count_burst(burst, d_config.amplitude, clips, *d_status.synchronize());
         if (d_listener.listens_to(layout)) {
             d_attendance.hear(burst, d_grid.round(), layout, *d_status.synchronize());
         }
@@ -436,6 +457,7 @@ private:
     const size_t d_antennas;
     sample_buffer d_buffer;
     image_canceller d_image;
+    phase_follower d_phase;
     slot_grid d_grid;
     listener d_listener;
     burst_search d_search;

@@ -96,8 +96,9 @@ private:
     //! A plan whose burst is not yet known. Each holds back the horizon().
     struct pending_slot {
         slot_plan plan;
-        shared_array<bit> notes;  //!< from the receiver, for the slot's last segment
-        bool awaits_note = false; //!< and no longer the node
+        shared_array<bit> notes;       //!< from the receiver, for the slot's last segment
+        bool awaits_note = false;      //!< and no longer the node
+        std::optional<burst> answer{}; //!< the node's, which goes out together with the note
     };
 
     void catch_up_on(const pmt::pmt_t& port)
@@ -186,21 +187,19 @@ private:
         });
         require(answered != d_pending.end(), "the node answered a slot that is not open");
         pending_slot slot = *answered;
-        const slot_plan& plan = slot.plan;
+        slot.answer = std::move(sent);
         open = d_pending.erase(open, answered + 1); // those that the node passed over are silent
         // The node has closed the round before this slot, so a note can tell of that.
         const bool asks_for_note = !pmt::is_null(message_subscribers(request_port));
-        if (turn_for(segment_kind::notes, plan) && asks_for_note) {
+        if (turn_for(segment_kind::notes, slot.plan) && asks_for_note) {
             slot.awaits_note = true;
             d_pending.insert(open, slot);
-            message_port_pub(request_port, sent.at.to_metadata());
+            message_port_pub(request_port, slot.answer->at.to_metadata());
         } else {
             send_note(slot);
+            send_lanes(slot.plan, *slot.answer);
+            repeat_notes(slot);
         }
-        if (plan.slot < d_plan.network_slots()) {
-            send_lanes(plan, sent);
-        }
-        repeat_notes(slot);
     }
 
     void take_note(const pmt::pmt_t& pdu)
@@ -209,6 +208,9 @@ private:
         if (!d_pending.empty() && d_pending.front().awaits_note) {
             slot = d_pending.front();
             d_pending.pop_front();
+        }
+        if (slot && slot->answer) { // first, so that a bad note does not cost it
+            send_lanes(slot->plan, *slot->answer);
         }
         const shared_array<bit> bytes(pdu_parts(pdu).data, "a note");
         require(bytes.size() <= d_plan.config().note_bytes, "the note is longer than note_bytes");
@@ -266,6 +268,9 @@ private:
 
     void send_lanes(const slot_plan& plan, const burst& sent)
     {
+        if (plan.slot >= d_plan.network_slots()) {
+            return;
+        }
         require(sent.at.lanes == d_plan.lanes(), "the burst's lanes are not those of the air");
         if (is_any(sent.active)) {
             sent.expect(d_plan.config().network, d_node);

@@ -79,6 +79,16 @@ void modulator::write_antenna(const burst_content& content,
     const segment_layout& segment = d_plan.segments()[content.head.segment];
     const turn_layout& turn = *segment.turn_of(content.head.node);
     const size_t step = d_plan.symbol_length();
+    // The antennas share an oscillator, so one tone serves all.
+    const float tone = antenna == 0 && d_plan.has_tones(segment) ? tone_power : 0;
+    const auto set_tone = [&](subcarriers& symbols, float energy) {
+        symbols.set_tone(schedule::tone_subcarrier(turn, symbols.cells()),
+                         d_gain * std::sqrt(tone * energy));
+    };
+    set_tone(d_symbols, symbol_cells);
+    for (size_t chirp = 2; tone > 0 && chirp < 2 * turn.antennas; ++chirp) {
+        write_comb({}, symbol_cells, 1, time, turn.offset + chirp * step, signal);
+    }
     d_symbols.write(d_up, time, turn.offset + 2 * antenna * step, d_gain, signal);
     d_symbols.write(d_down, time, turn.offset + (2 * antenna + 1) * step, d_gain, signal);
 
@@ -102,6 +112,7 @@ void modulator::write_antenna(const burst_content& content,
     }
     for (size_t block = 0; block < segment.blocks.size(); ++block) {
         load_block(content.payload[antenna], block);
+        set_tone(d_blocks, energy(d_block));
         d_blocks.write(d_block, time, segment.blocks[block], d_gain, signal);
     }
     for (const size_t pilot : segment.pilots) {

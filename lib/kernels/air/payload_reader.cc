@@ -62,33 +62,108 @@ void payload_reader::read(const segment_samples& segment,
                           const lane_rows<sample>& samples)
 {
     find_common(layout, senders);
-    for (size_t antenna = 0; antenna < segment.antennas; ++antenna) {
-        for (size_t block = 0; block < layout.blocks.size(); ++block) {
+    prepare_streams(layout, senders, segment.antennas);
+    d_received.resize(segment.antennas * d_cells.size());
+    const auto cells_at = [this](size_t antenna) {
+        return span<sample>(d_received).row(antenna, d_cells.size());
+    };
+    for (size_t block = 0; block < layout.blocks.size(); ++block) {
+        for (size_t antenna = 0; antenna < segment.antennas; ++antenna) {
             d_blocks.read(segment.antenna(antenna),
                           segment.time,
                           layout.blocks[block],
                           d_common[block],
                           gain / d_plan.cell_amplitude(),
-                          d_cells);
-            store_block(block, samples[antenna]);
+                          cells_at(antenna));
+        }
+        remove_images(layout, block);
+        for (size_t antenna = 0; antenna < segment.antennas; ++antenna) {
+            store_block(block, cells_at(antenna), samples[antenna]);
         }
     }
 }
 
-void payload_reader::store_block(size_t block, span<sample> samples)
+void payload_reader::prepare_streams(const segment_layout& layout,
+                                     span<heard_turn*> senders,
+                                     size_t antennas)
 {
+    const auto has_image = [](const heard_turn* sender) { return sender->image.is_known; };
+    if (std::none_of(senders.begin(), senders.end(), has_image)) {
+        d_streams.clear();
+        return;
+    }
     const size_t cells = d_cells.size();
-    for (size_t cell = 0; cell < cells; ++cell) {
-        d_cells[cell] *= std::conj(d_scrambler[cell]);
+    const size_t middle = layout.blocks.size() / 2;
+    d_total.assign(cells, senders[0]->noise);
+    size_t count = 0;
+    for (const heard_turn* sender : senders) {
+        for (size_t tx = 0; tx < sender->layout.antennas; ++tx, count += has_image(sender)) {
+            d_streams.resize(std::max(d_streams.size(), count + 1));
+            stream& one = d_streams[count];
+            one.sender = sender;
+            one.antenna = tx;
+            one.responses.resize(antennas * cells);
+            const double since =
+                time_of(layout, middle) - d_turns.training_time(sender->layout, tx);
+            const double removed = d_common[middle].delay - sender->carrier.drift() * since;
+            for (size_t rx = 0; rx < antennas; ++rx) {
+                const span<sample> response = span<sample>(one.responses).row(rx, cells);
+                const size_t pair = rx * sender->layout.antennas + tx;
+                sender->channel.response(pair, removed, d_blocks, d_scratch, response);
+                add_power(response, sender->payload_power, d_total);
+            }
+        }
+    }
+    d_streams.resize(count);
+}
+
+void payload_reader::remove_images(const segment_layout& layout, size_t block)
+{
+    if (d_streams.empty()) {
+        return;
+    }
+    const size_t cells = d_cells.size();
+    const double time = time_of(layout, block);
+    d_images.assign(d_received.size(), 0);
+    for (const stream& one : d_streams) {
+        const span<const sample> responses = one.responses;
+        fill(0, d_cells);
+        for (size_t rx = 0; rx < responses.size() / cells; ++rx) {
+            add_matched(span<const sample>(d_received).row(rx, cells),
+                        responses.row(rx, cells),
+                        one.sender->payload_power,
+                        d_cells);
+        }
+        // The carrier's turn leaves the estimate, is conjugated with it, and comes on again.
+        const double measured = d_turns.training_time(one.sender->layout, one.antenna);
+        const double phase =
+            std::arg(one.sender->carrier.gain(time, measured)) - d_common[block].phase;
+        const sample gain = std::conj(one.sender->image.gain(one.antenna, time - measured) *
+                                      sample(std::polar(1.0, 2 * phase)));
+        for (size_t cell = 0; cell < cells; ++cell) {
+            d_cells[cell] *= gain / d_total[cell];
+        }
+        d_blocks.mirror(d_cells, one.sender->image.spin, d_cells);
+        for (size_t rx = 0; rx < responses.size() / cells; ++rx) {
+            add_product(d_cells, responses.row(rx, cells), span<sample>(d_images).row(rx, cells));
+        }
+    }
+    add_scaled(d_images, -1, d_received);
+}
+
+void payload_reader::store_block(size_t block, span<sample> cells, span<sample> samples)
+{
+    for (size_t cell = 0; cell < cells.size(); ++cell) {
+        cells[cell] *= std::conj(d_scrambler[cell]);
     }
     if (d_plan.has_blocks()) {
         const size_t prefix = d_plan.config().prefix;
-        const span<sample> out = samples.row(block, prefix + cells);
-        d_gather.transform(d_cells, out.subspan(prefix));
+        const span<sample> out = samples.row(block, prefix + cells.size());
+        d_gather.transform(cells, out.subspan(prefix));
         std::copy(out.end() - prefix, out.end(), out.begin());
     } else {
-        const span<sample> rest = samples.subspan(block * cells);
-        std::copy_n(d_cells.begin(), std::min(cells, rest.size()), rest.begin());
+        const span<sample> rest = samples.subspan(block * cells.size());
+        std::copy_n(cells.begin(), std::min(cells.size(), rest.size()), rest.begin());
     }
 }
 

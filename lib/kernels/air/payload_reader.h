@@ -12,7 +12,8 @@ namespace gr::cooprelay::kernels::air {
  * through.
  *
  * The senders' common delay, drift and rotation are taken out of both, so a flat channel comes out
- * flat.
+ * flat. So are their images, as far as the cells tell what each has sent: wholly for one sender,
+ * and by half for two of equal strength.
  */
 class payload_reader
 {
@@ -34,8 +35,17 @@ public:
                  const lane_rows<sample>& out);
 
 private:
+    //! A transmit antenna whose image is known.
+    struct stream {
+        const heard_turn* sender;
+        size_t antenna;
+        std::vector<sample> responses; //!< [receive][cell]
+    };
+
     void find_common(const segment_layout& layout, span<heard_turn*> senders);
-    void store_block(size_t block, span<sample> samples);
+    void prepare_streams(const segment_layout& layout, span<heard_turn*> senders, size_t antennas);
+    void remove_images(const segment_layout& layout, size_t block);
+    void store_block(size_t block, span<sample> cells, span<sample> samples);
     double time_of(const segment_layout& layout, size_t block) const;
 
     const schedule& d_plan;
@@ -44,6 +54,10 @@ private:
     dft d_gather;
     std::vector<sample> d_scrambler;
     std::vector<subcarriers::correction> d_common; //!< by block
+    std::vector<stream> d_streams;
+    std::vector<float> d_total;      //!< by cell: the power of all senders and of the noise
+    volk::vector<sample> d_received; //!< [receive][cell]
+    volk::vector<sample> d_images;   //!< likewise
     volk::vector<sample> d_cells;
     volk::vector<sample> d_scratch;
 };

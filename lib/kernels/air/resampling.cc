@@ -26,11 +26,14 @@ void sliding_filter(const float* in,
     for_each_vector<float>(out.size(), [=](auto d, size_t i) HWY_ATTR {
         auto value = hn::Zero(d);
         auto slope = hn::Zero(d);
+        for (size_t first = 0; first < taps.size(); first += air::sampling::taps) {
 #pragma GCC unroll 16
-        for (size_t k = 0; k < air::sampling::taps; ++k) {
-            const auto x = hn::LoadU(d, &in[i + 2 * k]);
-            value = hn::MulAdd(hn::Set(d, taps[k]), x, value);
-            slope = hn::MulAdd(hn::Set(d, slopes[k]), x, slope);
+            for (size_t tap = 0; tap < air::sampling::taps; ++tap) {
+                const size_t k = first + tap;
+                const auto x = hn::LoadU(d, &in[i + 2 * k]);
+                value = hn::MulAdd(hn::Set(d, taps[k]), x, value);
+                slope = hn::MulAdd(hn::Set(d, slopes[k]), x, slope);
+            }
         }
         const auto part = hn::Add(hn::Iota(d, 0), hn::Set(d, static_cast<float>(2 * skipped + i)));
         hn::StoreU(
@@ -48,22 +51,21 @@ HWY_EXPORT(sliding_filter);
 
 namespace {
 
-constexpr int half_taps = air::sampling::taps / 2;
-using filter = std::array<float, air::sampling::taps>;
+using filter = std::array<float, air::sampling::wide_taps>;
 
-//! The window's main lobe fills the gap between 0.28 cycles per sample and its image at 0.72.
-constexpr float window_shape = M_PI * half_taps * (0.72 - 0.28);
 //! Taps move in a line while the lag changes by this d, which errs by (d·π/2)²/8, or -106 dB.
 constexpr double straight_lag = 0.004;
 constexpr double longest_line = 4096;
 
 //! A sinc under the window exp(shape·(√(1 - u²) - 1)). Tap half_taps - 1 is at a lag of 0.
-filter taps_at(double lag)
+filter taps_at(double lag, int half_taps, double band)
 {
-    filter taps;
+    // The window's main lobe fills the gap between the band's edge and its image.
+    const auto window_shape = static_cast<float>(M_PI * half_taps * (1 - 2 * band));
+    filter taps{};
     double sine = std::sin(M_PI * lag) * (half_taps % 2 == 0 ? -1 : 1);
-    for (size_t k = 0; k < taps.size(); ++k, sine = -sine) {
-        const double distance = lag + (half_taps - 1) - static_cast<double>(k);
+    for (int k = 0; k < 2 * half_taps; ++k, sine = -sine) {
+        const double distance = lag + (half_taps - 1) - k;
         const auto u = static_cast<float>(distance / half_taps);
         const float window = std::exp(window_shape * (std::sqrt(std::max(1 - u * u, 0.0F)) - 1));
         taps[k] =
@@ -86,8 +88,11 @@ void air::resample(span<const sample> in,
                    span<sample> out)
 {
     const std::int64_t end = first_out + static_cast<std::int64_t>(out.size());
-    require(out.empty() || (clock.position(first_out) - sampling::reach >= first_in &&
-                            clock.position(end - 1) + sampling::reach <
+    const size_t length = clock.is_wide ? sampling::wide_taps : sampling::taps;
+    const auto half_taps = static_cast<int>(length / 2);
+    const double band = clock.is_wide ? 0.44 : 0.28;
+    require(out.empty() || (clock.position(first_out) - half_taps > first_in &&
+                            clock.position(end - 1) + half_taps + 1 <
                                 first_in + static_cast<std::int64_t>(in.size())),
             "the input must reach beyond the output on both sides");
     if (clock.drift == 0 && clock.lag == std::floor(clock.lag)) {
@@ -101,15 +106,15 @@ void air::resample(span<const sample> in,
         const std::int64_t whole = clock.position(start) - start;
         const double lag =
             clock.lag + static_cast<double>(start) * clock.drift - static_cast<double>(whole);
-        const filter taps = taps_at(lag);
-        filter slopes = taps_at(lag + static_cast<double>(line) * clock.drift);
-        for (size_t k = 0; k < taps.size(); ++k) {
+        const filter taps = taps_at(lag, half_taps, band);
+        filter slopes = taps_at(lag + static_cast<double>(line) * clock.drift, half_taps, band);
+        for (size_t k = 0; k < length; ++k) {
             slopes[k] = (slopes[k] - taps[k]) / static_cast<float>(line);
         }
         const std::int64_t count = std::min(start + line, end) - n;
         HWY_DYNAMIC_DISPATCH(sliding_filter)
         (as_const_floats(in.subspan(n + whole - (half_taps - 1) - first_in)).data(),
-         taps,
+         span<const float>(taps).first(length),
          slopes,
          n - start,
          as_floats(out.subspan(n - first_out, count)));

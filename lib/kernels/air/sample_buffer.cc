@@ -21,28 +21,39 @@ bool is_usable(float part) { return std::abs(part) <= largest; }
 
 } // namespace
 
+sample_buffer::sample_buffer(size_t antennas, size_t metered)
+    : d_antennas(antennas), d_meter(metered / stretch_length)
+{
+}
+
 void sample_buffer::append(span<const void* const> inputs, size_t first, size_t count)
 {
     for (size_t index = 0; index < d_antennas.size(); ++index) {
         const sample* in = static_cast<const sample*>(inputs[index]) + first;
-        std::vector<sample>& kept = d_antennas[index].samples;
-        kept.resize(kept.size() + count); // insert() would copy float by float
-        std::copy_n(in, count, kept.end() - static_cast<std::ptrdiff_t>(count));
+        std::vector<float>& kept = d_antennas[index].parts;
+        const auto parts = as_const_floats(span<const sample>(in, count));
+        kept.insert(kept.end(), parts.begin(), parts.end());
     }
     for (; d_measured + stretch_length <= end(); d_measured += stretch_length) {
+        double power = 0;
+        bool clips = false;
         for (antenna& one : d_antennas) {
-            measure_offset({ &one.samples[d_measured - d_begin], stretch_length }, one);
+            const span<const float> stretch(&one.parts[2 * (d_measured - d_begin)],
+                                            2 * stretch_length);
+            power += measure_offset(stretch, one, clips) / static_cast<double>(d_antennas.size());
+        }
+        if (power < largest) {
+            d_meter.add(static_cast<float>(power), clips);
         }
     }
 }
 
-void sample_buffer::measure_offset(span<const sample> stretch, antenna& into)
+double sample_buffer::measure_offset(span<const float> parts, antenna& into, bool& clips)
 {
     // Several running sums side by side, which the compiler keeps in vectors.
     constexpr size_t width = 8;
     std::array<float, width> sums{};
     std::array<float, width> squares{};
-    const span<const float> parts = as_const_floats(stretch);
     for (size_t first = 0; first < parts.size(); first += width) {
         for (size_t k = 0; k < width; ++k) {
             sums[k] += parts[first + k];
@@ -55,6 +66,11 @@ void sample_buffer::measure_offset(span<const sample> stretch, antenna& into)
         mean += std::complex<double>(sums[k], sums[k + 1]) / double{ stretch_length };
         power += (squares[k] + squares[k + 1]) / double{ stretch_length };
     }
+    // One part at full scale alone gives the stretch this power, so most need no closer look.
+    clips |= power * stretch_length >= full_scale * full_scale &&
+             std::count_if(parts.begin(), parts.end(), [](float part) {
+                 return std::abs(part) >= full_scale;
+             }) > 0;
     // Exact zeros are padding, not a measurement that would outweigh all later ones.
     if (power > 0 && power < largest) {
         // The variance is a difference of float sums, and below 1e-6 of them is mostly rounding.
@@ -62,12 +78,13 @@ void sample_buffer::measure_offset(span<const sample> stretch, antenna& into)
         into.weighted_sum = memory * into.weighted_sum + weight * mean;
         into.weight = memory * into.weight + weight;
     }
+    return std::max(power - std::norm(mean), 0.0) * stretch_length / (stretch_length - 1);
 }
 
 void sample_buffer::restart(std::int64_t position)
 {
     for (antenna& one : d_antennas) {
-        one.samples.clear();
+        one.parts.clear();
     }
     d_begin = d_measured = position;
 }
@@ -77,7 +94,7 @@ void sample_buffer::forget_before(std::int64_t position)
     const std::int64_t count = std::min(position, d_measured) - d_begin;
     if (2 * count > static_cast<std::int64_t>(size())) { // so that each sample moves about once
         for (antenna& one : d_antennas) {
-            one.samples.erase(one.samples.begin(), one.samples.begin() + count);
+            one.parts.erase(one.parts.begin(), one.parts.begin() + 2 * count);
         }
         d_begin += count;
     }
@@ -96,7 +113,8 @@ bool sample_buffer::copy(std::int64_t position, span<sample> out) const
         std::fill_n(row.begin(), first, sample());
         std::fill(row.begin() + last, row.end(), sample());
         for (std::int64_t i = first; i < last; ++i) {
-            row[i] = one.samples[position - d_begin + i] - offset;
+            const float* parts = &one.parts[2 * (position - d_begin + i)];
+            row[i] = sample(parts[0], parts[1]) - offset;
         }
         for (float& part : as_floats(row)) {
             faults += !is_usable(part);

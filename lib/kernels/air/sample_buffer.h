@@ -2,6 +2,8 @@
 
 #pragma once
 
+#include "kernels/air/level_meter.h"
+
 #include <gnuradio/cooprelay/span.h>
 #include <vector>
 
@@ -16,7 +18,10 @@ namespace gr::cooprelay::kernels::air {
 class sample_buffer
 {
 public:
-    explicit sample_buffer(size_t antennas) : d_antennas(antennas) {}
+    //! Its levels are those of about \p metered samples.
+    sample_buffer(size_t antennas, size_t metered);
+
+    const levels& heard() const { return d_meter.latest(); }
 
     //! The position after the newest sample.
     std::int64_t end() const { return d_begin + static_cast<std::int64_t>(size()); }
@@ -36,15 +41,17 @@ public:
 
 private:
     struct antenna {
-        std::vector<sample> samples;
+        std::vector<float> parts; //!< real and imaginary in turn, as floats are appended faster
         std::complex<double> weighted_sum = 0;
         double weight = 0;
     };
 
-    size_t size() const { return d_antennas[0].samples.size(); }
-    static void measure_offset(span<const sample> stretch, antenna& into);
+    size_t size() const { return d_antennas[0].parts.size() / 2; }
+    //! \returns the stretch's variance.
+    static double measure_offset(span<const float> parts, antenna& into, bool& clips);
 
     std::vector<antenna> d_antennas;
+    level_meter d_meter;
     std::int64_t d_begin = 0;
     std::int64_t d_measured = 0; //!< the position up to which DC has been measured
 };

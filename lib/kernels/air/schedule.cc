@@ -40,6 +40,8 @@ void check_settings(const air_config& config)
     require(std::abs(config.advance) <= 1e6 &&
                 config.turnaround >= margin(config, config.advance) + least_lookahead,
             "the turnaround must exceed the guard and the advance by 72 samples");
+    require(config.lead_in <= config.turnaround / 2,
+            "the lead-in must be at most half the turnaround");
     require(config.header_repeats >= 2 && config.header_repeats <= 32,
             "the header must be repeated 2 to 32 times");
     require(config.note_bytes <= 64, "a note holds at most 64 bytes");

@@ -34,6 +34,12 @@ constexpr size_t segment_payload = 16384;
 constexpr size_t max_segment_lanes = 64;
 constexpr size_t max_air_lanes = 4096;
 
+//! The phase tone's power against that of a payload. Tuned: the noise in the phase that it shows,
+//! against the amplifier's headroom.
+constexpr float tone_power = 0.2F;
+//! A symbol has a phase tone only if its cells are a multiple of this, so that a bin lies on it.
+constexpr size_t tone_grid = 64;
+
 //! The stretch of a segment that one sender has to itself: training, header and body.
 struct turn_layout {
     int node = 0;
@@ -128,6 +134,16 @@ public:
     //! Subcarriers in a symbol of the payload.
     size_t block_cells() const { return has_blocks() ? d_config.network.dft_size : symbol_cells; }
     size_t block_samples() const { return oversampling * block_cells() + d_config.guard; }
+    bool has_tones(const segment_layout& segment) const
+    {
+        return d_config.phase_tone && segment.kind == segment_kind::payload &&
+               block_cells() % tone_grid == 0;
+    }
+    //! The subcarrier of a turn's phase tone in a symbol of so many cells. Later turns share one.
+    static size_t tone_subcarrier(const turn_layout& turn, size_t cells)
+    {
+        return (turn.offset == 0 ? 37 : 46) * cells / tone_grid;
+    }
     //! What a cell of size 1 is on its bin of the unitary DFT.
     float cell_amplitude() const { return d_config.amplitude * std::sqrt(float{ oversampling }); }
     //! No burst starts sooner than this after the last sample that had a bearing on it.

@@ -10,6 +10,15 @@
 
 namespace gr::cooprelay::kernels::air {
 
+sample correlation(span<const sample> a, span<const sample> b)
+{
+    sample sum = 0;
+    for (size_t i = 0; i < a.size(); ++i) {
+        sum += std::conj(a[i]) * b[i];
+    }
+    return sum;
+}
+
 void rotate(span<const sample> in, double phase, double step, span<sample> out)
 {
     // The rotator's step is a float, so the phase is set anew before its error can build up.
@@ -54,6 +63,10 @@ span<const sample> subcarriers::synthesise(span<const sample> cells, double dela
     std::fill(bins.begin(), bins.end(), sample());
     rotate(cells.first(above), step, step, bins.subspan(1, above));
     rotate(cells.subspan(above), -step * below, step, bins.subspan(size() - below));
+    if (d_tone_amplitude > 0) {
+        bins[d_tone_subcarrier] =
+            std::polar(d_tone_amplitude / gain, static_cast<float>(step * d_tone_subcarrier));
+    }
     d_inverse.transform(bins, d_time, gain);
     return d_time;
 }
@@ -67,6 +80,30 @@ void subcarriers::analyse(span<const sample> period, double delay, float gain, s
     d_forward.transform(period, bins, gain);
     rotate(bins.subspan(1, above), step, step, cells.first(above));
     rotate(bins.subspan(size() - below), -step * below, step, cells.subspan(above));
+}
+
+void subcarriers::set_tone(size_t subcarrier, float amplitude)
+{
+    d_tone_subcarrier = subcarrier;
+    d_tone_amplitude = amplitude;
+}
+
+void subcarriers::mirror(span<const sample> cells, double spin, span<sample> image)
+{
+    const double early = d_guard / 2.0;
+    synthesise(cells, early, 1);
+    for (sample& value : d_time) {
+        value = std::conj(value);
+    }
+    rotate(d_time, -spin * (early + size() / 2.0), spin, d_time);
+    analyse(d_time, early, 1, image);
+}
+
+subcarriers::window subcarriers::window_of(const timebase& time, size_t offset) const
+{
+    const double position = body_position(time, offset);
+    const double first = std::round(position - d_guard / 2.0);
+    return { first, position - first };
 }
 
 double subcarriers::body_position(const timebase& time, size_t offset) const
@@ -113,14 +150,13 @@ void subcarriers::read(span<const sample> signal,
                        float gain,
                        span<sample> cells)
 {
-    const double position = body_position(time, offset);
-    const double first = std::round(position - d_guard / 2.0);
+    const auto [first, early] = window_of(time, offset);
     if (!(first >= 0 && first + size() <= signal.size())) {
         std::fill(cells.begin(), cells.end(), sample());
         return;
     }
     const double spin = 2 * M_PI * time.frequency;
-    const double to_centre = position + size() / 2.0 - first;
+    const double to_centre = early + size() / 2.0;
     rotate(signal.subspan(static_cast<size_t>(first), size()),
            removed.spin * to_centre - removed.phase - spin * first,
            -spin - removed.spin,
@@ -128,7 +164,7 @@ void subcarriers::read(span<const sample> signal,
     if (const double drift = time.drift + removed.drift; drift != 0) {
         stretch(drift, d_time);
     }
-    analyse(d_time, position - first + removed.delay, gain, cells);
+    analyse(d_time, early + removed.delay, gain, cells);
 }
 
 } // namespace gr::cooprelay::kernels::air

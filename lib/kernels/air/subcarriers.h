@@ -22,6 +22,9 @@ inline int subcarrier_of(size_t cell, size_t cells)
     return static_cast<int>(cell) + (cell < (cells + 1) / 2 ? 1 : -static_cast<int>(cells));
 }
 
+//! Σ conj(a)·b
+sample correlation(span<const sample> a, span<const sample> b);
+
 //! out[n] = in[n]·exp(j·(phase + step·n)). The two may be the same span.
 void rotate(span<const sample> in, double phase, double step, span<sample> out);
 
@@ -42,6 +45,9 @@ public:
 
     //! The cells of one period of a signal, made earlier by \p delay.
     void analyse(span<const sample> period, double delay, float gain, span<sample> cells);
+
+    //! From now on, symbols also have this tone above their cells. The gain does not scale it.
+    void set_tone(size_t subcarrier, float amplitude);
 
     //! Write a symbol and its guard at \p offset of the segment. The carrier is left to the caller.
     void write(span<const sample> cells,
@@ -66,6 +72,16 @@ public:
               float gain,
               span<sample> cells);
 
+    //! The samples that read() takes: size() from `first` on, of which `early` precede the body.
+    struct window {
+        double first, early;
+    };
+    window window_of(const timebase& time, size_t offset) const;
+
+    //! What read() gives for conj(x(t))·exp(j·spin·t), if it gives \p cells for x(t). The symbol's
+    //! centre has t = 0. The two spans may be the same.
+    void mirror(span<const sample> cells, double spin, span<sample> image);
+
     //! From a symbol's offset to its centre.
     double centre() const { return d_guard + size() / 2.0; }
 
@@ -76,6 +92,8 @@ private:
 
     size_t d_cells;
     size_t d_guard;
+    size_t d_tone_subcarrier = 0;
+    float d_tone_amplitude = 0;
     dft d_forward;
     dft d_inverse;
     volk::vector<sample> d_time;

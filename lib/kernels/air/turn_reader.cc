@@ -18,16 +18,6 @@ constexpr float clear_agreement = 4;
 //! power. Tuned: it caps the SNR that a node is told at 70 dB.
 constexpr float least_noise_share = 1e-7F;
 
-//! Σ conj(a)·b
-sample correlation(span<const sample> a, span<const sample> b)
-{
-    sample sum = 0;
-    for (size_t i = 0; i < a.size(); ++i) {
-        sum += std::conj(a[i]) * b[i];
-    }
-    return sum;
-}
-
 } // namespace
 
 void read_chirp_pair(const schedule& plan,
@@ -86,6 +76,27 @@ double turn_reader::chirp_slope(const segment_samples& segment, size_t offset)
     return std::arg(correlation(d_up, d_down)) / static_cast<double>(d_plan.symbol_length());
 }
 
+void turn_reader::divide_out_image(const sender_image& image, size_t antennas)
+{
+    for (const bool is_up : { true, false }) {
+        const auto sent = [&](size_t cell) {
+            return is_up ? d_chirp[cell] : std::conj(d_chirp[cell]);
+        };
+        for (size_t cell = 0; cell < symbol_cells; ++cell) {
+            d_cells[cell] = sent(cell);
+        }
+        d_symbols.mirror(d_cells, image.spin, d_cells);
+        for (size_t pair = 0; pair < d_antennas * antennas; ++pair) {
+            const sample gain =
+                image.gain(pair % antennas, (is_up ? -0.5 : 0.5) * d_plan.symbol_length());
+            sample* cells = &(is_up ? d_up : d_down)[pair * symbol_cells];
+            for (size_t cell = 0; cell < symbol_cells; ++cell) {
+                cells[cell] /= 1.0F + gain * d_cells[cell] * std::conj(sent(cell));
+            }
+        }
+    }
+}
+
 float turn_reader::merge_chirps()
 {
     const auto cells = static_cast<float>(d_up.size());
@@ -138,6 +149,9 @@ void turn_reader::read_head(const segment_samples& segment,
     heard.head.reset();
     heard.has_body = false;
     read_chirps(segment, turn.offset, turn.antennas);
+    if (heard.image.is_known) {
+        divide_out_image(heard.image, turn.antennas);
+    }
     heard.noise = merge_chirps();
     heard.detected = d_estimator.estimate(d_raw, heard.noise / 2, heard.channel);
     if (!heard.detected) {

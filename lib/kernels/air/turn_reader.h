@@ -7,6 +7,7 @@
 #include "kernels/air/tracking.h"
 #include "kernels/air/word_codec.h"
 
+#include <array>
 #include <optional>
 
 namespace gr::cooprelay::kernels::air {
@@ -32,12 +33,28 @@ void read_chirp_pair(const schedule& plan,
                      span<sample> up,
                      span<sample> down);
 
+//! What a sender's IQ imbalance adds to the signal x of each antenna: gain·conj(x)·exp(j·spin·t),
+//! where t counts from that antenna's training.
+struct sender_image {
+    std::array<sample, max_antennas> gains{};
+    double spin = 0;          //!< radians per sample
+    double spin_variance = 0; //!< 0 once it is known for this burst
+    bool is_known = false;
+
+    sample gain(size_t antenna, double since) const
+    {
+        return gains[antenna] * sample(std::polar(1.0, spin * since));
+    }
+};
+
 //! What was found in one sender's turn. Only `noise` holds unless it was `detected`.
 struct heard_turn {
     turn_layout layout;
     bool detected = false;
-    float noise = 0; //!< per cell
+    float noise = 0;    //!< per cell
+    sender_image image; //!< as far as it is known before the turn is read
 
+    float payload_power = 1;       //!< against the training's, as far as that is known
     channel_estimate channel;      //!< its pairs are [receive][transmit]
     std::vector<sample> responses; //!< [receive][transmit][symbol_cells]
     carrier_fit carrier;
@@ -83,6 +100,7 @@ private:
     };
 
     void read_chirps(const segment_samples& segment, size_t offset, size_t antennas);
+    void divide_out_image(const sender_image& image, size_t antennas);
     //! Average the two chirps into d_raw. \returns the noise that their difference shows.
     float merge_chirps();
     void start_carrier(double frequency_variance, heard_turn& heard) const;

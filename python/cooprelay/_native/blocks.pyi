@@ -34,6 +34,10 @@ class _driver_guard(gnuradio.gr.gr_python.sync_block):
         """
         What the driver threw first, or None.
         """
+    def most_at_once(self) -> int:
+        """
+        The most samples of one call so far. A USRP's source gives a packet in each.
+        """
 class _node_socket(message_block):
     """
     Holds a node that can be exchanged.
@@ -156,6 +160,8 @@ class air_config:
     hops: [node], how far each is from the master; empty if all are within 2
     note_ranks: [end][node]; a node passes on that end's notes if it has them from a
         node of a lower rank. If empty, it repeats only what it hears from the end
+    lead_in: zeros ahead of a burst for a radio, in which its amplifier settles
+    phase_tone: send and follow a tone that shows the oscillators' phase noise
     """
     advance: float
     amplitude: float
@@ -168,10 +174,12 @@ class air_config:
     header_repeats: int
     hops: list[int]
     lanes: int
+    lead_in: int
     master: int
     network: network_config
     note_bytes: int
     note_ranks: list[list[int]]
+    phase_tone: bool
     prefix: int
     repeating_ends: list[int]
     rounds: int
@@ -260,6 +268,11 @@ class air_receiver_status:
     snr_db: [sender], smoothed; NaN if never heard
     heard: [sender], bursts heard
     snr_sums: [sender], the sum of their SNRs as ratios
+    power_sums: [sender], the sum of their powers, of full scale
+    level, noise_floor: the stream's mean power of late, and that at its quietest
+        times, of full scale; NaN for the first quarter of a second
+    clipped_share: the share of that time with samples at full scale
+    spoilt_rounds: rounds that were lost to this host's own faults
     seconds: the stream's length so far, with its gaps
     advance: the one in use, in samples
     knows_advance: whether that was given, or has been found
@@ -291,6 +304,9 @@ class air_receiver_status:
     def clipped_bursts(self) -> int:
         ...
     @property
+    def clipped_share(self) -> float:
+        ...
+    @property
     def drift_ppm(self) -> float:
         ...
     @property
@@ -312,6 +328,9 @@ class air_receiver_status:
     def knows_advance(self) -> bool:
         ...
     @property
+    def level(self) -> float:
+        ...
+    @property
     def locked(self) -> bool:
         ...
     @property
@@ -321,10 +340,16 @@ class air_receiver_status:
     def missed_slots(self) -> int:
         ...
     @property
+    def noise_floor(self) -> float:
+        ...
+    @property
     def offset_hz(self) -> float:
         ...
     @property
     def own_delay(self) -> float:
+        ...
+    @property
+    def power_sums(self) -> list[float]:
         ...
     @property
     def round(self) -> int:
@@ -352,6 +377,9 @@ class air_receiver_status:
         ...
     @property
     def snr_sums(self) -> list[float]:
+        ...
+    @property
+    def spoilt_rounds(self) -> int:
         ...
     @property
     def stale_rounds(self) -> int:
@@ -1501,6 +1529,8 @@ class master_run:
         node sought its advance; None unless it is among the first 40 heard
     heard_round: the latest round in which a payload came, or None
     master_round: the latest in which the master is known to have sent, or None
+    spoilt_rounds: the latest spans (first, end) of rounds that this host has
+        spoilt: it lost samples of them, or its node had fallen behind
     """
     @property
     def first_round(self) -> int:
@@ -1516,6 +1546,9 @@ class master_run:
         ...
     @property
     def settled_round(self) -> int | None:
+        ...
+    @property
+    def spoilt_rounds(self) -> list[tuple[int, int]]:
         ...
 class measured_draws:
     """

@@ -42,6 +42,10 @@ _HOST_SAMPLES_PER_SECOND = 8e6
 _SHORT_SLOT_SAMPLES = 1 << 16
 # Every lane has packets in its queues, and they must all fit the window of unconfirmed packets.
 _MOST_LANES_WITH_MEMORY = 16
+# srsLTE led its bursts on a B2xx with 400 to 600 µs.
+_USUAL_LEAD_IN = 0.0005
+# Two oscillators of 1.5° each leave an SNR of 29 dB, which costs a scheme that needs this 0.5 dB.
+_PHASE_NOISE_MATTERS_DB = 20
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,18 @@ class Air:
         "With lanes: auto, the seconds that data may take, which are two rounds; null balances "
         "them against goodput",
     )
+    lead_in: float | None = parameter(
+        None,
+        optional(Number(0, 5)),
+        "Seconds for which a radio is switched on before it sends; null is 0.0005, or a quarter "
+        "of the turnaround if that is less",
+    )
+    phase_tone: bool | str = parameter(
+        "auto",
+        Either(Choice("auto"), Flag()),
+        "Send a tone beside the signal, by which receivers remove phase noise; auto does for "
+        "16QAM and above",
+    )
 
     def __post_init__(self) -> None:
         if self.latency is not None and self.lanes != "auto":
@@ -102,7 +118,12 @@ class Air:
                 f"latency is {as_text(self.latency)}, which needs lanes: auto"
                 + f", not {as_text(self.lanes)}" * (self.lanes is not None)
             )
-        for key in ("lanes", "header_repeats"):  # GRC and Python give any value
+        for key in (
+            "lanes",
+            "header_repeats",
+            "lead_in",
+            "phase_tone",
+        ):  # GRC and Python give any value
             read_value(Air, key, getattr(self, key))
         if self.guard % 4:
             raise InputError(f"guard is {self.guard}, but must be a multiple of 4")
@@ -111,6 +132,11 @@ class Air:
             raise InputError(
                 f"turnaround is {as_text(self.turnaround)}, but must be at least "
                 f"{least / self.sample_rate:.3g} seconds with this sample_rate, guard and advance"
+            )
+        if (self.lead_in or 0) > self.turnaround / 2:
+            raise InputError(
+                f"lead_in is {as_text(self.lead_in)}, but must be at most half the turnaround, "
+                f"{self.turnaround / 2:g} seconds"
             )
         most = self.sample_rate / 8 / self.frequency * 1e6
         if self.tolerance_ppm > most:
@@ -142,12 +168,24 @@ class Air:
             start_delay=round(self.start_delay * self.sample_rate),
             first_round=rounds.start if rounds else 0,
             rounds=len(rounds or ()),
+            lead_in=int(self.lead_in_seconds * self.sample_rate),
+            phase_tone=self.has_phase_tone(network),
             **hops.forwarding_of(network)._asdict(),
         )
         config.lanes = self._choose_lanes(config) if self.lanes == "auto" else int(self.lanes or 0)
         if self.lanes == "auto" and network.rounds > 1:
             config.lanes = min(config.lanes, _MOST_LANES_WITH_MEMORY)
         return config
+
+    @property
+    def lead_in_seconds(self) -> float:
+        return min(_USUAL_LEAD_IN, self.turnaround / 4) if self.lead_in is None else self.lead_in
+
+    def has_phase_tone(self, network: Network) -> bool:
+        """Return `phase_tone`, or for `auto` whether phase noise would limit the scheme."""
+        if self.phase_tone == "auto":
+            return network.needed_snr_db >= _PHASE_NOISE_MATTERS_DB
+        return bool(self.phase_tone)
 
     def note_size(self, network: Network) -> int:
         """Return `note_bytes`, unless the network cannot do without notes."""
@@ -197,7 +235,8 @@ class Air:
     def settled(self, network: Network) -> Self:
         """Return these settings with the numbers that `auto` means for this network."""
         config = self.config(network)
-        numbers = {key: getattr(config, key) for key in ("header_repeats", "note_bytes")}
+        chosen = "header_repeats", "note_bytes", "phase_tone"
+        numbers = {key: getattr(config, key) for key in chosen}
         return replace(self, lanes=config.lanes or None, latency=None, **numbers)
 
     def check(self, network: Network) -> None:

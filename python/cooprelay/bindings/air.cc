@@ -58,7 +58,9 @@ void bind_air_config(py::module_& blocks)
         "repeating_ends: end nodes that repeat notes too\n"
         "hops: [node], how far each is from the master; empty if all are within 2\n"
         "note_ranks: [end][node]; a node passes on that end's notes if it has them from a\n"
-        "    node of a lower rank. If empty, it repeats only what it hears from the end")
+        "    node of a lower rank. If empty, it repeats only what it hears from the end\n"
+        "lead_in: zeros ahead of a burst for a radio, in which its amplifier settles\n"
+        "phase_tone: send and follow a tone that shows the oscillators' phase noise")
         .def_readwrite("network", &air_config::network)
         .def_readwrite("prefix", &air_config::prefix)
         .def_readwrite("master", &air_config::master)
@@ -83,6 +85,8 @@ void bind_air_config(py::module_& blocks)
         .def_readwrite("repeating_ends", &air_config::repeating_ends)
         .def_readwrite("hops", &air_config::hops)
         .def_readwrite("note_ranks", &air_config::note_ranks)
+        .def_readwrite("lead_in", &air_config::lead_in)
+        .def_readwrite("phase_tone", &air_config::phase_tone)
         .def("round_samples", &round_samples, "Samples from the start of one round to the next.")
         .def("slot_openings",
              &slot_openings,
@@ -119,7 +123,10 @@ void bind_receiver(py::module_& blocks)
         "settled_round: the first round in which all relays kept their turns and no\n"
         "    node sought its advance; None unless it is among the first 40 heard\n"
         "heard_round: the latest round in which a payload came, or None\n"
-        "master_round: the latest in which the master is known to have sent, or None")
+        "master_round: the latest in which the master is known to have sent, or None\n"
+        "spoilt_rounds: the latest spans (first, end) of rounds that this host has\n"
+        "    spoilt: it lost samples of them, or its node had fallen behind")
+        .def_readonly("spoilt_rounds", &master_run::spoilt_rounds)
         .def_readonly("first_round", &master_run::first_round)
         .def_readonly("last_round", &master_run::last_round)
         .def_readonly("settled_round", &master_run::settled_round)
@@ -145,6 +152,11 @@ void bind_receiver(py::module_& blocks)
         "snr_db: [sender], smoothed; NaN if never heard\n"
         "heard: [sender], bursts heard\n"
         "snr_sums: [sender], the sum of their SNRs as ratios\n"
+        "power_sums: [sender], the sum of their powers, of full scale\n"
+        "level, noise_floor: the stream's mean power of late, and that at its quietest\n"
+        "    times, of full scale; NaN for the first quarter of a second\n"
+        "clipped_share: the share of that time with samples at full scale\n"
+        "spoilt_rounds: rounds that were lost to this host's own faults\n"
         "seconds: the stream's length so far, with its gaps\n"
         "advance: the one in use, in samples\n"
         "knows_advance: whether that was given, or has been found\n"
@@ -174,6 +186,11 @@ void bind_receiver(py::module_& blocks)
         .def_readonly("snr_db", &status::snr_db)
         .def_readonly("heard", &status::heard)
         .def_readonly("snr_sums", &status::snr_sums)
+        .def_readonly("power_sums", &status::power_sums)
+        .def_readonly("level", &status::level)
+        .def_readonly("noise_floor", &status::noise_floor)
+        .def_readonly("clipped_share", &status::clipped_share)
+        .def_readonly("spoilt_rounds", &status::spoilt_rounds)
         .def_readonly("seconds", &status::seconds)
         .def_readonly("advance", &status::advance)
         .def_readonly("knows_advance", &status::knows_advance)

@@ -91,6 +91,7 @@ public:
         if (!d_has_failed) {
             attempt([&] { done = d_driver->work(count, in, out); });
         }
+        d_most_at_once = std::max<int>(d_most_at_once, done);
         return done;
     }
 
@@ -105,6 +106,8 @@ public:
     {
         return d_has_failed ? std::optional(d_failure) : std::nullopt;
     }
+
+    int most_at_once() const { return d_most_at_once; }
 
 private:
     pmt::pmt_t line_of(const pmt::pmt_t& port) const
@@ -145,6 +148,7 @@ private:
     const std::shared_ptr<gr::sync_block> d_driver;
     std::string d_failure; //!< written once, before d_has_failed
     std::atomic<bool> d_has_failed = false;
+    std::atomic<int> d_most_at_once = 0;
 };
 
 const binder driver_guard_bindings(tier::shared, [](py::module_& blocks, py::module_& /*kernels*/) {
@@ -156,6 +160,9 @@ const binder driver_guard_bindings(tier::shared, [](py::module_& blocks, py::mod
                  return gnuradio::make_block_sptr<driver_guard>(driver);
              }),
              "driver"_a)
+        .def("most_at_once",
+             &driver_guard::most_at_once,
+             "The most samples of one call so far. A USRP's source gives a packet in each.")
         .def("failure", &driver_guard::failure, "What the driver threw first, or None.");
 });
 

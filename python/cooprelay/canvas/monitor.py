@@ -40,7 +40,7 @@ def _headline(watch: Watch) -> str:
 class MonitorWindow(Qt.QWidget):
     """Make it before the flowgraph starts, and give it a `Watch` by `follow`."""
 
-    def __init__(self, top: Any) -> None:
+    def __init__(self, top: Any, spectrum: panels.Spectrum | None = None) -> None:
         super().__init__()
         self.headline = Qt.QLabel()
         self.headline.setTextFormat(Qt.Qt.PlainText)
@@ -61,7 +61,10 @@ class MonitorWindow(Qt.QWidget):
         grid = Qt.QGridLayout(self)
         grid.addWidget(self.headline, 0, 0, 1, 3)
         grid.addWidget(self.remark, 3, 0, 1, 3)
-        places = (1, 0), (1, 1, 1, 2), (2, 0), (2, 1), (2, 2)
+        places = [(1, 0), (1, 2) if spectrum else (1, 1, 1, 2), (2, 0), (2, 1), (2, 2)]
+        if spectrum:
+            self._panels.append(spectrum)
+            places.append((1, 1))
         for panel, place in zip(self._panels, places, strict=True):
             panel.widget.setMinimumSize(300, 240)
             panel.widget.setSizePolicy(Qt.QSizePolicy.Ignored, Qt.QSizePolicy.Ignored)

@@ -3,22 +3,25 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from typing import Any
 
 import gnuradio.qtgui as qtgui
 import numpy as np
 import pmt
-from gnuradio import gr
+from gnuradio import fft, gr
 from PyQt5 import Qt, sip
 
 # isort: split
 import pyqtgraph  # takes the Qt that has been imported
 
+from ..base.listener import Port
 from .watch import Watch
 
 HISTORY_SECONDS = 60
 _BLUE, _ORANGE, _GREEN = "#0072B2", "#D55E00", "#009E73"
 _LIMIT = 2
+_HOLD_SECONDS = 5
 
 
 class Constellation:
@@ -47,6 +50,31 @@ class Constellation:
             ]  # it keeps its points until others come
             points = pmt.init_c32vector(len(values), values)
             self._feeder.message_port_pub(pmt.intern("out"), pmt.cons(pmt.make_dict(), points))
+
+
+class Spectrum:
+    """GNU Radio's own sink on a radio's streams. Bursts are brief, so it also holds the maximum."""
+
+    def __init__(self, top: Any, streams: Sequence[Port], frequency: float, rate: float) -> None:
+        title = "Spectrum, and its maximum"
+        self._sink = qtgui.freq_sink_c(
+            512, fft.window.WIN_BLACKMAN_hARRIS, frequency, rate, title, len(streams), None
+        )
+        self._sink.set_y_axis(-130, 0)
+        self._sink.set_y_label("Level in a bin", "dBFS")
+        self._sink.set_fft_window_normalized(True)
+        self._sink.set_update_time(0.02)
+        self._sink.enable_max_hold(True)
+        self._sink.disable_legend()
+        self.widget = sip.wrapinstance(self._sink.qwidget(), Qt.QWidget)
+        self._cleared_at = 0.0
+        for antenna, stream in enumerate(streams):
+            top.connect(stream, (self._sink, antenna))
+
+    def show_state(self, _watch: Watch, seconds: float) -> None:
+        if seconds > self._cleared_at + _HOLD_SECONDS:
+            self._cleared_at = seconds
+            self._sink.clear_max_hold()
 
 
 class _Plot:

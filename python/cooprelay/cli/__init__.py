@@ -32,6 +32,7 @@ from . import (
     replay,
     reproduce,
     simulate,
+    sound,
     transfer,
 )
 
@@ -40,6 +41,7 @@ COMMANDS = (
     compare,
     transfer,
     node,
+    sound,
     replay,
     plot,
     dataset,

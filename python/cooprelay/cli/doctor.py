@@ -19,6 +19,7 @@ from ..base.errors import InputError, RunError
 from ..media.link import LinkFlowgraph
 from ..testbed import virtual
 from ..testbed.checks import checks_of
+from ..testbed.host import Host
 from ..testbed.settings import load_testbed
 from ..user_code import catalog
 from ..version import __version__
@@ -141,7 +142,7 @@ def run(args: argparse.Namespace) -> int:
     if args.testbed is None and (args.scenario or args.role or args.set or args.snr or args.seed):
         raise InputError("a scenario or a role is checked against a testbed; give --testbed too")
     status = 0
-    for check in CHECKS if args.testbed is None else _testbed_checks(args):
+    for check in _testbed_checks(args) if args.testbed is not None else (*CHECKS, *Host().checks()):
         try:
             print(f"ok   {check()}")
         except (InputError, RunError) as fault:

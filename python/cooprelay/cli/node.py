@@ -20,7 +20,7 @@ from ..testbed.node.saving import LOG as LOG
 from ..testbed.node.saving import Measurement, NodeLog
 from ..testbed.node.signature import sign
 from ..transfer.files import Output, open_input
-from . import cargo, on_air, options
+from . import cargo, gains, on_air, options
 from .console import print_progress
 from .simulate import print_results
 from .window import Window, check_display
@@ -36,6 +36,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--testbed", metavar="FILE|virtual", required=True, help="the radios")
     on_air.add_snr_argument(parser)
     on_air.add_record_argument(parser)
+    gains.add_arguments(parser)
+    parser.add_argument(
+        "--commands",
+        action="store_true",
+        help="take lines such as 'tx 40' from standard input, also if that is no terminal",
+    )
     cargo.add_arguments(parser)
     parser.add_argument(
         "--rounds", metavar="N", help="stop after so many, or when the network falls silent"
@@ -73,6 +79,7 @@ def _play(
     jobs: list[Job],
     limits: Limits,
     window: Window | None,
+    typed: gains.TypedGains,
     save: Callable[[], None],
 ) -> Ending:
     shown_at, can_save = time.monotonic(), True
@@ -80,7 +87,10 @@ def _play(
         job.start()
     with on_air.running(flowgraph) as ticks:
         print_progress(monitor.first_line())
+        if typed.is_open:
+            print_progress(gains.HINT)
         for _ in ticks:
+            typed.poll()
             if window and not window.is_open():
                 break
             flowgraph.check_radios()
@@ -107,6 +117,7 @@ def run(args: argparse.Namespace) -> int:
     scenario, point = on_air.one_point(args, "uhd")
     cargo.check_role(args, point.network())
     testbed = on_air.open_testbed(args.testbed, point)
+    testbed = gains.applied(testbed, args, [args.role], point.network().names)
     if args.gui:
         check_display()
     started = time.strftime("%Y%m%d-%H%M%S")
@@ -128,7 +139,8 @@ def run(args: argparse.Namespace) -> int:
             )
         else:
             jobs = cargo.attach_jobs(flowgraph.top, station, point.seed, file, output, args.flow)
-        window = Window(flowgraph.top, station, jobs, scenario.scheme.name) if args.gui else None
+        window = Window(flowgraph, args.role, jobs, scenario.scheme.name) if args.gui else None
+        typed = gains.TypedGains(flowgraph.usrps[args.role], args.commands)
         boards = [job.scoreboard for job in jobs if isinstance(job, Measuring)]
         folder = args.out or (
             Path("results", f"{scenario.name}-{args.role}-{started}") if boards else None
@@ -149,7 +161,7 @@ def run(args: argparse.Namespace) -> int:
 
         ending: Ending = "failed"
         try:
-            ending = _play(flowgraph, monitor, jobs, limits, window, save)
+            ending = _play(flowgraph, monitor, jobs, limits, window, typed, save)
         finally:
             for job in jobs:
                 job.stop()

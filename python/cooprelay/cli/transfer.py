@@ -21,7 +21,7 @@ from ..testbed.flowgraph import UhdFlowgraph
 from ..testbed.node.monitor import Monitor
 from ..transfer.files import FileReceiver, FileSender, Output, open_input
 from ..transfer.packets import attach_receiver, attach_sender
-from . import console, on_air, options
+from . import console, gains, on_air, options
 
 NAME = "transfer"
 
@@ -41,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     on_air.add_snr_argument(parser)
     on_air.add_record_argument(parser)
     parser.add_argument("--testbed", metavar="FILE|virtual", help="the radios, all on this host")
+    gains.add_arguments(parser)
     parser.add_argument(
         "--give-up",
         metavar="ROUNDS",
@@ -57,6 +58,8 @@ def _medium(args: argparse.Namespace) -> str:
             if medium == "uhd"
             else "--testbed is given, so --medium must be uhd"
         )
+    if medium == "waveform" and (args.tx_gain or args.rx_gain):
+        raise InputError("--tx-gain and --rx-gain are those of radios, and so need --testbed")
     return medium
 
 
@@ -68,6 +71,7 @@ def _flowgraph(args: argparse.Namespace, point: Point) -> WaveformFlowgraph | Uh
             network, point.key, None, point.medium, recorder=recorder, traffic=False, quiet=True
         )
     testbed = on_air.open_testbed(args.testbed, point, private=True)
+    testbed = gains.applied(testbed, args, network.names, network.names)
     return UhdFlowgraph(network, testbed, network.names, recorder, quiet=True)
 
 

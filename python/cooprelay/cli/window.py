@@ -5,11 +5,11 @@ import os
 import subprocess
 import sys
 from collections.abc import Sequence
-from typing import Any
 
-from ..air import Station
 from ..base.errors import InputError
+from ..testbed.flowgraph import UhdFlowgraph
 from ..testbed.node.jobs import Job
+from ..testbed.node.monitor import describe_levels
 
 _PROBE = "from PyQt5 import Qt; import pyqtgraph; from gnuradio import qtgui; Qt.QApplication([])"
 
@@ -30,18 +30,28 @@ def check_display() -> None:
 class Window:
     """Make it before the flowgraph starts, and call `is_open` many times a second."""
 
-    def __init__(self, top: Any, station: Station, jobs: Sequence[Job], title: str) -> None:
+    def __init__(self, flowgraph: UhdFlowgraph, role: str, jobs: Sequence[Job], title: str) -> None:
         from PyQt5 import Qt
 
+        from ..canvas.gain_controls import GainControls
         from ..canvas.monitor import MonitorWindow
+        from ..canvas.panels import Spectrum
         from ..canvas.watch import Watch, Watched
 
+        top, station = flowgraph.top, flowgraph.stations[role]
         self._application = Qt.QApplication.instance() or Qt.QApplication(["cooprelay"])
-        self._window = MonitorWindow(top)
+        air = station.air
+        spectrum = Spectrum(top, flowgraph.received(role), air.frequency, air.sample_rate)
+        self._window = MonitorWindow(top, spectrum)
+        self._window.layout().addWidget(GainControls(flowgraph.usrps[role]), 4, 0, 1, 3)
         self._window.setWindowTitle(f"{title}: {station.name}")
         nodes = {station.name: Watched(station.node, (station.receiver, "rx"))}
         meters = [job.meter for job in jobs]
-        self._window.follow(Watch(top, station.network, nodes, meters, station.receiver.status))
+        status = station.receiver.status
+        self._window.follow(
+            Watch(top, station.network, nodes, meters, status),
+            remark=lambda: "; ".join(describe_levels(status())),
+        )
         self._window.show()
 
     def is_open(self) -> bool:

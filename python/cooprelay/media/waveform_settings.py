@@ -110,6 +110,11 @@ class WaveformSettings(FrontEnd, Air):
     def note_size(self, network: Network) -> int:
         return super().note_size(self._placed(network))
 
+    def has_phase_tone(self, network: Network) -> bool:
+        """Oscillators without phase noise need none."""
+        is_noisy = any(self.overlaid(self.faults_of(x)).phase_noise_deg for x in network.names)
+        return (is_noisy or self.phase_tone != "auto") and super().has_phase_tone(network)
+
     def ever_sends(self, network: Network, name: str) -> bool:
         return any(name in slot.senders for slot in network.slots) or self.note_size(network) > 0
 

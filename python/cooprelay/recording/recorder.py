@@ -21,7 +21,7 @@ from .stream_log import DATA as DATA
 from .stream_log import META as META
 from .stream_log import StreamLog
 
-FORMAT = "1.5.0"
+FORMAT = "1.6.0"
 PAYLOAD = ".payload"
 
 
@@ -97,15 +97,24 @@ class Recorder:
         except OSError as error:
             raise InputError(f"cannot record to {folder}: {error.strerror}") from None
 
-    def tap(self, top: Any, station: Station, ports: Sequence[Port]) -> None:
-        """Record a station's receive antennas, or with no `ports` only what it sends."""
+    def tap(
+        self, top: Any, station: Station, ports: Sequence[Port], radio: dict[str, Any] | None = None
+    ) -> None:
+        """Record a station's receive antennas, or with no `ports` only what it sends.
+
+        `radio` describes its USRP, and is read again when the recording is closed.
+        """
+        fields = self._fields(station)
+        if radio:
+            hardware = f"USRP {radio['model']}, serial {' and '.join(radio['serials'])}"
+            fields |= {"core:hw": hardware, "cooprelay:radio": radio}
         base = self.folder / station.name
         refuse_overwriting(self.folder, [station.name])
         try:
             for flow in station.network.flows_from(station.name):
                 self._logs.append(_PayloadLog(top, station, flow, self.folder))
             if ports:
-                self._logs.append(StreamLog(top, station, ports, base, self._fields(station)))
+                self._logs.append(StreamLog(top, station, ports, base, fields))
         except OSError as error:
             raise InputError(f"cannot record to {self.folder}: {error.strerror}") from None
 

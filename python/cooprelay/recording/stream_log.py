@@ -12,7 +12,9 @@ import os
 import shutil
 import tempfile
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 from typing import IO, Any
@@ -32,6 +34,8 @@ LONGEST_GAP = 30
 
 # Samples that may wait for the interpreter without holding up a radio.
 _SLACK = 1 << 19
+# Samples wait in memory while the disk stalls, up to so many seconds of them or so many bytes.
+_BACKLOG_SECONDS, _BACKLOG_BYTES = 4, 1 << 29
 # Bursts are reported in order, but for the few slots by which a new lock can reach back.
 _UNSORTED_BURSTS = 256
 _CATCH_UP_SECONDS = 2
@@ -58,7 +62,8 @@ class _Writer(gr.sync_block):
 
     Only the first is dated by the host. The others follow by the count of samples, lost ones
     included, because a host's clock is too coarse and a simulated air does not keep to it.
-    The stock file sink is of no use here: on a full disk it ends the whole stream.
+    The stock file sink is of no use here: on a full disk it ends the whole stream. Another thread
+    does the writing, so that a disk that stalls does not hold up a radio.
     """
 
     def __init__(
@@ -66,8 +71,12 @@ class _Writer(gr.sync_block):
     ) -> None:
         super().__init__("cooprelay_recorder", [np.complex64] * antennas, None)
         self._file, self._rate, self._write = file, rate, write
+        self.taken = 0
         self.written = 0
         """Samples of each antenna. They stop when the disk is full."""
+        self._disk = ThreadPoolExecutor(1, "cooprelay recorder")
+        self._backlog: deque[tuple[int, Future[None]]] = deque()  # each with its first sample
+        self._most_waiting = min(_BACKLOG_SECONDS * rate, _BACKLOG_BYTES / 8 / antennas)
         self.is_running = False
         self._began = 0.0
         self._lost = 0
@@ -84,9 +93,7 @@ class _Writer(gr.sync_block):
 
     def work(self, inputs: list[Any], _outputs: list[Any]) -> int:
         count = min(map(len, inputs))
-        if not self._file.add(np.stack([each[:count] for each in inputs], axis=1).tobytes()):
-            return count
-        self.written += count
+        samples, captures = np.stack([each[:count] for each in inputs], axis=1).tobytes(), []
         tags = self.get_tags_in_window(0, 0, count, pmt.intern("rx_time"))
         times = {tag.offset: pmt.to_python(tag.value) for tag in tags}
         if self.nitems_read(0) == 0:
@@ -97,8 +104,26 @@ class _Writer(gr.sync_block):
             if isinstance(device_time, tuple) and len(device_time) == 2:
                 self._count_losses(start, *device_time)
                 own = {"cooprelay:rx_time": device_time}
-            self._write(self._place(start) | own)
+            captures.append(self._place(start) | own)
+        self._backlog.append((self.taken, self._disk.submit(self._store, samples, count, captures)))
+        self.taken += count
+        self._await_disk(self._most_waiting)
         return count
+
+    def _store(self, samples: bytes, count: int, captures: list[dict[str, Any]]) -> None:
+        if self._file.add(samples):
+            self.written += count
+            for capture in captures:
+                self._write(capture)
+
+    def _await_disk(self, most_waiting: float) -> None:
+        backlog = self._backlog
+        while backlog and (backlog[0][1].done() or self.taken - backlog[0][0] > most_waiting):
+            backlog.popleft()[1].result()
+
+    def finish(self) -> None:
+        self._disk.shutdown()
+        self._await_disk(0)
 
     def _seconds(self, start: int) -> float:
         return self._began + (start + self._lost) / self._rate
@@ -138,7 +163,8 @@ class StreamLog:
         self._station = station
         self._data, self._meta = GrowingFile(base.with_suffix(DATA)), base.with_suffix(META)
         self._fields = fields | {"core:num_channels": len(ports)}
-        self._meta.write_bytes(_head(self._fields) + _END)
+        self._first_head = _head(self._fields)
+        self._meta.write_bytes(self._first_head + _END)
         self._annotations = tempfile.TemporaryFile(dir=base.parent)  # noqa: SIM115 - see close()
         self._unsorted: list[tuple[int, int, dict[str, Any]]] = []
         self._arrivals = itertools.count()
@@ -196,14 +222,15 @@ class StreamLog:
             return
         received = max(self._slacks[0].nitems_written(0), self._station.receiver.nitems_read(0))
         deadline = time.monotonic() + _CATCH_UP_SECONDS
-        while self._writer.written < received and time.monotonic() < deadline:
-            if self._data.fault or not self._writer.is_running:
+        while self._writer.taken < received and time.monotonic() < deadline:
+            if not self._writer.is_running:
                 return
             time.sleep(0.001)
 
     def close(self) -> None:
-        self._listener.drain()
         with closing(self._data), self._annotations:
+            self._writer.finish()
+            self._listener.drain()
             self._spool(keep=0)
             if self._fault:
                 raise self._fault
@@ -211,7 +238,7 @@ class StreamLog:
                 checksum = {"core:sha512": sha512_of(data)}
             with self._meta.open("rb") as so_far, replacing(self._meta) as whole:
                 whole.write(_head(self._fields | checksum))
-                so_far.seek(len(_head(self._fields)))
+                so_far.seek(len(self._first_head))
                 shutil.copyfileobj(so_far, whole)
                 whole.seek(-len(b"]}\n"), os.SEEK_CUR)  # into the empty list of annotations
                 self._annotations.seek(0)

@@ -18,9 +18,10 @@ from ..media.link import LinkFlowgraph
 from ..model.description import Node
 from ..model.network import Network
 from .budget import describe_round
+from .host import Host
 from .packets import PACKET_SECONDS, packet_samples
 from .settings import Testbed
-from .shared_time import await_pulse, set_shared_time
+from .shared_time import await_pulse, pulsed_boards, set_shared_time
 from .usrp import Usrp
 
 # Seconds to allow for samples to reach the host and a burst to reach the radio.
@@ -74,7 +75,8 @@ def answer_times(network: Network, air: Air | None = None) -> dict[str, float]:
     return longest
 
 
-def _await_samples(usrp: Usrp) -> None:
+def _await_samples(usrp: Usrp) -> int:
+    """Return the samples in a packet."""
     top, store = gr.top_block("cooprelay doctor"), blocks.null_sink(gr.sizeof_gr_complex)
     for index in range(len(usrp.channels)):
         top.connect((usrp.guarded_source, index), (store, index))
@@ -87,41 +89,46 @@ def _await_samples(usrp: Usrp) -> None:
         top.stop()
         top.wait()
     usrp.raise_failure()
+    return usrp.guarded_source.most_at_once()
 
 
-def _radio(testbed: Testbed, node: Node, for_other_hosts: bool) -> str:
+def _radio(testbed: Testbed, node: Node, for_other_hosts: bool, packets: dict[str, int]) -> str:
     usrp = Usrp(testbed, node)
-    settings, model = usrp.settings, usrp.model
     findings = [
-        f"{node.name}: {model} with {node.transmit_antennas} transmit and {node.receive_antennas} "
-        f"receive antennas, tuned to {testbed.air.frequency / 1e6:g} MHz"
+        f"{node.name}: {usrp.model} {' and '.join(usrp.description['serials'])} with "
+        f"{node.transmit_antennas} transmit and {node.receive_antennas} receive antennas, tuned "
+        f"to {testbed.air.frequency / 1e6:g} MHz"
     ]
-    if settings.clock_source != "internal":
-        findings.append(f"locked to its {settings.clock_source} reference")
-    if settings.time_source != "internal":
-        await_pulse(usrp)
-        findings.append("gets its PPS")
+    clocks = dict.fromkeys(usrp.settings.sources("clock_source"))
+    findings += [f"locked to its {clock} reference" for clock in clocks if clock != "internal"]
+    for board in pulsed_boards(usrp):
+        await_pulse(usrp, board)
+    findings += ["gets its PPS"] * bool(pulsed_boards(usrp))
+    findings += ["has one time on all boards"] * (len(usrp.boards) > 1)
     if testbed.air.timing == "shared":
         set_shared_time([usrp], for_other_hosts)
         findings.append("takes the shared time")
-    _await_samples(usrp)
-    return ", ".join([*findings, "gives samples"])
+    packets[node.name] = _await_samples(usrp)
+    return ", ".join([*findings, f"gives samples in packets of {packets[node.name]}"])
 
 
-def _turnaround(testbed: Testbed, network: Network, roles: Sequence[str]) -> str:
+def _turnaround(
+    testbed: Testbed, network: Network, roles: Sequence[str], packets: dict[str, int]
+) -> str:
+    """`packets` has the samples in a packet of each radio that could be opened."""
     times = answer_times(network, testbed.air)
     role = max(roles, key=times.__getitem__)
-    packet = packet_samples(testbed.air) / testbed.air.sample_rate
-    have, need = testbed.air.turnaround, times[role] + packet + TRANSPORT
+    packet = max(packets.values(), default=packet_samples(testbed.air)) / testbed.air.sample_rate
+    have, way = testbed.air.turnaround, TRANSPORT + testbed.air.lead_in_seconds
     facts = f"turnaround is {1e3 * have:g} ms, and {role} decodes in {1e3 * times[role]:.1f} ms"
     radio = testbed.radios.get(role)
     if radio and radio.is_virtual and radio.arguments.get("patience") != "0":
         return f"{facts}; virtual radios wait for their host"
-    if have < need:
+    if have < times[role] + packet + way:
         raise RunError(
             f"{facts} on this host. With {1e3 * packet:.2g} ms for a packet to fill and "
-            f"{1e3 * TRANSPORT:g} ms for the way to and from the radio, set turnaround to at least "
-            f"{times[role] + max(packet, PACKET_SECONDS) + TRANSPORT + 5e-4:.3f}"
+            f"{1e3 * way:g} ms for the way to and from the radio and the lead-in, set turnaround "
+            f"to at least {times[role] + max(packet, PACKET_SECONDS) + way + 5e-4:.3f}"
             + (", or have fewer lanes" if testbed.air.lanes_of(network) > 1 else "")
         )
     return facts
@@ -139,10 +146,13 @@ def checks_of(
 ) -> Iterator[Callable[[], str]]:
     """Yield functions that each return a finding, or raise InputError or RunError."""
     for_other_hosts = len(set(roles)) < len(network.nodes if network else testbed.radios)
+    packets: dict[str, int] = {}
     for role in roles:
         node = network.nodes[network.index(role)] if network else _any_node(testbed, role)
-        yield partial(_radio, testbed, node, for_other_hosts)
+        yield partial(_radio, testbed, node, for_other_hosts, packets)
+    # After the radios, because a B2xx shows its USB speed only once its firmware is loaded.
+    yield from Host().checks(testbed.radios[role] for role in roles if role in testbed.radios)
     if network:
         testbed.air.check(network)
         yield partial(describe_round, network, testbed.air)
-        yield partial(_turnaround, testbed, network, roles)
+        yield partial(_turnaround, testbed, network, roles, packets)

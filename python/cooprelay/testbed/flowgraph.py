@@ -11,6 +11,7 @@ from gnuradio import gr
 from ..air import Air, Station
 from ..air.station import Antennas
 from ..base.errors import InputError, RunError
+from ..base.listener import Port
 from ..base.notices import tell, tell_once
 from ..base.supervised import SupervisedTopBlock
 from ..media.medium import UhdMedium
@@ -31,7 +32,7 @@ def check_roles(network: Network, testbed: Testbed, roles: Sequence[str]) -> Non
         testbed.check(network.nodes[network.index(role)])
     for index, role in enumerate(roles):
         for other in roles[:index]:
-            if testbed.radios[role].identity == testbed.radios[other].identity:
+            if testbed.radios[role].shares_a_board(testbed.radios[other]):
                 with testbed.blame(role, "device"):
                     raise InputError(f"{role} and {other} name the same radio on one host")
 
@@ -96,9 +97,13 @@ class UhdFlowgraph(RecordedFlowgraph):
         self.usrps, self.events = open_radios(self.top, network, testbed, antennas)
         if recorder:
             for role, station in self.stations.items():
-                source, count = self.usrps[role].guarded_source, len(station.antennas.fed)
-                recorder.tap(self.top, station, [(source, n) for n in range(count)])
+                recorder.tap(self.top, station, self.received(role), self.usrps[role].description)
         self._checked_at = time.monotonic()
+
+    def received(self, role: str) -> list[Port]:
+        """Return the stream of each of a role's receive antennas."""
+        count = len(self.stations[role].antennas.fed)
+        return [(self.usrps[role].guarded_source, antenna) for antenna in range(count)]
 
     def check_radios(self) -> None:
         """Call this now and then. It raises RunError if a radio has failed or fallen silent."""

@@ -2,7 +2,9 @@
 """One role's radio as the stock UHD blocks, set up and checked before anything is sent."""
 
 import gc
+import math
 import re
+import socket
 import time
 import traceback
 import weakref
@@ -13,17 +15,21 @@ from typing import Any
 from .._native import blocks
 from ..air import LENGTH_TAG
 from ..base.errors import InputError, RunError
-from ..base.parameters import as_text
+from ..base.parameters import Choice, as_text
 from ..model.description import Node
 from .driver import load_uhd
-from .packets import receive_arguments
-from .settings import Testbed
+from .host import Host
+from .packets import receive_arguments, usb_frames
+from .settings import GAIN_KEYS, Testbed
+from .shared_time import align_boards
 
 _LOCK_SECONDS = 3
 # A radio has failed after so many checks in a row at which its clock ran, but no sample came.
 _SILENT_LOOKS = 30
 # gr-uhd starts a stream of several channels 0.1 s ahead, so samples can follow a stop that late.
 _STRAGGLER_SECONDS = 0.15
+# More than the samples that can wait for the host.
+_TIME_JUMP_SECONDS = 0.5
 # What UHD's exceptions become in Python, and how those begin that come from the cable.
 _THROWN = RuntimeError, ValueError, LookupError
 _CABLE_FAULT = re.compile("IOError|OSError|USBError")
@@ -49,7 +55,7 @@ class Usrp:
     """Opening one transmits nothing. UHD would quietly clip a setting; here that is an error.
 
     In a flowgraph, connect `guarded_source` and `guarded_sink`. They stand for `source` and `sink`,
-    and keep what UHD throws for `raise_failure`.
+    and keep what UHD throws for `raise_failure`. `description` is what results and recordings keep.
     """
 
     def __init__(self, testbed: Testbed, node: Node) -> None:
@@ -60,6 +66,7 @@ class Usrp:
         self.is_lost = False
         self._testbed = testbed
         self._samples = 0
+        self._time_ahead = math.nan
         self._silent_at: set[float] = set()
         try:
             with self.answering():
@@ -73,7 +80,10 @@ class Usrp:
     def _set_up(self) -> None:
         self._open()
         self.model: str = self.source.get_usrp_info(0)["mboard_id"]
-        self._set_references()
+        for board in self.boards:
+            self._set_references(board)
+        if len(self.boards) > 1:  # before any stream, whose start is a time on the first board
+            align_boards(self)
         self._make_streamers()
         stopped_at = time.monotonic()
         for block, prefix in ((self.source, "rx"), (self.sink, "tx")):
@@ -81,6 +91,21 @@ class Usrp:
         # Discard what was under way: its time would be taken for that of the next stream.
         time.sleep(max(stopped_at + _STRAGGLER_SECONDS - time.monotonic(), 0))
         self.source.stop()
+        self.description = self._describe()
+
+    def _describe(self) -> dict[str, Any]:
+        indices = range(len(self.channels))
+        serials = (self.source.get_usrp_info(index)["mboard_serial"] for index in indices)
+        return {
+            "model": self.model,
+            "serials": list(dict.fromkeys(serials)),
+            "frequency": self.source.get_center_freq(0),
+            "sample_rate": self.source.get_samp_rate(),
+            **{key: self.gains(key) for key in GAIN_KEYS},
+            "gain_changes": [],
+            "host": socket.gethostname(),
+            "uhd_version": self.uhd.get_version_string(),
+        }
 
     def _let_go(self, error: BaseException | None) -> None:
         """Close the radio, which the exception would otherwise keep open as long as it lives."""
@@ -122,12 +147,30 @@ class Usrp:
                 if key != "device" and _CABLE_FAULT.search(reason):
                     raise
                 if "No devices found" in reason:
-                    reason = (
-                        "UHD finds no such radio. Check its cable, power and address, and that it "
-                        "is not open in another process"
-                    )
+                    reason = f"UHD finds no such radio. {self._why_not_found()}"
                 text = f"{self.role}'s {key} is {as_text(value)}{but}: {reason}"
                 raise InputError(text) from None
+
+    def _why_not_found(self) -> str:
+        return Host().hiding(self.settings) or (
+            "Check its cable, power and address, and that it is not open in another process"
+        )
+
+    def _discover(self) -> str:
+        """Return the device argument that names this host's only radio of the type."""
+        found = [
+            each.to_string() for each in self.uhd.find(self.uhd.device_addr(self.settings.device))
+        ]
+        # A radio with two network cables answers on each.
+        serials = sorted({serial for x in found for serial in re.findall(r"\bserial=([^,]+)", x)})
+        if not serials:
+            raise LookupError("No devices found")
+        if len(serials) > 1:
+            raise LookupError(
+                f"this host finds {len(serials)} such radios. Leave out discover, and add "
+                + " or ".join(f"serial={serial}" for serial in serials)
+            )
+        return f"serial={serials[0]}"
 
     def _stream(self, arguments: str = "") -> Any:
         return self.uhd.stream_args("fc32", args=arguments, channels=list(self.channels))
@@ -138,36 +181,50 @@ class Usrp:
             gc.collect()  # else UHD may hand out the dead one, which an old exception still holds
         _opened.add(self)
         with self._setting("device", device):
+            if self.settings.discover:
+                device += f",{self._discover()}"
+            if self.settings.is_on_usb and "num_recv_frames" not in self.settings.arguments:
+                device += f",num_recv_frames={usb_frames(self._testbed.air, len(self.channels))}"
             self.source = self.uhd.usrp_source(device, self._stream())
             dropping = self._stream("underflow_policy=next_burst")
             self.sink = self.uhd.usrp_sink(device, dropping, LENGTH_TAG)
-        if self.settings.subdev:
-            with self._setting("subdev", self.settings.subdev):
-                self.source.set_subdev_spec(self.settings.subdev, 0)
-                self.sink.set_subdev_spec(self.settings.subdev, 0)
-        with self._setting("channels", self.channels):
-            for block in (self.source, self.sink):
-                if max(self.channels) >= (count := len(block.get_subdev_spec(0).split())):
+        self.boards = range(self.source.get_num_mboards())
+        for block in (self.source, self.sink):
+            for board in self.boards if self.settings.subdev else ():
+                with self._setting("subdev", self.settings.subdev):
+                    block.set_subdev_spec(self.settings.subdev, board)
+            with self._setting("channels", self.channels):
+                count = sum(len(block.get_subdev_spec(board).split()) for board in self.boards)
+                if max(self.channels) >= count:
                     raise InputError(
                         f"{self.role} would use the channels {as_text(self.channels)}, "
                         f"but its radio has {count}"
                     )
 
-    def _set_references(self) -> None:
-        clock, pulses = self.settings.clock_source, self.settings.time_source
+    def board_name(self, board: int) -> str:
+        return f"{self.role}'s radio" if len(self.boards) == 1 else f"{self.role}'s board {board}"
+
+    def source_of(self, key: str, board: int) -> str:
+        """Return a board's `clock_source` or `time_source`."""
+        sources = self.settings.sources(key)
+        return sources[min(board, len(sources) - 1)]
+
+    def _set_references(self, board: int) -> None:
+        clock, pulses = (self.source_of(key, board) for key in ("clock_source", "time_source"))
         with self._setting("clock_source", clock):
-            self._require_source("clock_source", clock, self.source.get_clock_sources(0))
-            self.source.set_clock_source(clock, 0)
+            self._require_source("clock_source", clock, self.source.get_clock_sources(board))
+            self.source.set_clock_source(clock, board)
         with self._setting("time_source", pulses):
-            offered = self.source.get_time_sources(0)
+            offered = self.source.get_time_sources(board)
             self._require_source("time_source", pulses, offered)
             has_no_own = pulses == "internal" and pulses not in offered  # as an N2xx
-            self.source.set_time_source("none" if has_no_own else pulses, 0)
+            self.source.set_time_source("none" if has_no_own else pulses, board)
         if clock != "internal":
             sensor = "mimo_locked" if clock == "mimo" else "ref_locked"
-            self._await_lock(sensor, f"its {clock} 10 MHz. Check the cable and the level")
+            self._await_lock(board, sensor, f"its {clock} 10 MHz. Check the cable and the level")
         if "gpsdo" in (clock, pulses):
-            self._await_lock("gps_locked", "GPS. Check the antenna; a cold start takes minutes")
+            advice = "Check the antenna; a cold start takes minutes"
+            self._await_lock(board, "gps_locked", f"GPS. {advice}")
 
     def _require_source(self, key: str, value: str, offered: list[str]) -> None:
         allowed = ["internal", *(name for name in ("external", "gpsdo", "mimo") if name in offered)]
@@ -176,11 +233,11 @@ class Usrp:
                 f"{key} is {value}, but must be one of {', '.join(allowed)} on {self.role}'s radio"
             )
 
-    def _await_lock(self, sensor: str, what: str) -> None:
-        if sensor in self.source.get_mboard_sensor_names(0) and not _comes_true(
-            lambda: self.source.get_mboard_sensor(sensor, 0).to_bool(), _LOCK_SECONDS
+    def _await_lock(self, board: int, sensor: str, what: str) -> None:
+        if sensor in self.source.get_mboard_sensor_names(board) and not _comes_true(
+            lambda: self.source.get_mboard_sensor(sensor, board).to_bool(), _LOCK_SECONDS
         ):
-            raise RunError(f"{self.role}'s radio does not lock to {what}")
+            raise RunError(f"{self.board_name(board)} does not lock to {what}")
 
     def _require_within(self, key: str, value: float, allowed: Any) -> None:
         if not allowed.start() <= value <= allowed.stop():
@@ -214,7 +271,7 @@ class Usrp:
             )
         for index in range(len(self.channels)):
             self._tune(block, index)
-            self._set_gain(block, f"{prefix}_gain", index)
+            self._set_first_gain(f"{prefix}_gain", index)
             self._set_antenna(block, f"{prefix}_antenna", index)
 
     def _tune(self, block: Any, index: int) -> None:
@@ -236,15 +293,54 @@ class Usrp:
                 "radio's power and reference, or try another frequency"
             )
 
-    def _set_gain(self, block: Any, key: str, index: int) -> None:
-        gain, allowed = self.settings.per_channel(key, index), block.get_gain_range(index)
+    def _block_of(self, key: str) -> Any:
+        return self.sink if key == "tx_gain" else self.source
+
+    def _antennas_of(self, key: str) -> range:
+        return range(self.node.transmit_antennas if key == "tx_gain" else len(self.channels))
+
+    def gain_limits(self, key: str, index: int = 0) -> tuple[float, float]:
+        """Return the least and the most `tx_gain` or `rx_gain`, by the radio and the testbed."""
+        allowed = self._block_of(key).get_gain_range(index)
+        least, step, most = allowed.start(), allowed.step(), getattr(self.settings, f"max_{key}")
+        if most is None or most >= allowed.stop():
+            return least, allowed.stop()
+        # A radio rounds to its nearest step, which may lie above the maximum.
+        return least, least + step * math.floor((most - least) / step + 1e-9) if step else most
+
+    def _checked_gain(self, key: str, gain: float, index: int) -> float:
+        self.settings.check_gain(key, gain)
+        self._require_within(key, gain, self._block_of(key).get_gain_range(index))
+        return min(gain, self.gain_limits(key, index)[1])
+
+    def _set_first_gain(self, key: str, index: int) -> None:
+        block, (least, most) = self._block_of(key), self.gain_limits(key, index)
+        gain = self.settings.per_channel(key, index)
         if gain is None:
-            gain = (allowed.start() + allowed.stop()) / 2
-        if key == "tx_gain" and index >= self.node.transmit_antennas:
-            gain = allowed.start()  # it sends zeros, and should leak little
+            gain = min((least + block.get_gain_range(index).stop()) / 2, most)
+        if index not in self._antennas_of(key):
+            gain = least  # it sends zeros, and should leak little
         with self._setting(key, gain):
-            self._require_within(key, gain, allowed)
-            block.set_gain(gain, index)
+            block.set_gain(self._checked_gain(key, gain, index), index)
+
+    def gains(self, key: str) -> list[float]:
+        """Return each antenna's `tx_gain` or `rx_gain`, as the radio has it."""
+        with self.answering():
+            return [self._block_of(key).get_gain(index) for index in self._antennas_of(key)]
+
+    def set_gain(self, key: str, gain: float, *, is_step: bool = False) -> None:
+        """Change all antennas' `tx_gain` or `rx_gain`, also while they run.
+
+        With `is_step` the gain is added to each. If any would be out of range, none is changed.
+        """
+        Choice(*GAIN_KEYS).read("the gain's name", key)
+        before = self.gains(key)
+        with self.answering():
+            wanted = [self._checked_gain(key, gain + x * is_step, n) for n, x in enumerate(before)]
+            for index, value in enumerate(wanted):
+                self._block_of(key).set_gain(value, index)
+        if (after := self.gains(key)) != before:
+            self.description["gain_changes"].append({"rx_time": self.seconds(), key: after})
 
     def _set_antenna(self, block: Any, key: str, index: int) -> None:
         antenna = self.settings.per_channel(key, index)
@@ -258,10 +354,10 @@ class Usrp:
                 )
             block.set_antenna(antenna, index)
 
-    def seconds(self) -> float:
+    def seconds(self, board: int = 0) -> float:
         """Return the radio's time."""
         with self.answering():
-            return float(self.source.get_time_now(0).get_real_secs())
+            return float(self.source.get_time_now(board).get_real_secs())
 
     def raise_failure(self) -> None:
         """Raise RunError if UHD has thrown in a flowgraph."""
@@ -269,11 +365,21 @@ class Usrp:
             if (failure := guard.failure()) is not None:
                 raise self._lost(failure)
 
+    def _follow_the_cable(self) -> None:
+        """The radio at its other end may set the time, of which gr-uhd would tell nobody."""
+        rate = self._testbed.air.sample_rate
+        before, self._time_ahead = self._time_ahead, self.seconds() - self._samples / rate
+        if not abs(self._time_ahead - before) < _TIME_JUMP_SECONDS:
+            with self.answering():
+                self.source.set_samp_rate(rate)  # it then tags the next sample with its time
+
     def check_stream(self) -> None:
         """Raise RunError if the running radio has gone. Call it about once a second."""
         self.raise_failure()
         if (samples := self.source.nitems_written(0)) != self._samples:
             self._samples, self._silent_at = samples, set()
+            if self.source_of("time_source", 0) == "mimo":
+                self._follow_the_cable()
             return
         self._silent_at.add(seconds := self.seconds())
         if len(self._silent_at) >= _SILENT_LOOKS and seconds > min(self._silent_at) + 1:

@@ -32,10 +32,16 @@ def _decibels(power: float) -> str:
     return f"{10 * math.log10(max(power, 1e-25)):.4f}"
 
 
-def _model(node: Node) -> dict[str, object]:
+def _has_two_boards(node: Node) -> bool:
     """No B210 has more than two channels, and two of them cannot be joined; two X310s can."""
-    antennas = max(node.transmit_antennas, node.receive_antennas)
-    return {"product": "B210"} if antennas <= 2 else {"product": "X310", "channels": 4}
+    return max(node.transmit_antennas, node.receive_antennas) > 2
+
+
+def _model(node: Node, ppm: float) -> dict[str, object]:
+    if _has_two_boards(node):
+        boards = {"addr0": node.name, "addr1": f"{node.name[:30]}+1"}
+        return {**boards, "product": "X310", "reference_ppm": ppm}
+    return {"serial": node.name, "product": "B210", "ppm": ppm}
 
 
 def _fades(network: Network) -> bool:
@@ -79,8 +85,8 @@ def _device(network: Network, air: Air, index: int, shared: dict[str, object]) -
     level_db = _PATH_DB - excess_db
     # The signal fills half of the band, and so meets half of the noise.
     noise = 2 * node.noise * _AIR.amplitude**2 * 10 ** (level_db / 10)
-    arguments = {"type": VIRTUAL_TYPE, "serial": node.name, **_model(node), **shared}
-    arguments |= {"ppm": _PPM[index % len(_PPM)], "noise_db": _decibels(min(noise, 1e5))}
+    arguments = {"type": VIRTUAL_TYPE, **_model(node, _PPM[index % len(_PPM)]), **shared}
+    arguments |= {"noise_db": _decibels(min(noise, 1e5))}
     arguments |= {"path_db": "off", f"path_db.{node.name}": _PATH_DB}
     for link in incoming:
         path = {"path_db": level_db, **_path(link, network, air)}
@@ -112,8 +118,15 @@ def virtual_testbed(
     if _fades(network):
         shared |= _round_grid(network, settings)
     radios = {
-        node.name: Radio(_device(network, settings, index, shared), tx_gain=0, rx_gain=0)
+        node.name: Radio(
+            _device(network, settings, index, shared),
+            tx_gain=0,
+            rx_gain=0,
+            clock_source=source,
+            time_source=source,
+        )
         for index, node in enumerate(network.nodes)
+        for source in ["external" if _has_two_boards(node) else "internal"]
     }
     return Testbed(NAME, settings, radios)
 

@@ -22,6 +22,9 @@ struct master_run {
     std::optional<std::uint64_t> settled_round;
     std::optional<std::uint64_t> heard_round;  //!< the latest in which a payload came
     std::optional<std::uint64_t> master_round; //!< the latest in which the master is known to send
+    //! The latest spans [first, end) of rounds that this host has spoilt: it lost samples of them,
+    //! or its node had fallen behind.
+    std::vector<std::pair<std::uint64_t, std::uint64_t>> spoilt_rounds;
 };
 
 struct air_receiver_status {
@@ -56,6 +59,13 @@ struct air_receiver_status {
     std::vector<master_run> runs;
     std::vector<std::vector<std::uint8_t>> signatures; //!< by node, the latest; empty if none came
     std::vector<int> foreign_nodes; //!< the senders of foreign bursts, by their own numbers
+
+    std::uint64_t spoilt_rounds = 0; //!< in all runs
+    std::vector<double> power_sums;  //!< by sender: its bursts' powers, of full scale
+    // Of the last quarter of a second or round, and NaN until then. Powers are of full scale.
+    float level = NAN;
+    float noise_floor = NAN;   //!< the power at the quietest times, in the whole band
+    float clipped_share = NAN; //!< of the time, in steps of 128 samples
 };
 
 /*!

@@ -43,6 +43,9 @@ struct air_config {
     std::vector<int> hops;           //!< by node: how far it is from the master
     //! [end][node]: a node passes on that end's notes if it has them from a node of a lower rank.
     std::vector<std::vector<int>> note_ranks;
+
+    std::size_t lead_in = 0; //!< zeros ahead of a burst for a radio, in which its amplifier settles
+    bool phase_tone = false; //!< send and follow a tone that shows the oscillators' phase noise
 };
 
 //! Samples from the start of one round to the next. \throws std::invalid_argument if there is none.

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What one node's radio and air interface measure, in words."""
 
+import math
 from typing import Any
 
 from ...base.decibels import to_db
+from ...base.notices import counted_as
 from ..budget import describe_round
 from ..flowgraph import UhdFlowgraph
 from .scoreboard import YOUNG_ROUNDS
@@ -19,7 +21,7 @@ _ADVICE = {
     "lost_packets": "samples went missing between host and radio. Check the cable and its MTU",
     "foreign_bursts": "they belong to another schedule, which follows from the scheme, its "
     "parameters and the testbed file",
-    "stale_rounds": "the node fell behind its radio, so they were dropped, and count as lost. "
+    "stale_rounds": "the node fell behind its radio, so they were dropped. "
     "Raise turnaround for all nodes, or give the process a core of its own",
     "clipped_bursts": "they reached the receiver's full scale, which distorts them. "
     "Lower its rx_gain, or the senders' tx_gain",
@@ -36,10 +38,21 @@ _RANGING_ROUNDS = 8
 _SELDOM = 0.9
 
 
+def describe_levels(status: Any) -> list[str]:
+    """Say what an air receiver hears, for a user who is setting up gains."""
+    if math.isnan(status.level):
+        return []
+    level, floor = (f"{to_db(max(x, 1e-20)):.0f} dBFS" for x in (status.level, status.noise_floor))
+    clipping = f"clipping {status.clipped_share:.1%} of the time"
+    return [f"level {level}, noise floor {floor}", *[clipping] * (status.clipped_share > 0)]
+
+
 class Monitor:
     def __init__(self, flowgraph: UhdFlowgraph, role: str) -> None:
         self._station, self._events = flowgraph.stations[role], flowgraph.events[role]
+        self.radio = flowgraph.usrps[role].description
         self._offset_sum, self._offset_bursts = 0.0, 0
+        self._headers_shown = 0
         self.differences: dict[str, list[str]] = {}
         """By node, the parts of its signature that have at any time differed from this node's."""
         self.update()
@@ -146,6 +159,10 @@ class Monitor:
             offset = f"carrier {self.status.offset_hz:+.0f} Hz"
             parts = [f"round {self.status.round}", snr, offset, *traffic]
             parts += [f"advance {self.status.advance:.0f}"] * self.status.knows_advance
+        headers = self.status.bursts - self.status.bad_headers
+        if headers == self._headers_shown or not self.status.locked:
+            parts += describe_levels(self.status)
+        self._headers_shown = headers
         parts += [f"{key.replace('_', ' ')} {n}" for key, n in self.faults().items() if n]
         return f"{self._station.name}: {'; '.join(parts + self._strangers() + self._hints())}"
 
@@ -155,6 +172,8 @@ class Monitor:
             for key, count in self.faults().items()
             if count
         ]
+        if spoilt := self.status.spoilt_rounds:
+            faults.append(f"this host, and not the channel, spoilt {counted_as(spoilt, 'round')}")
         texts = (
             faults
             + [f"{text}. {_AGREE}" for text in self._strangers()]
@@ -174,10 +193,12 @@ class Monitor:
             "bursts_sent": self._station.transmitter.status().bursts,
             "bursts_heard": self.status.bursts,
             "bad_headers": self.status.bad_headers,
+            "spoilt_rounds": self.status.spoilt_rounds,
             "missed_slots": self.status.missed_slots,
             "acquisitions": self.status.acquisitions,
             "advance": round(self.status.advance, 1) if self.status.knows_advance else None,
             "seldom_heard": {name: round(share, 3) for name, share in self.seldom_heard().items()},
             "differences": self.differences,
             **self.faults(),
+            "radio": self.radio,
         }

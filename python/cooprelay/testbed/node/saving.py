@@ -60,6 +60,8 @@ class Measurement:
         """Return what sets the run apart from the scheme's curve, and the reason as a clause."""
         if differing := " and ".join(self._monitor.differences):
             return f"not valid: {differing} differed", "the nodes differed"
+        if self._monitor.radio["gain_changes"]:
+            return "not valid: gain changed", "a gain was changed while it counted"
         if self._board.is_too_short:
             return "not valid: too short", "it ended before the network had settled"
         return seldom_heard_mark(
@@ -105,6 +107,11 @@ class Measurement:
             lines.append(f"This run is marked and kept apart, because {reason}.")
         if lost := board.lost_rounds:
             lines.append(f"Counted as errors: {counted_as(lost, 'round')} that carried nothing.")
+        if spoilt := board.spoilt_rounds:
+            lines.append(
+                f"Not counted: {counted_as(spoilt, 'round')} that this host spoilt, because it "
+                "lost samples or fell behind."
+            )
         if left_out := board.tally()[1]:
             lines.append(
                 f"Not counted: {counted_as(left_out, 'round')} in which the network was settling, "

@@ -29,6 +29,9 @@ def send_test_bits(top: Any, station: Station, flow: Flow, seed: int) -> None:
 class Scoreboard:
     """Counts a destination's errors. A round that it skipped counts as all wrong.
 
+    A round that its own host spoilt says nothing of the channel, and is only counted in
+    `spoilt_rounds`.
+
     The lanes of a round count as one draw of the fading. It keeps only sums, as long as
     `counts` or `tally` is called now and then. With `has_readings` it measures the node's too.
     """
@@ -48,6 +51,7 @@ class Scoreboard:
         self._next_round: int | None = None
         self._errors = dict.fromkeys(self._reader.counter.units, 0)
         self._frames = 0
+        self.spoilt_rounds = 0
         self._all = self._earlier_runs = self._counted = Series()
         # The counted rounds and those after them, which count once the source is heard again. It is
         # None until the source has been heard in this run.
@@ -88,7 +92,15 @@ class Scoreboard:
         for unit, wrong in played.wrong.items():
             self._errors[unit] += rounds * int(wrong.sum())
 
-    def _add_skipped(self, numbers: range) -> None:
+    def _add_skipped(self, numbers: range, run: master_run) -> None:
+        start = numbers.start
+        for first, end in run.spoilt_rounds:
+            if spoilt := range(max(first, start), min(end, numbers.stop)):
+                self._add_lost(range(start, spoilt.start))
+                self.spoilt_rounds, start = self.spoilt_rounds + len(spoilt), spoilt.stop
+        self._add_lost(range(start, numbers.stop))
+
+    def _add_lost(self, numbers: range) -> None:
         at_once = _TRIALS_AT_ONCE // self.lanes if self.network.rounds == 1 else 1
         for first in numbers[::at_once]:
             rounds = min(numbers.stop - first, at_once)
@@ -113,8 +125,11 @@ class Scoreboard:
             self._counted = self._pending = self._earlier_runs
             self._is_settled = True
         if self._next_round is not None:
-            self._add_skipped(range(self._next_round, number))
+            self._add_skipped(range(self._next_round, number), run)
         self._next_round = number + 1
+        if any(first <= number < end for first, end in run.spoilt_rounds):
+            self.spoilt_rounds += 1
+            return
 
         # Few bits may be guessed right, as when the source has stopped, so a payload must come.
         is_guessed = played.wrong[1].mean() > _GUESSWORK * self.flow.bits
