@@ -81,11 +81,22 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- id: lead_in
+  label: lead_in
+  dtype: raw
+  default: None
+  hide: part
+- id: phase_tone
+  label: phase_tone
+  dtype: raw
+  default: '"auto"'
+  hide: part
 
 value: ${ cooprelay.Air(sample_rate=sample_rate, frequency=frequency, turnaround=turnaround, timing=timing,
   guard=guard, amplitude=amplitude, tolerance_ppm=tolerance_ppm, advance=advance, header_repeats=header_repeats,
   note_bytes=note_bytes, automatic_gain=automatic_gain, start_delay=start_delay,
-  automatic_advance=automatic_advance, lanes=lanes, latency=latency) }
+  automatic_advance=automatic_advance, lanes=lanes, latency=latency, lead_in=lead_in,
+  phase_tone=phase_tone) }
 
 asserts:
 - ${ 1000 <= sample_rate <= 1e+09 }
@@ -104,7 +115,8 @@ templates:
   var_make: self.${id} = ${id} = cooprelay.Air(sample_rate=${sample_rate}, frequency=${frequency}, turnaround=${turnaround},
     timing='${timing}', guard=${guard}, amplitude=${amplitude}, tolerance_ppm=${tolerance_ppm}, advance=${advance},
     header_repeats=${header_repeats}, note_bytes=${note_bytes}, automatic_gain=${automatic_gain}, start_delay=${start_delay},
-    automatic_advance=${automatic_advance}, lanes=${lanes}, latency=${latency})
+    automatic_advance=${automatic_advance}, lanes=${lanes}, latency=${latency}, lead_in=${lead_in},
+    phase_tone=${phase_tone})
 
 documentation: |
   How a network goes on the air. The Air Channel, the Air Receiver and the Air Transmitter take this
@@ -139,5 +151,9 @@ documentation: |
   automatic_gain: Slowly scale receptions to the scheme's mean link gains.
 
   start_delay: Seconds from the first sample received to the first round.
+
+  lead_in: Seconds for which a radio is switched on before it sends. None is 0.0005, or a quarter of the turnaround if that is less.
+
+  phase_tone: Send a tone beside the signal, by which receivers remove phase noise: True, False, or "auto" for 16QAM and above.
 
 file_format: 1

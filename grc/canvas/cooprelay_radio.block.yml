@@ -22,6 +22,16 @@ parameters:
   dtype: string
   default: ''
   hide: part
+- id: tx_gain
+  label: tx_gain (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if tx_gain is None else 'none' }
+- id: rx_gain
+  label: rx_gain (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if rx_gain is None else 'none' }
 - id: receive_antennas
   label: Receive antennas
   dtype: int
@@ -51,7 +61,11 @@ asserts:
 
 templates:
   imports: from gnuradio import cooprelay
-  make: cooprelay.canvas.Radio(self, ${network}, ${testbed or None}, ${node})
+  make: cooprelay.canvas.Radio(self, ${network}, ${testbed or None}, ${node},
+    tx_gain=${tx_gain}, rx_gain=${rx_gain})
+  callbacks:
+  - set_gain('tx_gain', ${tx_gain})
+  - set_gain('rx_gain', ${rx_gain})
 
 documentation: |
   The USRP that the testbed has for the Station that rx leads to: the stock USRP Source and Sink, with
@@ -59,6 +73,9 @@ documentation: |
 
   Testbed: The ID of a Testbed block. If it is empty, the flowgraph's only one is taken. Without any,
   the radio is a virtual one, and a note says so.
+
+  tx_gain, rx_gain: None takes the testbed's. A slider changes them while the flowgraph runs, up to the
+  testbed's max_tx_gain and max_rx_gain.
 
   If the radio fails, the reason is printed and the flowgraph stops.
 

@@ -55,6 +55,7 @@ bool listener::listens_to(const segment_layout& layout) const
 }
 
 span<heard_turn*> listener::hear(const segment_samples& samples,
+                                 const phase_follower& phases,
                                  std::uint64_t round,
                                  const segment_layout& layout,
                                  double frequency_variance)
@@ -72,6 +73,7 @@ span<heard_turn*> listener::hear(const segment_samples& samples,
         const double share = place.node == d_plan.config().master ? master_share : 1;
         const double variance = frequency_variance + share * allowance * allowance;
         turn.image = d_images.of(place.node);
+        turn.tone = &phases.of(place.node);
         if (read_turn(samples, round, layout, place, variance, turn)) {
             d_images.learn(samples, turn);
             d_detected.push_back(&turn);
@@ -157,6 +159,28 @@ bool listener::read_signals(const heard_turn& turn, const segment_layout& layout
     return unpack_lanes(d_plan.config().network.slots[layout.slot], layout.lanes, body, d_signals);
 }
 
+void listener::find_filters(const segment_layout& layout, heard_turn& turn)
+{
+    turn.filters.clear();
+    const common_signal* signal = d_plan.config().common.get();
+    if (!signal || !d_plan.has_blocks() || !distortion_remover::is_needed(d_sending) ||
+        d_sending.size() < 2 || turn.layout.antennas > 1 || !read_signals(turn, layout)) {
+        return;
+    }
+    std::vector<float> controls(d_signals.controls.size() / layout.lanes);
+    turn.filters.resize(layout.lanes * d_plan.block_cells());
+    for (size_t lane = 0; lane < layout.lanes; ++lane) {
+        for (size_t index = 0; index < controls.size(); ++index) {
+            controls[index] = d_signals.controls[index * layout.lanes + lane];
+        }
+        const span<sample> response = span<sample>(turn.filters).row(lane, d_plan.block_cells());
+        if (d_signals.active[lane] && !signal->filter(turn.layout.node, controls, response)) {
+            turn.filters.clear();
+            return;
+        }
+    }
+}
+
 void listener::add_sender(const heard_turn& turn, const segment_layout& layout, sender& known)
 {
     if (!read_signals(turn, layout)) {
@@ -230,6 +254,9 @@ void listener::deliver(const segment_samples& samples,
             track_level(round);
         }
         d_images.follow(samples, layout, d_sending);
+        for (heard_turn* turn : d_sending) {
+            find_filters(layout, *turn);
+        }
         d_payload.read(
             samples, layout, d_sending, d_gain, { heard.samples, at.lanes, heard.length, layout });
         for (const heard_turn* turn : d_sending) {

@@ -23,6 +23,7 @@ public:
 
     //! Read the other nodes' turns. \returns those that held a burst, valid until the next call.
     span<kernels::air::heard_turn*> hear(const kernels::air::segment_samples& samples,
+                                         const kernels::air::phase_follower& phases,
                                          std::uint64_t round,
                                          const kernels::air::segment_layout& layout,
                                          double frequency_variance);
@@ -54,6 +55,7 @@ private:
     void add_sender(const kernels::air::heard_turn& turn,
                     const kernels::air::segment_layout& layout,
                     sender& known);
+    void find_filters(const kernels::air::segment_layout& layout, kernels::air::heard_turn& turn);
     void track_noise(float measured);
     void track_level(std::uint64_t round);
 

@@ -352,9 +352,8 @@ private:
         samples.time.start -= static_cast<double>(d_grid.begin());
         d_phase.steady(d_window, samples.time, layout);
         const span<heard_turn*> bursts =
-            d_listener.hear(samples, d_grid.round(), layout, d_grid.frequency_variance());
-        for (heard_turn* burst : bursts) {
-            burst->payload_power = d_phase.payload_power(burst->layout.node);
+            d_listener.hear(samples, d_phase, d_grid.round(), layout, d_grid.frequency_variance());
+        for (const heard_turn* burst : bursts) {
             report_burst(*burst, samples, layout);
         }
         if (!bursts.empty() && d_image_looks > 0) {

@@ -31,15 +31,33 @@ inline void write_state(const kernels::dd_ofdm::relay_state& state, size_t lane,
     }
 }
 
+inline bool is_a_state(size_t controls)
+{
+    const size_t further = controls - relay_controls;
+    return controls >= relay_controls && further % controls_per_tap == 0 &&
+           further / controls_per_tap < dd_ofdm_config::max_signalled_taps;
+}
+
+//! \p value gives each of the relay's control values by its index.
+template <typename Value>
+kernels::dd_ofdm::relay_state read_state(size_t controls, const Value& value)
+{
+    kernels::dd_ofdm::relay_state state{ { value(0), value(1) }, { value(2), value(3) }, value(4) };
+    for (size_t at = relay_controls; at < controls; at += controls_per_tap) {
+        const float delay = std::abs(value(at)) < 1e6F ? value(at) : 0;
+        state.further[state.further_taps++] = { static_cast<int>(delay),
+                                                { value(at + 1), value(at + 2) } };
+    }
+    return state;
+}
+
 //! Refuse a reception that paths_of() could not read.
 inline void check_paths(const reception& heard, size_t length, size_t subcarriers)
 {
     heard.expect(1, length, subcarriers);
     const sender* relay = heard.from(dd_ofdm_config::relay);
     if (relay && !relay->active.empty()) {
-        const size_t further = relay->controls() - relay_controls;
-        require(relay->controls() >= relay_controls && further % controls_per_tap == 0 &&
-                    further / controls_per_tap < dd_ofdm_config::max_signalled_taps,
+        require(is_a_state(relay->controls()),
                 "the relay's burst must carry five control values, and three for each further tap");
     }
 }
@@ -55,12 +73,7 @@ inline kernels::dd_ofdm::paths paths_of(const reception& heard, size_t lane)
     if (const sender* relay = heard.from(dd_ofdm_config::relay); relay && relay->is_active(lane)) {
         const auto value = [&](size_t index) { return relay->control_value(index, lane); };
         paths.second_hop = relay->response(lane);
-        paths.relay = { { value(0), value(1) }, { value(2), value(3) }, value(4) };
-        for (size_t at = relay_controls; at < relay->controls(); at += controls_per_tap) {
-            const float delay = std::abs(value(at)) < 1e6F ? value(at) : 0;
-            paths.relay.further[paths.relay.further_taps++] = { static_cast<int>(delay),
-                                                                { value(at + 1), value(at + 2) } };
-        }
+        paths.relay = read_state(relay->controls(), value);
     }
     return paths;
 }

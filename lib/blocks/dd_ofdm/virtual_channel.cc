@@ -60,7 +60,39 @@ private:
     std::vector<float> d_weight;
 };
 
+class common_signal_impl : public common_signal
+{
+public:
+    explicit common_signal_impl(const dd_ofdm_config& config) : d_channel(config) {}
+
+    bool filter(int sender, span<const float> controls, span<sample> response) const override
+    {
+        const sample one = 1;
+        kernels::dd_ofdm::paths alone;
+        if (sender == dd_ofdm_config::source) {
+            alone.direct = { &one, 1 };
+        } else if (dd_ofdm::is_a_state(controls.size())) {
+            alone.second_hop = { &one, 1 };
+            alone.relay =
+                dd_ofdm::read_state(controls.size(), [&](size_t at) { return controls[at]; });
+        } else {
+            return false;
+        }
+        std::vector<float> weights(response.size());
+        d_channel.compute(alone, response, weights);
+        return true;
+    }
+
+private:
+    const kernels::dd_ofdm::virtual_channel d_channel;
+};
+
 } // namespace
+
+std::shared_ptr<common_signal> dd_ofdm_common_signal(const dd_ofdm_config& config)
+{
+    return std::make_shared<common_signal_impl>(kernels::dd_ofdm::checked(config));
+}
 
 dd_ofdm_virtual_channel::sptr dd_ofdm_virtual_channel::make(const dd_ofdm_config& config)
 {

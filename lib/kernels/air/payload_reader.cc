@@ -14,6 +14,7 @@ payload_reader::payload_reader(const schedule& plan, const turn_reader& turns)
       d_blocks(plan.block_cells(), oversampling * plan.block_cells(), plan.config().guard),
       d_gather(plan.block_cells(), dft::direction::inverse),
       d_scrambler(scrambler(plan.block_cells())),
+      d_distortion(plan, turns),
       d_cells(plan.block_cells()),
       d_scratch(d_blocks.size())
 {
@@ -62,7 +63,7 @@ void payload_reader::read(const segment_samples& segment,
                           const lane_rows<sample>& samples)
 {
     find_common(layout, senders);
-    prepare_streams(layout, senders, segment.antennas);
+    d_distortion.prepare(layout, senders, d_common, segment.antennas, gain);
     d_received.resize(segment.antennas * d_cells.size());
     const auto cells_at = [this](size_t antenna) {
         return span<sample>(d_received).row(antenna, d_cells.size());
@@ -76,79 +77,11 @@ void payload_reader::read(const segment_samples& segment,
                           gain / d_plan.cell_amplitude(),
                           cells_at(antenna));
         }
-        remove_images(layout, block);
+        d_distortion.remove(block, d_received);
         for (size_t antenna = 0; antenna < segment.antennas; ++antenna) {
             store_block(block, cells_at(antenna), samples[antenna]);
         }
     }
-}
-
-void payload_reader::prepare_streams(const segment_layout& layout,
-                                     span<heard_turn*> senders,
-                                     size_t antennas)
-{
-    const auto has_image = [](const heard_turn* sender) { return sender->image.is_known; };
-    if (std::none_of(senders.begin(), senders.end(), has_image)) {
-        d_streams.clear();
-        return;
-    }
-    const size_t cells = d_cells.size();
-    const size_t middle = layout.blocks.size() / 2;
-    d_total.assign(cells, senders[0]->noise);
-    size_t count = 0;
-    for (const heard_turn* sender : senders) {
-        for (size_t tx = 0; tx < sender->layout.antennas; ++tx, count += has_image(sender)) {
-            d_streams.resize(std::max(d_streams.size(), count + 1));
-            stream& one = d_streams[count];
-            one.sender = sender;
-            one.antenna = tx;
-            one.responses.resize(antennas * cells);
-            const double since =
-                time_of(layout, middle) - d_turns.training_time(sender->layout, tx);
-            const double removed = d_common[middle].delay - sender->carrier.drift() * since;
-            for (size_t rx = 0; rx < antennas; ++rx) {
-                const span<sample> response = span<sample>(one.responses).row(rx, cells);
-                const size_t pair = rx * sender->layout.antennas + tx;
-                sender->channel.response(pair, removed, d_blocks, d_scratch, response);
-                add_power(response, sender->payload_power, d_total);
-            }
-        }
-    }
-    d_streams.resize(count);
-}
-
-void payload_reader::remove_images(const segment_layout& layout, size_t block)
-{
-    if (d_streams.empty()) {
-        return;
-    }
-    const size_t cells = d_cells.size();
-    const double time = time_of(layout, block);
-    d_images.assign(d_received.size(), 0);
-    for (const stream& one : d_streams) {
-        const span<const sample> responses = one.responses;
-        fill(0, d_cells);
-        for (size_t rx = 0; rx < responses.size() / cells; ++rx) {
-            add_matched(span<const sample>(d_received).row(rx, cells),
-                        responses.row(rx, cells),
-                        one.sender->payload_power,
-                        d_cells);
-        }
-        // The carrier's turn leaves the estimate, is conjugated with it, and comes on again.
-        const double measured = d_turns.training_time(one.sender->layout, one.antenna);
-        const double phase =
-            std::arg(one.sender->carrier.gain(time, measured)) - d_common[block].phase;
-        const sample gain = std::conj(one.sender->image.gain(one.antenna, time - measured) *
-                                      sample(std::polar(1.0, 2 * phase)));
-        for (size_t cell = 0; cell < cells; ++cell) {
-            d_cells[cell] *= gain / d_total[cell];
-        }
-        d_blocks.mirror(d_cells, one.sender->image.spin, d_cells);
-        for (size_t rx = 0; rx < responses.size() / cells; ++rx) {
-            add_product(d_cells, responses.row(rx, cells), span<sample>(d_images).row(rx, cells));
-        }
-    }
-    add_scaled(d_images, -1, d_received);
 }
 
 void payload_reader::store_block(size_t block, span<sample> cells, span<sample> samples)
@@ -194,6 +127,9 @@ void payload_reader::channel(const heard_turn& sender,
                 mean += sender.carrier.gain(time_of(layout, block), measured) *
                         std::polar(gain, static_cast<float>(-d_common[block].phase)) /
                         static_cast<float>(sharing);
+            }
+            if (!d_plan.has_blocks()) { // else the phase does not hold for all that share it
+                mean *= sender.tone->turn_at(layout.blocks[first]);
             }
             span<const sample> delayed = response;
             if (sharing < blocks) {

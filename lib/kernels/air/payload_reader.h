@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "kernels/air/distortion_remover.h"
 #include "kernels/air/lanes.h"
 #include "kernels/air/turn_reader.h"
 
@@ -35,16 +36,7 @@ public:
                  const lane_rows<sample>& out);
 
 private:
-    //! A transmit antenna whose image is known.
-    struct stream {
-        const heard_turn* sender;
-        size_t antenna;
-        std::vector<sample> responses; //!< [receive][cell]
-    };
-
     void find_common(const segment_layout& layout, span<heard_turn*> senders);
-    void prepare_streams(const segment_layout& layout, span<heard_turn*> senders, size_t antennas);
-    void remove_images(const segment_layout& layout, size_t block);
     void store_block(size_t block, span<sample> cells, span<sample> samples);
     double time_of(const segment_layout& layout, size_t block) const;
 
@@ -54,10 +46,8 @@ private:
     dft d_gather;
     std::vector<sample> d_scrambler;
     std::vector<subcarriers::correction> d_common; //!< by block
-    std::vector<stream> d_streams;
-    std::vector<float> d_total;      //!< by cell: the power of all senders and of the noise
+    distortion_remover d_distortion;
     volk::vector<sample> d_received; //!< [receive][cell]
-    volk::vector<sample> d_images;   //!< likewise
     volk::vector<sample> d_cells;
     volk::vector<sample> d_scratch;
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "kernels/air/phase_follower.h"
+#include "kernels/vector_math.h"
 
 #include <algorithm>
 #include <cmath>
@@ -21,9 +22,33 @@ float belief(double power, double noise)
 
 } // namespace
 
+const tone_track::sighting* tone_track::at(size_t offset) const
+{
+    const auto found = std::partition_point(
+        seen.begin(), seen.end(), [offset](const sighting& one) { return one.offset < offset; });
+    return found != seen.end() && found->offset == offset ? &*found : nullptr;
+}
+
+sample tone_track::turn_at(size_t offset) const
+{
+    const sighting* one = at(offset);
+    return one ? sample(std::polar(1.0, one->phase)) : 1;
+}
+
+const tone_track& phase_follower::of(int node) const
+{
+    static const tone_track none;
+    for (const track& sender : span<const track>(d_tracks).first(d_heard)) {
+        if (sender.turn->node == node) {
+            return sender;
+        }
+    }
+    return none;
+}
+
 phase_follower::shape::shape(size_t own_cells, size_t guard)
     : cells(own_cells),
-      sidebands(std::max<size_t>(bands * cells / symbol_cells, 1)),
+      sidebands(sidebands_of(cells)),
       wide(oversampling * cells - 2, oversampling * cells, guard),
       phase(2 * sidebands, oversampling * cells)
 {
@@ -42,15 +67,14 @@ void phase_follower::steady(span<sample> samples,
                             const timebase& time,
                             const segment_layout& layout)
 {
-    d_payload_powers.assign(d_plan.config().network.nodes.size(), 1);
+    d_heard = 0;
     if (!d_plan.has_tones(layout)) {
         return;
     }
-    size_t count = 0;
     size_t sharing = 0; // the senders of the later turns' one tone
     d_tracks.resize(std::max(d_tracks.size(), layout.turns.size()));
     for (const turn_layout& turn : layout.turns) {
-        track& sender = d_tracks[count];
+        track& sender = d_tracks[d_heard];
         sender.turn = &turn;
         sender.seen.clear();
         sender.sidebands.clear();
@@ -64,14 +88,14 @@ void phase_follower::steady(span<sample> samples,
             }
         }
         const bool is_heard = sender.seen.size() >= 2;
-        count += is_heard;
+        d_heard += is_heard;
         sharing += is_heard && turn.offset > 0;
     }
-    const span<track> senders = span<track>(d_tracks).first(count);
+    const span<track> senders = span<track>(d_tracks).first(d_heard);
 
     const auto for_each_shared_symbol = [&](const auto& visit) {
         auto pilot = layout.pilots.begin();
-        for (size_t block = 0; count > 0 && block < layout.blocks.size(); ++block) {
+        for (size_t block = 0; d_heard > 0 && block < layout.blocks.size(); ++block) {
             visit(layout.blocks[block], d_blocks);
             if (*pilot == layout.blocks[block] + d_plan.block_samples()) {
                 visit(*pilot++, d_symbols);
@@ -91,17 +115,17 @@ void phase_follower::steady(span<sample> samples,
         float in_blocks = 0;
         for (const sighting& own : sender.seen) {
             if (own.offset < layout.blocks.front()) {
-                turn_back(samples, time, { &sender, 1 }, own.offset);
+                turn_back(samples, time, { &sender, 1 }, own.offset, d_symbols);
             }
-            in_blocks += own.size == &d_blocks ? own.power : 0;
+            const bool is_block =
+                std::binary_search(layout.blocks.begin(), layout.blocks.end(), own.offset);
+            in_blocks += is_block ? own.power / static_cast<float>(own.cells) : 0;
         }
-        if (in_blocks > 0) {
-            d_payload_powers[sender.turn->node] =
-                in_blocks * symbol_cells /
-                (sender.seen[0].power * layout.blocks.size() * d_blocks.cells);
-        }
+        const float in_training = sender.seen[0].power / symbol_cells;
+        sender.payload_power = in_blocks > 0 ? in_blocks / in_training / layout.blocks.size() : 1;
     }
-    for_each_shared_symbol([&](size_t at, shape&) { turn_back(samples, time, senders, at); });
+    for_each_shared_symbol(
+        [&](size_t at, shape& size) { turn_back(samples, time, senders, at, size); });
 }
 
 void phase_follower::read(span<const sample> samples,
@@ -146,7 +170,7 @@ bool phase_follower::sight(size_t offset, shape& size, track& sender)
         sender.previous[antenna] = *tone_at(antenna);
     }
     const double phase = sender.seen.empty() ? 0 : sender.seen.back().phase + std::arg(turned);
-    sender.seen.push_back({ offset, &size, power, phase, sender.sidebands.size() });
+    sender.seen.push_back({ offset, size.cells, power, phase, sender.sidebands.size() });
     for (size_t k = 1; k <= size.sidebands; ++k) {
         sample above = 0;
         sample below = 0;
@@ -164,13 +188,15 @@ bool phase_follower::sight(size_t offset, shape& size, track& sender)
 
 void phase_follower::keep_phase_noise(track& sender) const
 {
-    const auto time_of = [](const sighting& one) { return one.offset + one.size->wide.centre(); };
+    const auto time_of = [this](const sighting& one) {
+        return static_cast<double>(one.offset + d_plan.config().guard + one.cells);
+    };
     const auto mean = [&](const auto& value_of) {
         double sum = 0;
         double cells = 0;
         for (const sighting& one : sender.seen) {
-            sum += value_of(one) * static_cast<double>(one.size->cells);
-            cells += static_cast<double>(one.size->cells);
+            sum += value_of(one) * static_cast<double>(one.cells);
+            cells += static_cast<double>(one.cells);
         }
         return sum / cells;
     };
@@ -184,19 +210,19 @@ void phase_follower::keep_phase_noise(track& sender) const
     double common_power = 0;
     double first_band = 0; // how many values its noise is the sum of
     for (sighting& one : sender.seen) {
-        const auto cells = static_cast<double>(one.size->cells);
+        const auto cells = static_cast<double>(one.cells);
         one.phase -= level + slope * (time_of(one) - middle);
         common_power += one.phase * one.phase * cells / static_cast<double>(sender.seen.size());
         // The line is a sawtooth within the window, which starts half a guard early.
-        const double step = 2 * M_PI / static_cast<double>(one.size->wide.size());
+        const double step = 2 * M_PI / (oversampling * cells);
         const std::complex<double> next = std::polar(1.0, -step);
         const std::complex<double> next_shift = std::polar(1.0, step * d_plan.config().guard / 2);
         std::complex<double> turn = 1;
         std::complex<double> shift = 1;
-        for (size_t k = 1; k <= one.size->sidebands; ++k) {
+        for (size_t k = 1; k <= sidebands_of(one.cells); ++k) {
             sample& value = sender.sidebands[one.first_sideband + k - 1];
             value -= sample(slope * (shift *= next_shift) / ((turn *= next) - 1.0));
-            const size_t band = (k * bands - 1) / one.size->sidebands;
+            const size_t band = (k * bands - 1) / sidebands_of(one.cells);
             power[band] += std::norm(value) * cells;
             first_band += band == 0;
         }
@@ -206,47 +232,42 @@ void phase_follower::keep_phase_noise(track& sender) const
                               largest_deviation * largest_deviation;
     for (sighting& one : sender.seen) {
         one.phase *= is_unwrapped ? belief(common_power, sender.noise[0] / first_band) : 0;
-        for (size_t k = 1; k <= one.size->sidebands; ++k) {
-            const size_t band = (k * bands - 1) / one.size->sidebands;
+        for (size_t k = 1; k <= sidebands_of(one.cells); ++k) {
+            const size_t band = (k * bands - 1) / sidebands_of(one.cells);
             sender.sidebands[one.first_sideband + k - 1] *= belief(power[band], sender.noise[band]);
         }
     }
 }
 
-void phase_follower::turn_back(span<sample> samples,
-                               const timebase& time,
-                               span<const track> senders,
-                               size_t at)
+void phase_follower::turn_back(
+    span<sample> samples, const timebase& time, span<track> senders, size_t at, shape& size)
 {
-    shape* size = nullptr;
     float power = 0;
     double common = 0;
+    d_phases.assign(2 * size.sidebands, 0);
+    const span<sample> upper = span<sample>(d_phases).first(size.sidebands);
     for (const track& sender : senders) {
-        const auto one = std::partition_point(sender.seen.begin(),
-                                              sender.seen.end(),
-                                              [at](const sighting& it) { return it.offset < at; });
-        if (one == sender.seen.end() || one->offset != at) {
-            continue;
-        }
-        if (!size) {
-            size = one->size;
-            d_phases.assign(2 * size->sidebands, 0);
-        }
-        power += one->power;
-        common += one->power * one->phase;
-        for (size_t k = 0; k < size->sidebands; ++k) {
-            d_phases[k] += one->power * sender.sidebands[one->first_sideband + k];
+        if (const sighting* one = sender.at(at)) {
+            power += one->power;
+            common += one->power * one->phase;
+            add_scaled({ &sender.sidebands[one->first_sideband], upper.size() }, one->power, upper);
         }
     }
-    if (!size) {
+    if (power == 0) {
         return;
+    }
+    for (track& sender : senders) {
+        if (const sighting* one = sender.at(at)) {
+            sender.seen[one - sender.seen.data()].phase -= common / power;
+            add_scaled(upper, -1 / power, { &sender.sidebands[one->first_sideband], upper.size() });
+        }
     }
     // Twice the real part of the upper sidebands is the whole of φ. A tone was read in this window,
     // so it lies within the samples.
-    const auto [first, early] = size->wide.window_of(time, at);
-    const size_t length = size->wide.size();
+    const auto [first, early] = size.wide.window_of(time, at);
+    const size_t length = size.wide.size();
     const span<const sample> wander =
-        size->phase.synthesise(d_phases, early, 2 * std::sqrt(static_cast<float>(length)) / power);
+        size.phase.synthesise(d_phases, early, 2 * std::sqrt(static_cast<float>(length)) / power);
     const sample back(std::polar(1.0, -common / power));
     for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
         sample* values =

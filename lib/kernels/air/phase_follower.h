@@ -4,9 +4,31 @@
 
 #include "kernels/air/subcarriers.h"
 
+#include <algorithm>
 #include <array>
 
 namespace gr::cooprelay::kernels::air {
+
+//! What one sender's tone shows of a segment.
+struct tone_track {
+    struct sighting {
+        size_t offset; //!< of the symbol
+        size_t cells;
+        float power;
+        double phase;          //!< Φ₀
+        size_t first_sideband; //!< where its Φₖ begin
+    };
+
+    //! That of the symbol at this offset, or null.
+    const sighting* at(size_t offset) const;
+    //! exp(jΦ₀) of that symbol, or 1.
+    sample turn_at(size_t offset) const;
+
+    const turn_layout* turn = nullptr;
+    std::vector<sighting> seen;
+    std::vector<sample> sidebands;
+    float payload_power = 1; //!< against that of the training
+};
 
 /*!
  * Takes phase noise out of a segment's samples, by the tone that each sender has above its cells.
@@ -15,7 +37,7 @@ namespace gr::cooprelay::kernels::air {
  * zₖ = jΦₖ, so Φₖ = (zₖ − conj z₋ₖ)/2j. Their sum (zₖ + conj z₋ₖ)/2 holds only noise, of the same
  * variance, which tells how far to believe Φₖ. Φ₀ is the tone's own phase, less a line through the
  * burst: the carrier's offset stays for the pilots to measure. Where senders overlap, the mean of
- * their phases is taken out, weighted by their power.
+ * their phases is taken out, weighted by their power. A tone follows its payload's power for that.
  */
 class phase_follower
 {
@@ -24,8 +46,13 @@ public:
 
     //! \p samples is [antenna][length]. Those of a sender without a tone stay as they are.
     void steady(span<sample> samples, const timebase& time, const segment_layout& layout);
-    //! After steady(): the power of a node's payload against its training, or 1 without a tone.
-    float payload_power(int node) const { return d_payload_powers[node]; }
+    //! After steady(): with the phase that is left in the samples. It is empty without a tone.
+    const tone_track& of(int node) const;
+    //! The Φₖ of a symbol with so many cells.
+    static size_t sidebands_of(size_t cells)
+    {
+        return std::max<size_t>(bands * cells / symbol_cells, 1);
+    }
 
 private:
     //! Sidebands are believed in so many bands on either side, each a 256th of the sample rate.
@@ -39,19 +66,8 @@ private:
         subcarriers phase;
     };
 
-    //! One sender's tone in one symbol.
-    struct sighting {
-        size_t offset;
-        shape* size;
-        float power;
-        double phase;          //!< Φ₀
-        size_t first_sideband; //!< where its Φₖ begin in the track's
-    };
-
-    struct track {
-        const turn_layout* turn;
-        std::vector<sighting> seen;
-        std::vector<sample> sidebands;
+    using sighting = tone_track::sighting;
+    struct track : tone_track {
         std::vector<sample> previous;    //!< the latest tone at each antenna
         std::array<double, bands> noise; //!< summed over the symbols, times their cells
     };
@@ -61,15 +77,15 @@ private:
     bool sight(size_t offset, shape& size, track& sender);
     //! Leave only the phase noise in a track, as far as it exceeds the noise.
     void keep_phase_noise(track& sender) const;
-    void
-    turn_back(span<sample> samples, const timebase& time, span<const track> senders, size_t at);
+    void turn_back(
+        span<sample> samples, const timebase& time, span<track> senders, size_t at, shape& size);
 
     const schedule& d_plan;
     const size_t d_antennas;
     const int d_node;
     shape d_symbols, d_blocks;
-    std::vector<float> d_payload_powers; //!< by node
     std::vector<track> d_tracks;
+    size_t d_heard = 0;          //!< of those
     std::vector<sample> d_cells; //!< [antenna][cell]
     std::vector<sample> d_phases;
 };

@@ -223,7 +223,8 @@ void sender_images::read_rest(const segment_samples& segment,
             const turn_layout& place = turn->layout;
             for (size_t tx = 0; tx < place.antennas; ++tx) {
                 const double measured = d_turns.training_time(place, tx);
-                const sample turned = boost * turn->carrier.gain(time, measured);
+                const sample turned = boost * turn->carrier.gain(time, measured) *
+                                      turn->tone->turn_at(layout.pilots[pilot]);
                 delay_cells(
                     span<const sample>(turn->responses).row(rx * place.antennas + tx, symbol_cells),
                     turn->carrier.drift() * (time - measured),

@@ -250,7 +250,8 @@ turn_reader::match_pilots(const heard_turn& heard, const segment_layout& layout,
         const size_t tx = pair % turn.antennas;
         const double measured = training_time(turn, tx);
         const sample* cells = &d_pilots[(pilot * d_antennas + pair / turn.antennas) * symbol_cells];
-        const sample gain = boost * heard.carrier.rotation(time, measured);
+        const sample gain = boost * heard.carrier.rotation(time, measured) *
+                            heard.tone->turn_at(layout.pilots[pilot]);
         delay_cells(span<const sample>(heard.responses).row(pair, symbol_cells),
                     heard.carrier.drift() * (time - measured),
                     d_cells);

@@ -4,6 +4,7 @@
 
 #include "kernels/air/channel_estimator.h"
 #include "kernels/air/fields.h"
+#include "kernels/air/phase_follower.h"
 #include "kernels/air/tracking.h"
 #include "kernels/air/word_codec.h"
 
@@ -51,10 +52,12 @@ struct sender_image {
 struct heard_turn {
     turn_layout layout;
     bool detected = false;
-    float noise = 0;    //!< per cell
-    sender_image image; //!< as far as it is known before the turn is read
+    float noise = 0;                  //!< per cell
+    sender_image image;               //!< as far as it is known before the turn is read
+    const tone_track* tone = nullptr; //!< needed for pilots and payload
+    //! [lane][cell]: what it sends, against the slot's common signal. Empty if that is not known.
+    std::vector<sample> filters;
 
-    float payload_power = 1;       //!< against the training's, as far as that is known
     channel_estimate channel;      //!< its pairs are [receive][transmit]
     std::vector<sample> responses; //!< [receive][transmit][symbol_cells]
     carrier_fit carrier;

@@ -24,6 +24,10 @@ class _block_runner:
         """
         Give the block a message, and return what it published, by port.
         """
+class _common_signal:
+    """
+    One signal that a slot's senders all send, each filtered.
+    """
 class _driver_guard(gnuradio.gr.gr_python.sync_block):
     """
     Stands in a flowgraph for a driver's source or sink, and ends its stream if that throws.
@@ -127,6 +131,7 @@ class _sizes:
     segment_payload: typing.ClassVar[int] = 16384
     smallest_packet_bits: typing.ClassVar[int] = 256
     subcarriers: typing.ClassVar[int] = 128
+    tone_grid: typing.ClassVar[int] = 64
     turnaround_margin: typing.ClassVar[int] = 72
 class air_config:
     """
@@ -191,6 +196,10 @@ class air_config:
     turnaround: int
     def __init__(self, **fields: typing.Any) -> None:
         ...
+    def _set_common_signal(self, signal: _common_signal) -> None:
+        """
+        Let receivers take out the distortion of each sender of this signal.
+        """
     def air_time(self) -> air_time:
         """
         What those samples are spent on.
@@ -2789,6 +2798,10 @@ class viterbi_decoder(stage):
 def _array_of(vector: pmt.pmt_python.pmt_base) -> numpy.typing.NDArray[typing.Any]:
     """
     A read-only view of a PMT vector.
+    """
+def _dd_ofdm_common_signal(config: dd_ofdm_config) -> _common_signal:
+    """
+    The source's symbols, which the relay sends too, through a filter.
     """
 def _has_lost_reader(running: gnuradio.gr.gr_python.block) -> bool:
     """

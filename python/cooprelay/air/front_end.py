@@ -48,7 +48,7 @@ class FrontEnd:
         """Return the share of a signal's power that one direction adds, by the setting that does.
 
         For sending, `amplitude` is the signal's RMS, of full scale. A receiver does not compress,
-        and cancels its own image.
+        and cancels its own image. What it takes out of the rest is not allowed for.
         """
         phase_noise = {"phase_noise_deg": math.radians(self.phase_noise_deg or 0) ** 2}
         if amplitude is None:

@@ -172,6 +172,8 @@ class Air:
             phase_tone=self.has_phase_tone(network),
             **hops.forwarding_of(network)._asdict(),
         )
+        if network.needs.common_signal:
+            config._set_common_signal(network.needs.common_signal(network.config))
         config.lanes = self._choose_lanes(config) if self.lanes == "auto" else int(self.lanes or 0)
         if self.lanes == "auto" and network.rounds > 1:
             config.lanes = min(config.lanes, _MOST_LANES_WITH_MEMORY)
@@ -183,8 +185,14 @@ class Air:
 
     def has_phase_tone(self, network: Network) -> bool:
         """Return `phase_tone`, or for `auto` whether phase noise would limit the scheme."""
+        has_room = network.dft_size % _sizes.tone_grid == 0
         if self.phase_tone == "auto":
-            return network.needed_snr_db >= _PHASE_NOISE_MATTERS_DB
+            return has_room and network.needed_snr_db >= _PHASE_NOISE_MATTERS_DB
+        if self.phase_tone and not has_room:
+            raise InputError(
+                f"phase_tone is true, which needs blocks of a multiple of {_sizes.tone_grid} "
+                f"subcarriers, but the scheme's have {network.dft_size}"
+            )
         return bool(self.phase_tone)
 
     def note_size(self, network: Network) -> int:

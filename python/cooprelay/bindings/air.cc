@@ -27,6 +27,8 @@ void bind_air_config(py::module_& blocks)
         .def_readonly("controls", &air_time::controls)
         .def_readonly("notes", &air_time::notes)
         .def_readonly("waiting", &air_time::waiting);
+    const py::class_<common_signal, std::shared_ptr<common_signal>> bound(
+        blocks, "_common_signal", "One signal that a slot's senders all send, each filtered.");
     config_class<air_config>(
         blocks,
         "air_config",
@@ -87,6 +89,13 @@ void bind_air_config(py::module_& blocks)
         .def_readwrite("note_ranks", &air_config::note_ranks)
         .def_readwrite("lead_in", &air_config::lead_in)
         .def_readwrite("phase_tone", &air_config::phase_tone)
+        .def(
+            "_set_common_signal",
+            [](air_config& config, const std::shared_ptr<common_signal>& signal) {
+                config.common = signal;
+            },
+            "signal"_a,
+            "Let receivers take out the distortion of each sender of this signal.")
         .def("round_samples", &round_samples, "Samples from the start of one round to the next.")
         .def("slot_openings",
              &slot_openings,

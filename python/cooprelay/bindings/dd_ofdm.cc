@@ -115,6 +115,11 @@ const binder dd_ofdm_bindings(tier::scheme, [](py::module_& blocks, py::module_&
         "    is the virtual multipath channel")
         .def(py::init(&dd_ofdm_virtual_channel::make), "config"_a);
 
+    blocks.def("_dd_ofdm_common_signal",
+               &dd_ofdm_common_signal,
+               "config"_a,
+               "The source's symbols, which the relay sends too, through a filter.");
+
     module.def(
         "amplify_with_loop",
         [](const array<sample>& heard, float gain, sample self_channel, size_t delay) {

@@ -28,6 +28,7 @@ const binder size_bindings(tier::foundation, [](py::module_& blocks, py::module_
              { "subcarriers", plain_subcarriers },
              { "samples_per_symbol", oversampling },
              { "turnaround_margin", burst_padding + least_lookahead },
+             { "tone_grid", tone_grid },
              { "pilot_spacing", pilot_spacing },
              { "segment_payload", segment_payload },
              { "segment_lanes", max_segment_lanes },

@@ -13,7 +13,7 @@ from ..model.network import Network
 from ..testbed import virtual
 from ..testbed.events import RadioEvents
 from ..testbed.flowgraph import CHECK_SECONDS, check_roles, open_radios
-from ..testbed.settings import Testbed
+from ..testbed.settings import GAIN, Testbed
 from ..testbed.usrp import Usrp
 from .antennas import StationEnd, nodes_of
 from .defaults import only_variable
@@ -23,10 +23,18 @@ class Radio(StationEnd):
     """The USRP that the testbed has for its station's node. It is opened at the start.
 
     Without a `testbed` it takes the flowgraph's. If there is none, it says so and is virtual.
+    `tx_gain` and `rx_gain` take the place of the testbed's.
     """
 
     def __init__(
-        self, top: Any, network: Network, testbed: Testbed | None = None, node: str = ""
+        self,
+        top: Any,
+        network: Network,
+        testbed: Testbed | None = None,
+        node: str = "",
+        *,
+        tx_gain: float | None = None,
+        rx_gain: float | None = None,
     ) -> None:
         super().__init__(top, "USRP Radio", node)
         chosen = testbed or only_variable(top, Testbed, "USRP Radio")
@@ -37,9 +45,16 @@ class Radio(StationEnd):
         self._testbed.air.check(network)
         # Earlier releases filled a virtual testbed into the field of a block that was dropped.
         self._may_be_mistaken = testbed is None or self.board.is_from_grc
+        self._gains = {"tx_gain": tx_gain, "rx_gain": rx_gain}
         self.usrp: Usrp | None = None
         self.events: RadioEvents
         self.has_stopped = self.board.has_stopped
+
+    def set_gain(self, key: str, gain: float | None) -> None:
+        """Change `tx_gain` or `rx_gain`, also while the flowgraph runs. None leaves it."""
+        if self.usrp and gain is not None:
+            self.usrp.set_gain(key, GAIN.read(key, gain))
+        self._gains[key] = gain
 
     def _tell_if_virtual(self) -> None:
         """A Testbed block says `virtual` on the canvas. Any other choice of it is hidden."""
@@ -63,7 +78,12 @@ class Radio(StationEnd):
             raise InputError("all USRP Radios of a flowgraph must have the same Testbed")
         check_roles(self._network, self._testbed, roles)
         antennas = {role: radio._prepare(role) for radio, role in zip(radios, roles, strict=True)}
-        usrps, events = open_radios(self.board.top, self._network, self._testbed, antennas)
+        testbed = self._testbed
+        for radio, role in zip(radios, roles, strict=True):
+            for key, gain in radio._gains.items():
+                if gain is not None:
+                    testbed = testbed.with_gain(role, key, GAIN.read(key, gain), str(radio))
+        usrps, events = open_radios(self.board.top, self._network, testbed, antennas)
         for radio, role in zip(radios, roles, strict=True):
             radio.usrp, radio.events = usrps[role], events[role]
 

@@ -37,7 +37,7 @@ def applied(
 ) -> Testbed:
     """Return the testbed with the options' gains. `roles` are those here, among all `names`."""
     for key in GAIN_KEYS:
-        flag, gains = flag_of(key), {}
+        flag, gains = flag_of(key), dict[str, float]()
         for given in sorted(getattr(args, key, None) or (), key=lambda text: "=" in text):
             role, is_named, text = given.rpartition("=")
             if is_named and role not in names:

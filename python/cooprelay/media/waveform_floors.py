@@ -21,14 +21,24 @@ _FLAT, _ECHOES, _ECHOES_IN_BLOCKS, _SHORTEST_GUARD = 87, 72, 48, 65
 _USELESS_DB = 60
 _DC_LEAK = from_db(-110)
 """What a receiver leaves of its DC offset."""
+_IMAGE_LEFT, _PHASE_NOISE_LEFT = from_db(-17), from_db(-12)
+"""What it leaves of a sender's image, and with a phase tone of the phase noise."""
 
 
-def _of_the_front_ends(medium: WaveformSettings, heard: Reception) -> Iterator[Interference]:
+def _of_the_front_ends(
+    medium: WaveformSettings, network: Network, heard: Reception
+) -> Iterator[Interference]:
+    has_tone = medium.has_phase_tone(network)
+    is_one_signal = len(heard.links) == 1 or network.needs.common_signal is not None
     radios = [(link.sender, link.gain, medium.amplitude) for link in heard.links]
     for name, power, amplitude in (*radios, (heard.receiver.name, heard.power, None)):
         own = medium.faults_of(name)
         radio = medium.overlaid(own)
         for key, share in radio.distortions(amplitude).items():
+            if key == "image_db":
+                share *= _IMAGE_LEFT + share if is_one_signal else 0.5
+            elif key == "phase_noise_deg" and has_tone and (is_one_signal or amplitude is None):
+                share *= _PHASE_NOISE_LEFT
             prefix = "waveform." if getattr(own, key) is None else f"waveform.nodes.{name}."
             yield Interference(
                 prefix + key, getattr(radio, key), "its distortion", share * power, True
@@ -80,7 +90,7 @@ def shortfalls(medium: WaveformSettings, network: Network) -> Iterator[tuple[flo
         if medium.guard == 8:
             ceiling_db = min(ceiling_db, _SHORTEST_GUARD)
         yield from floors.separation(heard, "the error of the channel estimates", ceiling_db)
-        yield from _of_the_front_ends(medium, heard)
+        yield from _of_the_front_ends(medium, network, heard)
         if any(link.moves for link in heard.links):
             yield _of_the_doppler(medium, network, lanes, heard)
 

@@ -18,7 +18,7 @@ from .waveform_settings import LinkChanges, WaveformSettings, ends_of
 _LOUDEST = 0.3
 """A burst's peaks are about 10 dB above its RMS, and the transmitter keeps them within 0.95."""
 _LEARNING_ROUNDS = 6
-"""A node needs them to find its radio's delay, or to cancel its own image."""
+"""A node needs them to find its radio's delay, or to learn its own image and the others'."""
 _SURE_REPEATS = 8
 _SEARCH_LAG = 4096
 """The samples by which the search may find a burst after its header."""
@@ -118,6 +118,7 @@ def _of_unused_changes(medium: WaveformSettings, network: Network) -> Iterator[N
     if not _finds_delays(medium):
         because = f"no node hears itself here, and note_bytes is below {NOTE_BYTES}"
         yield from idle(medium, "automatic_advance", because=because, prefix="waveform.")
+    yield from idle(medium, "lead_in", because="simulated radios are always on", prefix="waveform.")
     for name, fault in medium.nodes:
         unused = partial(idle, fault, prefix=f"waveform.nodes.{name}.")
         if not medium.ever_listens(network, name):

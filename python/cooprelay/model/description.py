@@ -147,6 +147,8 @@ class Needs:
     described_taps: tuple[DescribedTaps, ...] = ()
     prefix_setting: str = "the network's prefix"
     """The parameter that sets the cyclic prefix, for a notice about echoes that outlast it."""
+    common_signal: Callable[[Any], Any] | None = None
+    """Makes a C++ `common_signal` from the network's `config`, if senders add up to one."""
 
 
 @dataclass(frozen=True)

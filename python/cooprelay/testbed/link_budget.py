@@ -65,7 +65,9 @@ class LinkBudget:
         for (sender, receiver), aim in self._aims.items():
             snr_db = self.snr_db(sender, receiver)
             is_weak = aim.needed_db > 0 if snr_db is None else snr_db < aim.needed_db
-            if is_weak and self.is_measured(sender, receiver):
+            # Where a wall blocks both ways, acknowledgements go round it as the payload does.
+            is_used = aim.carries_payload or self.snr_db(receiver, sender) is not None
+            if is_weak and is_used and self.is_measured(sender, receiver):
                 has = "is not heard" if snr_db is None else f"has {snr_db:.0f} dB"
                 user = "the scheme needs" if aim.carries_payload else "acknowledgements need"
                 link = f"{sender}>{receiver}"

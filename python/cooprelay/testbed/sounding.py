@@ -118,7 +118,7 @@ class Sounding:
     """Run `flowgraph` until `is_over`. `reports` then has those of all nodes that got through."""
 
     def __init__(self, scheme: Network, testbed: Testbed, roles: Sequence[str]) -> None:
-        self.names, self.roles, master = scheme.names, roles, timing_master(scheme)
+        self.names, self.roles, master = tuple(scheme.names), roles, timing_master(scheme)
         self.reports: dict[str, Report] = {}
         flow = Flow(master, scheme.flows[0].destination, 1)
         network = Network(
@@ -135,6 +135,7 @@ class Sounding:
             role: [Gain(usrp.gains(key)[0], *usrp.gain_limits(key)) for key in GAIN_KEYS]
             for role, usrp in self.flowgraph.usrps.items()
         }
+        self._began_at = 0
         self._whole_at: int | None = None
 
     def status(self, role: str) -> Any:
@@ -149,13 +150,13 @@ class Sounding:
         statuses, reports = [*map(self.status, self.roles)], [*self.reports.values()]
         rounds, count = max(status.rounds for status in statuses), len(self.names)
         if any(math.isnan(status.noise_floor) for status in statuses):
+            self._began_at = rounds
             return False
         is_whole = len(reports) == count and all(
             report.complete_rounds > _AVERAGED_ROUNDS for report in reports
         )
         if len(self.roles) == count:
-            is_late = rounds > _SETTLING_ROUNDS + _AVERAGED_ROUNDS
-            return is_whole or (is_late and 0 < len(reports) < count)
+            return is_whole or rounds > self._began_at + _SETTLING_ROUNDS + _AVERAGED_ROUNDS
         if is_whole and self._whole_at is None:
             self._whole_at = rounds
         # The others may still need this node, to pass on reports or to give them their time.

@@ -3,7 +3,9 @@
 #pragma once
 
 #include <cstdint>
+#include <gnuradio/cooprelay/air/common_signal.h>
 #include <gnuradio/cooprelay/link_config.h>
+#include <memory>
 
 namespace gr::cooprelay {
 
@@ -46,6 +48,7 @@ struct air_config {
 
     std::size_t lead_in = 0; //!< zeros ahead of a burst for a radio, in which its amplifier settles
     bool phase_tone = false; //!< send and follow a tone that shows the oscillators' phase noise
+    std::shared_ptr<const common_signal> common; //!< may be null
 };
 
 //! Samples from the start of one round to the next. \throws std::invalid_argument if there is none.

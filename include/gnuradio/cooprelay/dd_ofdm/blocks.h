@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <gnuradio/cooprelay/air/common_signal.h>
 #include <gnuradio/cooprelay/dd_ofdm/config.h>
 #include <gnuradio/cooprelay/node.h>
 #include <gnuradio/cooprelay/stage.h>
@@ -58,5 +59,8 @@ public:
 protected:
     using stage::stage;
 };
+
+//! The source's symbols, which the relay sends too, through its first hop and its loop.
+std::shared_ptr<common_signal> dd_ofdm_common_signal(const dd_ofdm_config& config);
 
 } // namespace gr::cooprelay

@@ -145,6 +145,11 @@ def tuned(params: Parameters, placed: Network) -> Parameters:
     )
 
 
+def _common_signal(config: blocks.dd_ofdm_config) -> blocks._common_signal:
+    """Unlike the binding itself, this can be pickled for a worker."""
+    return blocks._dd_ofdm_common_signal(config)
+
+
 def _needs(params: Parameters) -> Needs:
     described = _signalled_taps(params), "signalled_taps", params.signalled_taps
     return Needs(
@@ -154,6 +159,7 @@ def _needs(params: Parameters) -> Needs:
         fixed_gain=() if params.topology == "two-path" else ("relay",),
         described_taps=(DescribedTaps("source>relay", *described),),
         prefix_setting="cp",
+        common_signal=_common_signal,
     )
 
 
