@@ -154,7 +154,7 @@ top.wait()
 
 
 def test_every_live_setting_is_among_those_tried():
-    """tests/canvas moves the networks, and with them all blocks that follow one."""
+    """tests/canvas moves the networks, all blocks that follow one, and a radio's gains."""
     callbacks = {
         each["id"].removeprefix("cooprelay_"): each["templates"]["callbacks"]
         for each in DEFINITIONS.values()
@@ -165,7 +165,7 @@ def test_every_live_setting_is_among_those_tried():
         for name, calls in callbacks.items()
         if calls != ["set_network(${network})"] and not name.endswith("_network")
     }
-    assert own == {*SETTERS, "power_allocation", "error_counter"}
+    assert own == {*SETTERS, "power_allocation", "error_counter", "radio"}
 
 
 def flowgraph_of_nodes(platform, network, nodes):

@@ -11,7 +11,7 @@ from ..air_helpers import AIR, TURNAROUND, pair, send, symbols_of, time_tag
 from ..helpers import pdu, post, post_done
 from ..reference import air as reference
 
-PADDING, TAIL = 8, 40
+PADDING, TAIL = 8 + TURNAROUND // 4, 40  # with the lead-in
 
 
 @pytest.mark.parametrize("antennas", [1, 2, 3, 4])

@@ -100,6 +100,53 @@ def test_the_window_shows_a_files_packets_and_closing_it_stops_the_node(start, t
     assert (destination.returncode, "are missing" in said) == (1, True)
 
 
+LEVELS = """
+import sys
+from PyQt5 import Qt
+from gnuradio.cooprelay.canvas.gain_controls import GainControls
+from gnuradio.cooprelay.canvas.monitor import MonitorWindow
+from gnuradio.cooprelay.cli import main
+
+def look(window, look=MonitorWindow._look):
+    look(window)
+    field = window.findChild(GainControls).fields["rx_gain"]
+    if "floor -64 dBFS" in window.remark.text():
+        field.setValue(99)
+    elif "floor -44 dBFS" in window.remark.text() and window._panels[-1]._sink.nitems_read(0):
+        print("shown:", field.text(), type(window._panels[-1]).__name__, flush=True)
+        window.close()
+
+MonitorWindow._look = look
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+def test_the_window_shows_levels_and_a_spectrum_and_sets_gains_up_to_the_maximum(start, tmp_path):
+    network = cooprelay.network("dd-ofdm", 30)
+    write_testbed(tmp_path / "lab.yaml", network, "lab", defaults={"max_rx_gain": 20})
+    words = "node", "dd-ofdm", "--testbed", "lab.yaml", "--role", "relay", "--gui"
+    said, _ = start(sys.executable, "-c", LEVELS, *words, **HEARD).communicate()
+    assert "shown: 20.00 dB Spectrum" in said
+
+
+def test_a_variable_sets_the_radios_gain_while_the_flowgraph_runs(start, tmp_path):
+    network = cooprelay.network("dd-ofdm", 30)
+    path = write_testbed(tmp_path / "lab.yaml", network, "lab", defaults={"max_tx_gain": 20})
+    changed = Example("usrp_node", tmp_path)
+    changed.set("radio", tx_gain="snr_db - 25")
+    changed.compile()
+    script = (
+        "from PyQt5 import Qt; import sys, usrp_node; application = Qt.QApplication([])\n"
+        "top = usrp_node.usrp_node(role='relay', radios=sys.argv[1]); top.start()\n"
+        "gains = top.radio.usrp.gains('tx_gain')\n"
+        "for value in (37, 60): top.set_snr_db(value); gains += top.radio.usrp.gains('tx_gain')\n"
+        "print(gains); top.stop(); top.wait()"
+    )
+    said, _ = start(sys.executable, "-c", script, path, **HEARD).communicate()
+    assert "[5.0, 12.0, 12.0]" in said
+    assert "tx_gain is 35, but must be at most max_tx_gain, 20" in said
+
+
 def test_a_testbed_files_settings_reach_the_radio(example, start, tmp_path):
     path = write_testbed(tmp_path / "lab.yaml", cooprelay.network("dd-ofdm", 30), "lab")
     settings = yaml.safe_load(path.read_text())

@@ -19,6 +19,13 @@ def test_its_recording_is_decoded_with_the_split_that_was_sent(capsys):
     assert config.source_power == pytest.approx(cooprelay.power_allocation(1e-4))
 
 
+def test_its_recording_on_radios_gives_its_file_without_a_lead_in_or_a_phase_tone(tmp_path):
+    """16QAM with lanes, over virtual B210s."""
+    stored = STORED.with_name("on-radios")
+    assert main(["replay", str(stored), "--file", str(tmp_path / "out")]) == 0
+    assert (tmp_path / "out").read_bytes() == (stored / "carried.txt").read_bytes()
+
+
 def test_its_results_open_and_their_folder_goes_on_with_the_new_defaults(tmp_path):
     folder = shutil.copytree(STORED / "results", tmp_path / "results")
     assert cooprelay.Results.load(folder).curve(metric="ber")[0].trials == 3

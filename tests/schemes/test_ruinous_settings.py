@@ -53,6 +53,7 @@ def on_relay(**fault):
 
 
 SHARED = {"timing": "shared"}
+NO_TONE = {"phase_tone": False}
 FINDING = {"automatic_advance": True, "note_bytes": 16}
 
 
@@ -74,12 +75,18 @@ FINDING = {"automatic_advance": True, "note_bytes": 16}
             on_relay(offset_hz=1000) | SHARED,
         ),
         ("dd-ofdm", "doppler_hz", {"doppler_hz": 0.2}, {"doppler_hz": 200}),
-        ("two-hop", "image_db", {"image_db": -30}, {"image_db": -10}),
+        ("two-hop", "image_db", {"image_db": -15}, {"image_db": -6}),
         (
             "two-hop",
             "nodes.relay.phase_noise_deg",
-            on_relay(phase_noise_deg=1),
-            on_relay(phase_noise_deg=12),
+            on_relay(phase_noise_deg=1) | NO_TONE,
+            on_relay(phase_noise_deg=12) | NO_TONE,
+        ),
+        (
+            "two-hop",
+            "nodes.relay.phase_noise_deg",
+            on_relay(phase_noise_deg=10),
+            on_relay(phase_noise_deg=25),
         ),
     ],
     ids=str,
@@ -102,9 +109,9 @@ def test_a_warm_up_that_is_too_short_is_made_longer(settings):
 @pytest.mark.parametrize(
     ("name", "params", "harmless", "harmful"),
     [
-        ("ciod", {"modulation": "64qam", "symbols_per_slot": 64}, {}, {"image_db": -34}),
+        ("ciod", {"modulation": "64qam", "symbols_per_slot": 64}, {}, {"image_db": -18}),
         ("ciod", {"modulation": "64qam", "rotation_deg": 9.75}, {}, {"compression_db": 3}),
-        ("two-hop", {"modulation": "64qam"}, {"phase_noise_deg": 1}, {"phase_noise_deg": 4}),
+        ("two-hop", {"modulation": "64qam"}, {"phase_noise_deg": 4}, {"phase_noise_deg": 10}),
     ],
     ids=str,
 )

@@ -48,10 +48,10 @@ def without_direct_link(network):
 class Timekeeper(gr.sync_block):
     """A radio that stops reading, for which the air then waits."""
 
-    def __init__(self, air):
+    def __init__(self, air, pace=PACE):
         super().__init__("timekeeper", [np.complex64], None)
         uhd = load_uhd(with_virtual=True)
-        device = f"type=cooprelay,air={air},serial=timekeeper,path_db=off,{PACE}"
+        device = f"type=cooprelay,air={air},serial=timekeeper,path_db=off,{pace}"
         self._radio = uhd.usrp_source(device, uhd.stream_args("fc32", channels=[0]))
         self._limit, self._moved = 0, threading.Condition()
         self._top = gr.top_block()

@@ -78,6 +78,16 @@ def test_the_virtual_testbed_has_b210s_and_for_more_antennas_x310s(tmp_path, cap
     assert (tmp_path / "out").read_bytes() == data
 
 
+@pytest.mark.parametrize(
+    ("scheme", "modulation", "snr_db"), [("ciod", "16qam", 30), ("dd-ofdm", "64qam", 40)]
+)
+def test_high_modulations_carry_a_file(tmp_path, rng, data, scheme, modulation, snr_db):
+    (tmp_path / "in").write_bytes(data := rng.bytes(20_000))
+    words = [scheme, f"--set=modulation={modulation}", f"--snr={snr_db}", "--give-up=30"]
+    assert main(["transfer", *words, "--testbed", "virtual", "in", "out"]) == 0
+    assert (tmp_path / "out").read_bytes() == data
+
+
 @pytest.mark.parametrize("scheme", VARIANTS)
 def test_our_variants_carry_a_file(tmp_path, data, scheme):
     settings = [f"--set={key}={value}" for each in VARIANTS[scheme] for key, value in each.items()]

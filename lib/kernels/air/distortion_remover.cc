@@ -100,8 +100,12 @@ void distortion_remover::remove(size_t block, span<sample> cells)
             find_phase_noise(one, block);
         }
         if (image.is_known) {
+            // X̂ holds the image too, and the image of that is |w|² times the signal.
+            const sample gain = image.gain(one.antenna, one.since);
+            const float kept = 1 - std::norm(gain);
+            add_scaled(one.sent, (kept - 1) / kept, d_cells);
             d_blocks.mirror(one.sent, image.spin, one.sent);
-            add_scaled(one.sent, image.gain(one.antenna, one.since), d_cells);
+            add_scaled(one.sent, gain / kept, d_cells);
         }
         for (sample& cell : d_cells) {
             cell *= -one.turn;

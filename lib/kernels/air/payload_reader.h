@@ -13,8 +13,7 @@ namespace gr::cooprelay::kernels::air {
  * through.
  *
  * The senders' common delay, drift and rotation are taken out of both, so a flat channel comes out
- * flat. So are their images, as far as the cells tell what each has sent: wholly for one sender,
- * and by half for two of equal strength.
+ * flat.
  */
 class payload_reader
 {

@@ -58,10 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _live_line(monitor: Monitor, jobs: list[Job]) -> str:
     texts = {job: job.live() for job in jobs}
-    line = monitor.line(list(texts.values()))
-    if monitor.status.locked:
-        return line
-    return "; ".join([line, *(texts[job] for job in jobs if job.counts_without_network)])
+    is_in_network = monitor.status.locked
+    return monitor.line([texts[job] for job in jobs if is_in_network or job.counts_without_network])
 
 
 def _read_limits(args: argparse.Namespace) -> Limits:

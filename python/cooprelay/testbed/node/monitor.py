@@ -149,7 +149,7 @@ class Monitor:
         return f"{self._station.name}: {describe_round(self._station.network, self._station.air)}"
 
     def line(self, traffic: list[str]) -> str:
-        parts = ["listening for the network"]
+        parts = ["listening for the network", *traffic]
         if self.status.locked:
             levels = [
                 f"{name} {self.status.snr_db[self._station.network.index(name)]:.1f} dB"
@@ -173,7 +173,8 @@ class Monitor:
             if count
         ]
         if spoilt := self.status.spoilt_rounds:
-            faults.append(f"this host, and not the channel, spoilt {counted_as(spoilt, 'round')}")
+            rounds = counted_as(spoilt, "round")
+            faults.insert(0, f"this host, and not the channel, spoilt {rounds}")
         texts = (
             faults
             + [f"{text}. {_AGREE}" for text in self._strangers()]
