@@ -44,9 +44,11 @@ bool antennas::listen(const tuning& tuned, double start, const std::vector<span<
     const auto dc = static_cast<float>(settings.dc);
     for (size_t index = 0; index < out.size(); ++index) {
         const float gain = tuned.gain[d_channels[index]];
-        const span<float> parts = as_floats(out[index]);
-        for (size_t at = 0; at < parts.size(); ++at) {
-            parts[at] = clipped(gain * parts[at] + (at % 2 == 0 ? dc : 0));
+        for (sample& value : out[index]) {
+            value = gain * value + dc;
+        }
+        for (float& part : as_floats(out[index])) {
+            part = clipped(part);
         }
     }
     return hears_another;
