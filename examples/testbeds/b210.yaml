@@ -1,12 +1,13 @@
 # Free-running B210s, a host for each. It serves every scheme with its default parameters.
-# Put in your serial numbers, a frequency that you may use, and gains: docs/radios.md says how.
+# Put in your serial numbers, a frequency that you may use, and gains: docs/lab.md says how.
 # frequency: 2.45e9
 sample_rate: 1e6
 turnaround: 0.02
 lanes: auto           # fills the air; add latency: SECONDS to trade goodput for it
 
 defaults:
-  tx_gain: 0          # the least; raise it until the nodes show the SNR that you want
+  tx_gain: 0          # the least; 'cooprelay sound' proposes more
+  # max_tx_gain: 20   # the most that is safe for your wiring, and that you may radiate
   rx_gain: 35
   tx_antenna: TX/RX
   rx_antenna: RX2

@@ -101,7 +101,7 @@ def test_a_disk_that_stalls_for_half_a_second_loses_nothing(write, tmp_path, mon
 
 
 def test_rounds_that_the_host_spoils_are_reported_apart_from_the_channels(tmp_path, air):
-    """The destination loses samples six times, in all parts of a round. Its channel has no errors."""
+    """The destination loses samples six times, all over a round, on a faultless channel."""
     with closing(Processes(tmp_path, air)) as nodes:
         nodes.set_up({"destination": "overflows=0.8/1.025/1.25/1.475/1.7/1.925"})
         nodes.start(destination=["--rounds", "40"], relay=[], source=[])

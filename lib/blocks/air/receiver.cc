@@ -344,7 +344,9 @@ private:
         if (!d_buffer.copy(d_grid.begin(), d_window)) {
             auto status = d_status.synchronize();
             ++status->missed_slots;
-            attendance::spoil(d_grid.round(), d_grid.round() + 1, *status);
+            if (d_lost > 0) { // else the segment began before the stream did
+                attendance::spoil(d_grid.round(), d_grid.round() + 1, *status);
+            }
             return {};
         }
         d_image.cancel(d_window);

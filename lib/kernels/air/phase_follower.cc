@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::cooprelay::kernels::air {
 
@@ -12,6 +13,9 @@ namespace {
 
 //! A tone has this many times the mean power of its sidebands. Noise passes once in 400,000.
 constexpr float clear_tone = 20;
+//! The most noise in a Φₖ of the training that is of use. It means an SNR of 8 dB, where the noise
+//! is 20 dB above any usual phase noise, and a line through the tone's phases would be a guess.
+constexpr double most_noise = 3e-3;
 //! Radians, RMS. Larger deviations from the line are no phase noise: a turn was miscounted.
 constexpr double largest_deviation = 0.5;
 
@@ -87,7 +91,9 @@ void phase_follower::steady(span<sample> samples,
                 break;
             }
         }
-        const bool is_heard = sender.seen.size() >= 2;
+        const double noise = std::accumulate(sender.noise.begin(), sender.noise.end(), 0.0);
+        const bool is_heard =
+            sender.seen.size() >= 2 && noise < most_noise * symbol_cells * sender.sidebands.size();
         d_heard += is_heard;
         sharing += is_heard && turn.offset > 0;
     }
@@ -234,7 +240,8 @@ void phase_follower::keep_phase_noise(track& sender) const
         one.phase *= is_unwrapped ? belief(common_power, sender.noise[0] / first_band) : 0;
         for (size_t k = 1; k <= sidebands_of(one.cells); ++k) {
             const size_t band = (k * bands - 1) / sidebands_of(one.cells);
-            sender.sidebands[one.first_sideband + k - 1] *= belief(power[band], sender.noise[band]);
+            sender.sidebands[one.first_sideband + k - 1] *=
+                is_unwrapped ? belief(power[band], sender.noise[band]) : 0;
         }
     }
 }

@@ -7,7 +7,7 @@ from functools import partial
 from PyQt5 import Qt
 
 from ..base.errors import InputError, RunError
-from ..testbed.settings import GAIN_KEYS
+from ..testbed.radio_settings import GAIN_KEYS
 from ..testbed.usrp import Usrp
 
 _LOOK_MILLISECONDS = 200

@@ -55,13 +55,12 @@ class Constellation:
 class Spectrum:
     """GNU Radio's own sink on a radio's streams. Bursts are brief, so it also holds the maximum."""
 
-    def __init__(self, top: Any, streams: Sequence[Port], frequency: float, rate: float) -> None:
-        title = "Spectrum, and its maximum"
+    def __init__(self, top: Any, streams: Sequence[Port], rate: float) -> None:
         self._sink = qtgui.freq_sink_c(
-            512, fft.window.WIN_BLACKMAN_hARRIS, frequency, rate, title, len(streams), None
+            512, fft.window.WIN_BLACKMAN_hARRIS, 0, rate, "Spectrum", len(streams), None
         )
         self._sink.set_y_axis(-130, 0)
-        self._sink.set_y_label("Level in a bin", "dBFS")
+        self._sink.set_y_label("Level", "dBFS")
         self._sink.set_fft_window_normalized(True)
         self._sink.set_update_time(0.02)
         self._sink.enable_max_hold(True)

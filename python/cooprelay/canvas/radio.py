@@ -13,7 +13,8 @@ from ..model.network import Network
 from ..testbed import virtual
 from ..testbed.events import RadioEvents
 from ..testbed.flowgraph import CHECK_SECONDS, check_roles, open_radios
-from ..testbed.settings import GAIN, Testbed
+from ..testbed.radio_settings import GAIN
+from ..testbed.settings import Testbed
 from ..testbed.usrp import Usrp
 from .antennas import StationEnd, nodes_of
 from .defaults import only_variable

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from ..base.errors import InputError
-from ..testbed.settings import GAIN, GAIN_KEYS, Testbed
+from ..testbed.radio_settings import GAIN, GAIN_KEYS
+from ..testbed.settings import Testbed
 from ..testbed.usrp import Usrp
 from .console import print_progress
 

@@ -9,7 +9,7 @@ from ..base.parameters import Number
 from ..model.network import Network
 from ..testbed.link_budget import LinkBudget
 from ..testbed.node.monitor import describe_levels
-from ..testbed.settings import GAIN_KEYS
+from ..testbed.radio_settings import GAIN_KEYS
 from ..testbed.sounding import Report, Sounding
 from . import gains, on_air, options
 from .console import print_progress, print_table

@@ -40,8 +40,7 @@ class Window:
 
         top, station = flowgraph.top, flowgraph.stations[role]
         self._application = Qt.QApplication.instance() or Qt.QApplication(["cooprelay"])
-        air = station.air
-        spectrum = Spectrum(top, flowgraph.received(role), air.frequency, air.sample_rate)
+        spectrum = Spectrum(top, flowgraph.received(role), station.air.sample_rate)
         self._window = MonitorWindow(top, spectrum)
         self._window.layout().addWidget(GainControls(flowgraph.usrps[role]), 4, 0, 1, 3)
         self._window.setWindowTitle(f"{title}: {station.name}")
@@ -52,6 +51,8 @@ class Window:
             Watch(top, station.network, nodes, meters, status),
             remark=lambda: "; ".join(describe_levels(status())),
         )
+        wanted = self._window.sizeHint().grownBy(Qt.QMargins(0, 0, 0, 80))  # for the gains
+        self._window.resize(wanted.boundedTo(self._window.screen().availableSize()))
         self._window.show()
 
     def is_open(self) -> bool:

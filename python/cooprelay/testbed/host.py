@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 
 from ..base.errors import RunError
-from .settings import Radio
+from .radio_settings import Radio
 
 ROOT = Path("/")
 """Where /sys, /proc and /dev are."""

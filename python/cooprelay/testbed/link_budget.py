@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..base.decibels import to_db
 from ..model.network import Network
-from .sounding import Gain, Report
+from .sounding import GainRange, Report
 
 # Levels in dB against full scale. A payload's peaks are 10 dB above its level, and senders add up.
 _CLIPPING, _AIMED_LEVEL, _FAIR_LEVELS = -12, -20, (-35, -15)
@@ -38,7 +38,7 @@ def _aims(network: Network) -> dict[tuple[str, str], Aim]:
     return {(b, a): back for (a, b), aim in aims.items() if aim.aimed_db > 0} | aims
 
 
-def _within(gain: Gain, change: float) -> float:
+def _within(gain: GainRange, change: float) -> float:
     return min(max(round(gain.now + change), gain.least), gain.most)
 
 

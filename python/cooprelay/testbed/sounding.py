@@ -24,7 +24,8 @@ from ..model.python.node import PythonNode
 from ..model.python.signals import Burst, Heard
 from .flowgraph import UhdFlowgraph
 from .node.scoreboard import send_test_bits
-from .settings import GAIN_KEYS, Testbed
+from .radio_settings import GAIN_KEYS
+from .settings import Testbed
 
 _AVERAGED_ROUNDS = 32
 # Unlike radios that do not hear themselves take about 30 rounds to find their advance.
@@ -34,7 +35,7 @@ _LEAST_SHARE = 0.25
 _UNHEARD = -999.0
 
 
-class Gain(NamedTuple):
+class GainRange(NamedTuple):
     """In dB. With several antennas it is the first one's."""
 
     now: float
@@ -50,8 +51,8 @@ class Report(NamedTuple):
     complete_rounds: float
     """Those for which it has had a report of every node."""
     noise_floor: float
-    tx_gain: Gain
-    rx_gain: Gain
+    tx_gain: GainRange
+    rx_gain: GainRange
     levels: tuple[float, ...]
     """By sender, of a payload of unit power."""
 
@@ -68,7 +69,7 @@ class Report(NamedTuple):
 
     @classmethod
     def of_values(cls, x: Sequence[float]) -> "Report":
-        return cls(x[0], x[1], x[2], Gain(*x[3:6]), Gain(*x[6:9]), tuple(x[9:]))
+        return cls(x[0], x[1], x[2], GainRange(*x[3:6]), GainRange(*x[6:9]), tuple(x[9:]))
 
 
 _FIXED_VALUES = 1 + 9  # whose report it is, and all of that but the levels
@@ -132,7 +133,7 @@ class Sounding:
         if master in roles:
             send_test_bits(self.flowgraph.top, self.flowgraph.stations[master], flow, 1)
         self._gains = {
-            role: [Gain(usrp.gains(key)[0], *usrp.gain_limits(key)) for key in GAIN_KEYS]
+            role: [GainRange(usrp.gains(key)[0], *usrp.gain_limits(key)) for key in GAIN_KEYS]
             for role, usrp in self.flowgraph.usrps.items()
         }
         self._began_at = 0

@@ -18,9 +18,11 @@ from ..base.errors import InputError, RunError
 from ..base.parameters import Choice, as_text
 from ..model.description import Node
 from .driver import load_uhd
+from .gain import Gain, require_within
 from .host import Host
 from .packets import receive_arguments, usb_frames
-from .settings import GAIN_KEYS, Testbed
+from .radio_settings import GAIN_KEYS
+from .settings import Testbed
 from .shared_time import align_boards
 
 _LOCK_SECONDS = 3
@@ -65,6 +67,7 @@ class Usrp:
         self.uhd = load_uhd(with_virtual=self.settings.is_virtual)
         self.is_lost = False
         self._testbed = testbed
+        self._gains: dict[str, Gain] = {}
         self._samples = 0
         self._time_ahead = math.nan
         self._silent_at: set[float] = set()
@@ -111,6 +114,7 @@ class Usrp:
         """Close the radio, which the exception would otherwise keep open as long as it lives."""
         self.source: Any = None
         self.sink: Any = None
+        self._gains.clear()
         while error:
             traceback.clear_frames(error.__traceback__)
             error = error.__context__
@@ -239,13 +243,6 @@ class Usrp:
         ):
             raise RunError(f"{self.board_name(board)} does not lock to {what}")
 
-    def _require_within(self, key: str, value: float, allowed: Any) -> None:
-        if not allowed.start() <= value <= allowed.stop():
-            raise InputError(
-                f"{key} is {value:g}, but must be from {allowed.start():g} to "
-                f"{allowed.stop():g} on {self.role}'s radio"
-            )
-
     def _make_streamers(self) -> None:
         """Do now what gr-uhd leaves to a flowgraph's start, and keeps after its stop.
 
@@ -269,14 +266,18 @@ class Usrp:
                 f"sample_rate is {as_text(air.sample_rate)}, but the nearest that {self.role}'s "
                 f"radio has is {as_text(block.get_samp_rate())}"
             )
+        key, antennas = f"{prefix}_gain", len(self.channels)
+        antennas = self.node.transmit_antennas if block is self.sink else antennas
+        self._gains[key] = Gain(block, key, antennas, self.role, self.settings)
         for index in range(len(self.channels)):
             self._tune(block, index)
-            self._set_first_gain(f"{prefix}_gain", index)
+            with self._setting(key, self.settings.per_channel(key, index)):
+                self._gains[key].set_from_settings(index)
             self._set_antenna(block, f"{prefix}_antenna", index)
 
     def _tune(self, block: Any, index: int) -> None:
         frequency, offset = self._testbed.air.frequency, self.settings.lo_offset
-        self._require_within("frequency", frequency, block.get_freq_range(index))
+        require_within("frequency", frequency, block.get_freq_range(index), self.role)
         block.set_center_freq(self.uhd.tune_request(frequency, offset), index)
         if abs((reached := block.get_center_freq(index)) / frequency - 1) > 1e-7:
             with self._testbed.blame(self.role, "lo_offset"):
@@ -293,52 +294,24 @@ class Usrp:
                 "radio's power and reference, or try another frequency"
             )
 
-    def _block_of(self, key: str) -> Any:
-        return self.sink if key == "tx_gain" else self.source
-
-    def _antennas_of(self, key: str) -> range:
-        return range(self.node.transmit_antennas if key == "tx_gain" else len(self.channels))
-
-    def gain_limits(self, key: str, index: int = 0) -> tuple[float, float]:
+    def gain_limits(self, key: str) -> tuple[float, float]:
         """Return the least and the most `tx_gain` or `rx_gain`, by the radio and the testbed."""
-        allowed = self._block_of(key).get_gain_range(index)
-        least, step, most = allowed.start(), allowed.step(), getattr(self.settings, f"max_{key}")
-        if most is None or most >= allowed.stop():
-            return least, allowed.stop()
-        # A radio rounds to its nearest step, which may lie above the maximum.
-        return least, least + step * math.floor((most - least) / step + 1e-9) if step else most
-
-    def _checked_gain(self, key: str, gain: float, index: int) -> float:
-        self.settings.check_gain(key, gain)
-        self._require_within(key, gain, self._block_of(key).get_gain_range(index))
-        return min(gain, self.gain_limits(key, index)[1])
-
-    def _set_first_gain(self, key: str, index: int) -> None:
-        block, (least, most) = self._block_of(key), self.gain_limits(key, index)
-        gain = self.settings.per_channel(key, index)
-        if gain is None:
-            gain = min((least + block.get_gain_range(index).stop()) / 2, most)
-        if index not in self._antennas_of(key):
-            gain = least  # it sends zeros, and should leak little
-        with self._setting(key, gain):
-            block.set_gain(self._checked_gain(key, gain, index), index)
+        with self.answering():
+            return self._gains[key].limits()
 
     def gains(self, key: str) -> list[float]:
         """Return each antenna's `tx_gain` or `rx_gain`, as the radio has it."""
         with self.answering():
-            return [self._block_of(key).get_gain(index) for index in self._antennas_of(key)]
+            return self._gains[Choice(*GAIN_KEYS).read("the gain's name", key)].values()
 
     def set_gain(self, key: str, gain: float, *, is_step: bool = False) -> None:
         """Change all antennas' `tx_gain` or `rx_gain`, also while they run.
 
         With `is_step` the gain is added to each. If any would be out of range, none is changed.
         """
-        Choice(*GAIN_KEYS).read("the gain's name", key)
         before = self.gains(key)
         with self.answering():
-            wanted = [self._checked_gain(key, gain + x * is_step, n) for n, x in enumerate(before)]
-            for index, value in enumerate(wanted):
-                self._block_of(key).set_gain(value, index)
+            self._gains[key].set([gain + each * is_step for each in before])
         if (after := self.gains(key)) != before:
             self.description["gain_changes"].append({"rx_time": self.seconds(), key: after})
 

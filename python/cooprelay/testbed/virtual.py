@@ -14,7 +14,8 @@ from ..base.errors import InputError
 from ..channel.link import Link
 from ..model.description import Node
 from ..model.network import Network
-from .settings import ON_RADIOS, VIRTUAL_TYPE, Radio, Testbed, load_testbed
+from .radio_settings import VIRTUAL_TYPE, Radio
+from .settings import ON_RADIOS, Testbed, load_testbed
 
 NAME = "virtual"
 
