@@ -103,12 +103,13 @@ def test_a_disk_that_stalls_for_half_a_second_loses_nothing(write, tmp_path, mon
 def test_rounds_that_the_host_spoils_are_reported_apart_from_the_channels(tmp_path, air):
     """The destination loses samples six times, all over a round, on a faultless channel."""
     with closing(Processes(tmp_path, air)) as nodes:
-        nodes.set_up({"destination": "overflows=0.8/1.025/1.25/1.475/1.7/1.925"})
+        nodes.set_up({"destination": "overflows=1.0/1.22/1.44/1.66/1.88/2.1"})
         nodes.start(destination=["--rounds", "40"], relay=[], source=[])
         nodes.clock.leave()
         log = nodes.finish("destination")
         said = nodes.output("destination")
     assert (log["overflows"], log["lost_rounds"]) == (6, 0)
+    assert "seldom heard" not in said
     assert 2 <= log["spoilt_rounds"] <= 6  # it does not listen in all slots
     assert f"Not counted: {log['spoilt_rounds']} rounds that this host spoilt" in said
     rows = {row.metric: row for row in cooprelay.Results.load(tmp_path / "destination").rows}

@@ -65,7 +65,7 @@ def sound(capsys, *words):
     said = capsys.readouterr().out
     faults = re.findall("FIX  (.*)", said)
     assert status == bool(faults)
-    proposed = re.search("To try them, add: (.*)", said)
+    proposed = re.search("just these gain options: (.*)", said)
     return table(said), faults, proposed[1].split() if proposed else []
 
 
@@ -86,7 +86,7 @@ def test_following_its_proposals_brings_a_silent_lab_up(lab, capsys, tmp_path):
         history.append(faults)
         if not proposed:
             break
-        gains += proposed
+        gains = proposed
     assert "relay heard no other node, and so sent nothing" in history[0]
     assert (proposed, faults) == ([], [])
     assert snrs["source", "destination"] == pytest.approx(23, abs=1.5)  # as the scheme has it
@@ -95,9 +95,27 @@ def test_following_its_proposals_brings_a_silent_lab_up(lab, capsys, tmp_path):
     assert "clipped" not in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("words", "note"),
+    [
+        ("--set modulation=qpsk", None),
+        ("--set modulation=16qam", r"less than is sure .*source>relay1 \(39 dB\)"),
+        ("--set modulation=16qam --snr 40", None),
+        ("--set modulation=64qam --snr 40", "files may not cross at any gain"),
+    ],
+)
+def test_it_says_if_links_that_are_as_expected_may_lose_packets(capsys, words, note):
+    assert main(["sound", "ciod", "--testbed", "virtual", *words.split()]) == 0
+    notes = re.findall("^note (.*)", capsys.readouterr().out, re.MULTILINE)
+    assert [bool(re.search(note, each)) for each in notes] == [True] * bool(note)
+
+
 def test_a_proposal_keeps_to_the_files_maximum(lab, capsys):
     lab(PATHS, own={"source": {"max_tx_gain": 4}})
-    assert "source=4" in sound(capsys, "dd-ofdm")[2]
+    gains = sound(capsys, "dd-ofdm")[2]
+    assert "source=4" in gains
+    main(["sound", "dd-ofdm", "--testbed", "lab.yaml", *gains])
+    assert "No gain within the limits" in capsys.readouterr().out
 
 
 def test_a_link_that_clips_is_too_strong(lab, capsys):

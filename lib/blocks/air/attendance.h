@@ -16,8 +16,9 @@ namespace gr::cooprelay {
  * Counts the turns in which each relay was due to send this node a payload, and those that it kept.
  *
  * A relay that chose silence says so as it repeats the notes, and has then kept the whole round.
- * A round in which nobody was heard says nothing of the relays. After each start of the master,
- * the turns until the network has settled are taken back, if it does so soon.
+ * A round in which nobody was heard, or that this host spoilt, says nothing of the relays. After
+ * each start of the master, the turns until the network has settled are taken back, if it does so
+ * soon.
  */
 class attendance
 {
@@ -88,7 +89,8 @@ public:
 
     void close_round(bool is_ranging, air_receiver_status& status)
     {
-        if (!d_heard_anybody) {
+        const auto& spoilt = status.runs.back().spoilt_rounds;
+        if (!d_heard_anybody || (!spoilt.empty() && spoilt.back().second > status.round)) {
             return;
         }
         bool is_whole = true;

@@ -61,19 +61,22 @@ class TypedGains:
 
     def __init__(self, usrp: Usrp, is_asked: bool) -> None:
         self._usrp, self._unfinished = usrp, b""
-        self.is_open = is_asked or os.isatty(0)
+        self._is_open = is_asked or os.isatty(0)
 
-    def _lines(self) -> Iterator[str]:
+    def listens(self) -> bool:
         with suppress(OSError):  # reading its terminal would stop a job in the background
             if os.tcgetpgrp(0) != os.getpgrp():
-                return
+                return False
+        return self._is_open
+
+    def _lines(self) -> Iterator[str]:
         try:
             if not select.select([0], [], [], 0)[0]:
                 return
             new = os.read(0, _LONGEST_LINE)
         except OSError:
             new = b""
-        self.is_open = bool(new)
+        self._is_open = bool(new)
         *lines, rest = (self._unfinished + (new or b"\n")).split(b"\n")
         self._unfinished = rest[:_LONGEST_LINE]
         yield from filter(None, (line.decode(errors="replace").strip() for line in lines))
@@ -89,5 +92,5 @@ class TypedGains:
         return f"now {describe(self._usrp)}. To measure at these gains, restart the destination."
 
     def poll(self) -> None:
-        for line in self._lines() if self.is_open else ():
+        for line in self._lines() if self.listens() else ():
             print_progress(f"{self._usrp.role}: {self._obey(line)}")

@@ -85,7 +85,7 @@ def _play(
         job.start()
     with on_air.running(flowgraph) as ticks:
         print_progress(monitor.first_line())
-        if typed.is_open:
+        if typed.listens():
             print_progress(gains.HINT)
         for _ in ticks:
             typed.poll()

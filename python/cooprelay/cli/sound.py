@@ -10,6 +10,7 @@ from ..model.network import Network
 from ..testbed.link_budget import LinkBudget
 from ..testbed.node.monitor import describe_levels
 from ..testbed.radio_settings import GAIN_KEYS
+from ..testbed.settings import Testbed
 from ..testbed.sounding import Report, Sounding
 from . import gains, on_air, options
 from .console import print_progress, print_table
@@ -65,19 +66,28 @@ def _print_links(network: Network, budget: LinkBudget, reports: dict[str, Report
     print_table(["SNR (dB) at", *names], [*rows, ["noise floor (dBFS)", *floors]])
 
 
-def _print_proposal(budget: LinkBudget, reports: dict[str, Report]) -> None:
-    rows, words = [], []
+def _print_proposal(
+    budget: LinkBudget, reports: dict[str, Report], in_file: Testbed, has_faults: bool
+) -> None:
+    rows, words, has_changes = [], [], False
     for name, proposed in budget.proposal().items():
         rows.append([name])
         for key, new in zip(GAIN_KEYS, proposed, strict=True):
             gain = getattr(reports[name], key)
             rows[-1] += [f"{gain.now:g}", f"{new:g}" + " (its most)" * (new >= gain.most)]
-            if new != gain.now:
-                words += [gains.flag_of(key), f"{name}={new:g}"]
+            has_changes |= new != gain.now
+            given = getattr(in_file.radios.get(name), key, None)
+            is_listed = isinstance(given, tuple) and new == given[0]
+            words += [gains.flag_of(key), f"{name}={new:g}"] * (new != given and not is_listed)
     print_table(["role", "tx_gain", "proposed", "rx_gain", "proposed"], rows)
-    if words:
-        print(f"\nTo try them, add: {shlex.join(words)}")
+    if has_changes:
+        print(f"\nTo try them, give just these gain options: {shlex.join(words) or 'none'}")
         print("Sound again until no change is proposed, and write the gains into the testbed file.")
+    elif has_faults:
+        print(
+            "\nNo gain within the limits of the radios and of the testbed file mends that. Unless "
+            "you mean it so, as with a wall, change the attenuators, the antennas or those limits."
+        )
     else:
         print("\nNo change of gain is proposed.")
 
@@ -95,6 +105,7 @@ def run(args: argparse.Namespace) -> int:
     budget = LinkBudget(network, reports)
     _print_links(network, budget, reports)
     faults = [f"FIX  {fault}" for fault in budget.faults()]
-    print("", *faults or ["ok   every link suits the scheme"], "", sep="\n")
-    _print_proposal(budget, reports)
+    notes = [f"note {text}" for text in budget.cautions(testbed.air.has_phase_tone(network))]
+    print("", *faults or ["ok   no link is too weak or too strong"], *notes, "", sep="\n")
+    _print_proposal(budget, reports, testbed, bool(faults))
     return 1 if faults else 0

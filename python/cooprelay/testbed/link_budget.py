@@ -17,12 +17,20 @@ _BACK_NEEDED_DB, _BACK_AIMED_DB = 3, 15
 _TOLERANCE_DB = 3
 # A burst that is not heard is below 0 dB, so this step cannot overdrive anything.
 _BLIND_STEP_DB = 20
+# A scheme that needs more has many errors at the SNR that a usual radio's distortion leaves, which
+# is about 29 dB, or 40 dB with a phase tone.
+_MOST_NEEDED_DB = {False: 34, True: 45}
 
 
 class Aim(NamedTuple):
-    needed_db: float
+    faultless_db: float
+    """With this SNR, almost no symbol is wrong even without a code."""
     aimed_db: float
     carries_payload: bool
+
+    @property
+    def needed_db(self) -> float:
+        return min(self.faultless_db, self.aimed_db - _TOLERANCE_DB)
 
 
 def _aims(network: Network) -> dict[tuple[str, str], Aim]:
@@ -33,7 +41,7 @@ def _aims(network: Network) -> dict[tuple[str, str], Aim]:
         for ends in ((a, b) for a in slot.senders for b in slot.receivers if a != b):
             snr = network.gain(*ends, otherwise=0) / network.noise[network.index(ends[1])]
             if snr > 0 and slot.length and ends not in aims:
-                aims[ends] = Aim(min(needed_db, to_db(snr) - _TOLERANCE_DB), to_db(snr), True)
+                aims[ends] = Aim(needed_db, to_db(snr), True)
     back = Aim(_BACK_NEEDED_DB, _BACK_AIMED_DB, False)
     return {(b, a): back for (a, b), aim in aims.items() if aim.aimed_db > 0} | aims
 
@@ -96,14 +104,37 @@ class LinkBudget:
                             f"its {heard[sender]:.0f} dB interfere. Move or shield the antennas"
                         )
 
+    def _absence(self, name: str) -> str:
+        if name in self._reports:
+            return f"{name} heard no other node, and so sent nothing"
+        if any(self.snr_db(name, other) is not None for other in self._reports):
+            return f"{name} is heard, but too weakly for its measurements to get here"
+        return f"nothing came from {name}. Sound it too, or see what it says on its own host"
+
+    def cautions(self, has_phase_tone: bool) -> Iterator[str]:
+        """Say why links that are as the nodes expect may still lose packets."""
+        most_db = max((aim.faultless_db for aim in self._aims.values()), default=0)
+        if most_db > _MOST_NEEDED_DB[has_phase_tone]:
+            yield (
+                f"this scheme needs {most_db:.0f} dB, which is more than the distortion of usual "
+                "radios leaves, so files may not cross at any gain. Choose a lower modulation"
+                + ", or allow the phase_tone"
+                * (not has_phase_tone)
+            )
+        elif tight := [
+            f"{'>'.join(ends)} ({aim.faultless_db:.0f} dB)"
+            for ends, aim in self._aims.items()
+            if (snr_db := self.snr_db(*ends)) is not None
+            and aim.needed_db <= snr_db < aim.faultless_db
+        ]:
+            yield (
+                "some links have about the SNR that the nodes are set for, but less than is sure "
+                f"to give no errors: {', '.join(tight)}. If packets are lost, set the nodes for "
+                "more, by --snr or the scheme's parameters, and sound again"
+            )
+
     def faults(self) -> list[str]:
-        absent = [
-            f"{name} heard no other node, and so sent nothing"
-            if name in self._reports
-            else f"nothing came from {name}. Sound it too, or see what it says on its own host"
-            for name in self._network.names
-            if not self._has_sent(name)
-        ]
+        absent = [self._absence(name) for name in self._network.names if not self._has_sent(name)]
         strong = [*self._clipping_links(), *self._interfering_links()]
         return list(dict.fromkeys([*absent, *self._weak_links(), *strong]))
 
@@ -130,7 +161,9 @@ class LinkBudget:
                 (level + steps.get(x, 0) for x, level in levels.items() if level is not None),
                 default=math.nan,
             )
-            is_off = strongest < _FAIR_LEVELS[0] or strongest > _FAIR_LEVELS[1]
+            # A sender of which nothing is known may be about to get far louder.
+            is_known = all(x in steps for x, level in levels.items() if level is not None)
+            is_off = (is_known and strongest < _FAIR_LEVELS[0]) or strongest > _FAIR_LEVELS[1]
             gain = self._reports[name].rx_gain
             rx_gain = _within(gain, _AIMED_LEVEL - strongest) if is_off else gain.now
             proposal[name] = tx_gain, rx_gain

@@ -16,7 +16,7 @@ _ADVICE = {
     "Raise turnaround or lower latency in the testbed file, for all nodes",
     "underflows": "the host fed a burst too slowly, which broke it. "
     "Lower sample_rate or raise turnaround",
-    "overflows": "the host read too slowly, and the slots in each gap were lost. "
+    "overflows": "the host read too slowly, and any slots in each gap were lost. "
     "Lower sample_rate, or give the process a core of its own",
     "lost_packets": "samples went missing between host and radio. Check the cable and its MTU",
     "foreign_bursts": "they belong to another schedule, which follows from the scheme, its "
