@@ -52,13 +52,15 @@ def error_over_noise(write, ramp, rate, **shared):
     return 10 * np.log10(np.mean(errors) / 1e-3)
 
 
-@pytest.mark.parametrize("rate", [1e6, 10e6])
-def test_the_lead_in_keeps_the_ramps_loss_within_0_3_db(write, rate):
-    assert abs(error_over_noise(write, "ramp=50e-6", rate)) < 0.3
+@pytest.mark.parametrize(("rate", "ramp"), [(1e6, 50e-6), (10e6, 50e-6), (1e6, 400e-6)])
+def test_the_lead_in_keeps_the_ramps_loss_within_0_3_db(write, rate, ramp):
+    assert abs(error_over_noise(write, f"ramp={ramp}", rate)) < 0.3
 
 
-def test_without_it_the_ramp_spoils_the_training(write):
-    assert error_over_noise(write, "ramp=50e-6", 10e6, lead_in=0) > 3
+@pytest.mark.parametrize(("rate", "ramp"), [(10e6, 50e-6), (1e6, 400e-6)])
+def test_without_it_the_ramp_spoils_the_training(write, rate, ramp):
+    """At 1 Msample/s, the filters' delay and the guard alone would hide most of 50 µs."""
+    assert error_over_noise(write, f"ramp={ramp}", rate, lead_in=0) > 3
 
 
 @pytest.mark.parametrize(("lead_in", "samples"), [(None, 500), (0.0009, 900), (0, 0)])

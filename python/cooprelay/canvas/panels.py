@@ -6,10 +6,11 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
+import gnuradio.fft as fft
 import gnuradio.qtgui as qtgui
 import numpy as np
 import pmt
-from gnuradio import fft, gr
+from gnuradio import gr
 from PyQt5 import Qt, sip
 
 # isort: split
