@@ -32,8 +32,8 @@ def test_each_burst_of_a_model_rises_for_50_microseconds(air, rate):
         np.testing.assert_allclose(slow[start + since], expected, atol=0.03)
 
 
-def error_over_noise(write, ramp, rate, **shared):
-    """Return in dB what receptions at an SNR of 30 dB leave unexplained, against the noise."""
+def losses_db(write, ramp, rate, **shared):
+    """At an SNR of 30 dB, return the loss in the payload, and that in the SNR of the training."""
     noise_db = 10 * np.log10(2 * 0.15**2 * 1e-3)
     arguments = f"product=B210,{FLAWLESS.replace('ramp=0', ramp)},path_db=0,{PATIENT}"
     settings = {"sample_rate": rate, "turnaround": 0.003, "start_delay": 0.001, "lanes": 6}
@@ -49,18 +49,21 @@ def error_over_noise(write, ramp, rate, **shared):
     wait_until(lambda: len(nodes["b"].heard) >= 16)
     flowgraph.stop()
     errors = [lane_errors(network, heard) for heard in nodes["b"].heard[4:16]]
-    return 10 * np.log10(np.mean(errors) / 1e-3)
+    snr_db = flowgraph.stations["b"].receiver.status().snr_db[0]
+    return 10 * np.log10(np.mean(errors) / 1e-3), 30 - snr_db
 
 
 @pytest.mark.parametrize(("rate", "ramp"), [(1e6, 50e-6), (10e6, 50e-6), (1e6, 400e-6)])
 def test_the_lead_in_keeps_the_ramps_loss_within_0_3_db(write, rate, ramp):
-    assert abs(error_over_noise(write, f"ramp={ramp}", rate)) < 0.3
+    in_payload, in_training = losses_db(write, f"ramp={ramp}", rate)
+    assert abs(in_payload) < 0.3
+    assert abs(in_training) < 1  # it is the mean of only a few bursts
 
 
 @pytest.mark.parametrize(("rate", "ramp"), [(10e6, 50e-6), (1e6, 400e-6)])
 def test_without_it_the_ramp_spoils_the_training(write, rate, ramp):
     """At 1 Msample/s, the filters' delay and the guard alone would hide most of 50 µs."""
-    assert error_over_noise(write, f"ramp={ramp}", rate, lead_in=0) > 3
+    assert losses_db(write, f"ramp={ramp}", rate, lead_in=0)[1] > 3
 
 
 @pytest.mark.parametrize(("lead_in", "samples"), [(None, 500), (0.0009, 900), (0, 0)])
