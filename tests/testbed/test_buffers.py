@@ -23,8 +23,11 @@ from .network_of_processes import Processes, Timekeeper
 IMPATIENT = "speed=1000,step=0.002,patience=4"
 
 
-def lost_while_away(air, source, channels, seconds):
-    """Return the seconds that are lost by a host that reads nothing for about so long."""
+def silence_after(air, source, channels, seconds):
+    """Let a host read nothing for so long, give or take the 10 ms of the timekeeper's buffers.
+
+    Return the seconds from its return to the next sample, or None if no sample was lost.
+    """
     clock = Timekeeper(air, IMPATIENT)
     clock.run_for(0.01)
     source.set_start_time(uhd.time_spec(0))
@@ -34,20 +37,22 @@ def lost_while_away(air, source, channels, seconds):
     top, stores = gr.top_block(), [blocks.vector_sink_c() for _ in range(channels)]
     for channel, store in enumerate(stores):
         top.connect((source, channel), blocks.head(8, 100), store)
+    back = source.get_time_now().get_real_secs()
     top.start()
     clock.run_for(0.1)
     clock.leave()
     top.wait()
     [tag] = [tag for tag in stores[0].tags() if str(tag.key) == "rx_time"]
-    return sum(pmt.to_python(tag.value)) - began
+    first = sum(pmt.to_python(tag.value))
+    return first - back if first > began + 1e-5 else None
 
 
 @pytest.mark.parametrize(
     ("arguments", "channels", "away", "recovery"),
     [
-        ("product=B210", 1, 0.018, None),
+        ("product=B210", 1, 0.015, None),
         ("product=B210", 1, 0.05, 0),
-        ("product=B210", 2, 0.03, 0.01),
+        ("product=B210", 2, 0.04, 0.01),
         ("product=B210,num_recv_frames=200", 2, 0.08, None),
         ("product=X310,recv_buff_size=1e5", 1, 0.05, 0.05),
     ],
@@ -57,18 +62,18 @@ def test_a_model_keeps_what_its_frames_hold_and_takes_its_time_to_recover(
 ):
     bench.stream_arguments = "spp=1000"
     source = bench.open(uhd.usrp_source, "ear", f"{arguments},{IMPATIENT}", channels)
-    lost = lost_while_away(air, source, channels, away)
+    silence = silence_after(air, source, channels, away)
     if recovery is None:
-        assert lost == pytest.approx(0, abs=0.01)  # the timekeeper's own buffer holds 8 ms
+        assert silence is None
     else:
-        assert lost == pytest.approx(away + recovery, abs=0.01)
+        assert recovery - 1e-5 <= silence < recovery + 0.02
 
 
 @pytest.mark.parametrize("scheme", ["dd-ofdm", "turbo-combining"])
 def test_a_node_asks_a_b210_for_enough_frames(write, air, scheme):
     testbed = cooprelay.load_testbed(write(f"product=B210,{IMPATIENT}"))
     usrp = Usrp(testbed, cooprelay.network(scheme, snr_db=20).nodes[0])
-    assert lost_while_away(air, usrp.source, len(usrp.channels), 0.2) < 0.01
+    assert silence_after(air, usrp.source, len(usrp.channels), 0.18) is None
 
 
 @pytest.mark.parametrize("rate", [1e6, 10e6])
