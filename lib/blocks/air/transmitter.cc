@@ -97,8 +97,7 @@ private:
     struct pending_slot {
         slot_plan plan;
         shared_array<bit> notes;       //!< from the receiver, for the slot's last segment
-        bool awaits_note = false;      //!< and no longer the node
-        std::optional<burst> answer{}; //!< the node's, which goes out together with the note
+        std::optional<burst> answer{}; //!< the node's, which waits here for the note
     };
 
     void catch_up_on(const pmt::pmt_t& port)
@@ -170,7 +169,7 @@ private:
 
     void take_answer(const pmt::pmt_t& pdu)
     {
-        const auto awaits_node = [](const pending_slot& slot) { return !slot.awaits_note; };
+        const auto awaits_node = [](const pending_slot& slot) { return !slot.answer; };
         auto open = std::find_if(d_pending.begin(), d_pending.end(), awaits_node);
         require(open != d_pending.end(), "the node answered a slot that is not open");
         burst sent;
@@ -182,7 +181,7 @@ private:
             throw;
         }
         const auto answered = std::find_if(open, d_pending.end(), [&](const pending_slot& slot) {
-            return slot.plan.round * d_plan.lanes() == sent.at.round && !slot.awaits_note &&
+            return slot.plan.round * d_plan.lanes() == sent.at.round && !slot.answer &&
                    slot.plan.slot == sent.at.slot;
         });
         require(answered != d_pending.end(), "the node answered a slot that is not open");
@@ -192,7 +191,6 @@ private:
         // The node has closed the round before this slot, so a note can tell of that.
         const bool asks_for_note = !pmt::is_null(message_subscribers(request_port));
         if (turn_for(segment_kind::notes, slot.plan) && asks_for_note) {
-            slot.awaits_note = true;
             d_pending.insert(open, slot);
             message_port_pub(request_port, slot.answer->at.to_metadata());
         } else {
@@ -205,7 +203,7 @@ private:
     void take_note(const pmt::pmt_t& pdu)
     {
         std::optional<pending_slot> slot;
-        if (!d_pending.empty() && d_pending.front().awaits_note) {
+        if (!d_pending.empty() && d_pending.front().answer) {
             slot = d_pending.front();
             d_pending.pop_front();
         }

@@ -118,12 +118,8 @@ class Air:
                 f"latency is {as_text(self.latency)}, which needs lanes: auto"
                 + f", not {as_text(self.lanes)}" * (self.lanes is not None)
             )
-        for key in (
-            "lanes",
-            "header_repeats",
-            "lead_in",
-            "phase_tone",
-        ):  # GRC and Python give any value
+        # GRC and Python can give these any value.
+        for key in ("lanes", "header_repeats", "lead_in", "phase_tone"):
             read_value(Air, key, getattr(self, key))
         if self.guard % 4:
             raise InputError(f"guard is {self.guard}, but must be a multiple of 4")
