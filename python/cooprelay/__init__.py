@@ -22,6 +22,7 @@ from .air.oscillator import Oscillator
 from .base.errors import InputError, RunError
 from .base.parameters import Choice, File, Flag, Integer, ListOf, Number, parameter
 from .base.polynomials import PolynomialWarning
+from .campaign.measuring import measure
 from .channel.link import Link
 from .experiment.comparison import compare
 from .experiment.dataset import dataset
@@ -109,6 +110,7 @@ __all__ = [
     "link_network",
     "load_testbed",
     "look_up_table",
+    "measure",
     "network",
     "outage_probability",
     "parameter",

@@ -17,11 +17,15 @@ def _digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
-def _path(kind: str, key: object) -> Path:
+def folder(kind: str) -> Path:
     home = Path(os.environ.get("XDG_CACHE_HOME", ""))
     if not home.is_absolute():  # the XDG specification says to ignore any other
         home = Path.home() / ".cache"
-    return home / "gr-cooprelay" / kind / f"{_digest(key)[:32]}.json"
+    return home / "gr-cooprelay" / kind
+
+
+def _path(kind: str, key: object) -> Path:
+    return folder(kind) / f"{_digest(key)[:32]}.json"
 
 
 def load(kind: str, key: object) -> Any:

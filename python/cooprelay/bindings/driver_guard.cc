@@ -112,7 +112,9 @@ public:
 private:
     pmt::pmt_t line_of(const pmt::pmt_t& port) const
     {
-        return pmt::intern(std::to_string(unique_id()) + '/' + pmt::symbol_to_string(port));
+        // A driver's later guards share its line, so they leave its subscribers as they are.
+        return pmt::intern(std::to_string(d_driver->unique_id()) + '/' +
+                           pmt::symbol_to_string(port));
     }
 
     void route_messages(gr::basic_block* guard) const

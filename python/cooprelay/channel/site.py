@@ -178,6 +178,11 @@ class Site:
     def has_geometry(self) -> bool:
         return any(name.startswith("geometry") for name in self.entries)
 
+    @property
+    def gives_fading(self) -> bool:
+        """Whether it says how any link fades, or what its taps are."""
+        return any(map(self.values, ("fading", "redraw", "doppler", *_SHAPES)))
+
     def holds(self, other: "Site") -> bool:
         """Return whether all of another site's entries are in this one."""
         return all(self.entries.get(name) == entry for name, entry in other.entries.items())

@@ -21,11 +21,15 @@ from ..base.supervised import is_any_left_running
 from ..base.tracebacks import explaining, own_place
 from ..version import __version__
 from . import (
+    agent,
     check,
     compare,
     dataset,
     doctor,
+    drop,
     listing,
+    measure,
+    merge,
     new,
     node,
     plot,
@@ -39,17 +43,21 @@ from . import (
 COMMANDS = (
     simulate,
     compare,
+    measure,
     transfer,
     node,
+    merge,
     sound,
     replay,
     plot,
+    drop,
     dataset,
     reproduce,
     new,
     check,
     listing,
     doctor,
+    agent,
 )
 
 

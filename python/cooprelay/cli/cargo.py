@@ -5,17 +5,15 @@ import argparse
 from collections.abc import Collection
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from ..air import Station
 from ..base.errors import InputError
 from ..base.parameters import Number
 from ..model.network import Network
-from ..testbed.node.jobs import Job, Measuring, Receiving, Sending
-from ..testbed.node.scoreboard import Scoreboard, send_test_bits
+from ..testbed.node.jobs import Job, data_flows
 from ..testbed.node.streaming import Delivering, Taking
 from ..transfer.datagrams import DatagramReceiver, DatagramSender, Inlet, Outlet, queue_bytes
-from ..transfer.files import FileReceiver, FileSender, Output
 from ..transfer.packets import attach_receiver, attach_sender, chosen_flows
 from ..transfer.tun import Tun
 from ..transfer.udp import LOOPBACK, UdpInlet, UdpOutlet
@@ -125,15 +123,6 @@ def open_ends(args: argparse.Namespace, stack: ExitStack) -> tuple[Inlet | None,
     return inlet, outlet
 
 
-def _data_flows(top: Any, station: Station, names: Collection[str], seed: int) -> tuple[Any, ...]:
-    """Return the flows that are to carry data. The node sends test bits on its other ones."""
-    sent, received = chosen_flows(station.network, station.name, names)
-    for flow in station.network.flows_from(station.name):
-        if flow != sent:
-            send_test_bits(top, station, flow, seed)
-    return sent, received
-
-
 def attach_datagrams(
     top: Any,
     station: Station,
@@ -145,7 +134,7 @@ def attach_datagrams(
 ) -> list[Job]:
     jobs: list[Job] = []
     seconds = station.air.round_seconds(station.network)
-    sent, received = _data_flows(top, station, flows, seed)
+    sent, received = data_flows(top, station, flows, seed)
     if sent:
         packets = attach_sender(top, station, sent)  # without an inlet, it sends idle ones
         limit = queue_bytes(station, sent, queue_seconds)
@@ -153,32 +142,4 @@ def attach_datagrams(
     if received and outlet:
         receiver = DatagramReceiver(top, outlet, attach_receiver(top, station, received))
         jobs.append(Delivering(receiver, seconds))
-    return jobs
-
-
-def attach_jobs(
-    top: Any,
-    station: Station,
-    seed: int,
-    file: IO[bytes] | None,
-    output: Output | None,
-    flows: Collection[str] = (),
-) -> list[Job]:
-    jobs: list[Job] = []
-    seconds = station.air.round_seconds(station.network)
-    sent, received = _data_flows(top, station, flows, seed)
-    if sent and (file or output):
-        packets = attach_sender(top, station, sent)
-        jobs += [Sending(FileSender(file, packets), seconds)] if file else []
-    elif sent:
-        send_test_bits(top, station, sent, seed)
-    if received and output:
-        receiver = FileReceiver(top, output, attach_receiver(top, station, received))
-        jobs.append(Receiving(receiver, seconds))
-    elif received and not file:
-        arriving = station.network.flows_to(station.name)
-        are_all_wanted = received.key not in flows and all(flow.name for flow in arriving)
-        for flow in arriving if are_all_wanted else [received]:
-            board = Scoreboard(top, station, flow, seed, has_readings=flow == received)
-            jobs.append(Measuring(board, seconds))
     return jobs

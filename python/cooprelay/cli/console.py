@@ -2,9 +2,12 @@
 """Tables and progress for a terminal or a log. Text is printed as it is, never as markup."""
 
 import errno
+import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
+from typing import TextIO
 
 from rich import box
 from rich.console import Console
@@ -29,13 +32,30 @@ def print_table(
     Console(width=None if sys.stdout.isatty() else 400).print(table)
 
 
-def print_progress(line: str) -> None:
+def print_progress(line: str, stream: TextIO | None = None) -> None:
     """A closed terminal or a full disk loses the line, but does not end the work."""
     try:
-        print(line, file=sys.stderr, flush=True)
+        print(line, file=stream or sys.stderr, flush=True)
     except OSError as error:
         if error.errno not in (errno.EIO, *NO_ROOM):
             raise
+
+
+Announce = Callable[[str, Mapping[str, object]], None]
+
+
+@contextmanager
+def json_lines(are_wanted: bool) -> Iterator[Announce]:
+    """Yield a function that prints an event as JSON. All else then goes to the standard error."""
+    output = sys.stdout
+
+    def announce(event: str, fields: Mapping[str, object]) -> None:
+        line = {"event": event, "time": round(time.time(), 3), **fields}
+        if are_wanted:
+            print_progress(json.dumps(line, default=int), output)
+
+    with redirect_stdout(sys.stderr if are_wanted else output):
+        yield announce
 
 
 @contextmanager

@@ -13,15 +13,15 @@ from ..base.parameters import Integer, Number, optional
 from ..experiment import store
 from ..experiment.measured import MeasuredPoint
 from ..testbed.flowgraph import UhdFlowgraph
-from ..testbed.node.jobs import Job, Measuring
+from ..testbed.node.jobs import Job, Measuring, attach_jobs
 from ..testbed.node.limits import Ending, Limits
 from ..testbed.node.monitor import Monitor
 from ..testbed.node.saving import LOG as LOG
 from ..testbed.node.saving import Measurement, NodeLog
 from ..testbed.node.signature import sign
 from ..transfer.files import Output, open_input
-from . import cargo, gains, on_air, options
-from .console import print_progress
+from . import cargo, follow, gains, on_air, options
+from .console import Announce, json_lines, print_progress
 from .simulate import print_results
 from .window import Window, check_display
 
@@ -54,6 +54,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--gui", action="store_true", help="show the monitor; closing it stops")
     parser.add_argument("--out", metavar="DIR", type=Path, help="default: a folder in ./results")
+    parser.add_argument(
+        "--json",
+        action="store_true",
+        help="print a line of JSON when the node is ready, each second, and at its end",
+    )
+    follow.add_arguments(parser)
 
 
 def _live_line(monitor: Monitor, jobs: list[Job]) -> str:
@@ -78,13 +84,14 @@ def _play(
     limits: Limits,
     window: Window | None,
     typed: gains.TypedGains,
-    save: Callable[[], None],
+    report: Callable[[str], None],
 ) -> Ending:
     shown_at, can_save = time.monotonic(), True
     for job in jobs:
         job.start()
     with on_air.running(flowgraph) as ticks:
         print_progress(monitor.first_line())
+        report("ready")
         if typed.listens():
             print_progress(gains.HINT)
         for _ in ticks:
@@ -99,7 +106,7 @@ def _play(
             if time.monotonic() >= shown_at + _LIVE_SECONDS:
                 shown_at, line = time.monotonic(), _live_line(monitor, jobs)
                 try:
-                    save()
+                    report("status")
                 except RunError as error:  # the counts are still in memory
                     if can_save:
                         tell(f"{error}. The node goes on, and saves as soon as it can")
@@ -110,6 +117,13 @@ def _play(
 
 def run(args: argparse.Namespace) -> int:
     limits = _read_limits(args)
+    with json_lines(args.json) as announce:
+        if follow.is_asked_for(args):
+            return follow.run(args, limits.duration, announce)
+        return _run_once(args, limits, announce)
+
+
+def _run_once(args: argparse.Namespace, limits: Limits, announce: Announce) -> int:
     queue = cargo.queue_seconds(args)
     cargo.check_options(args)
     scenario, point = on_air.one_point(args, "uhd")
@@ -136,7 +150,7 @@ def run(args: argparse.Namespace) -> int:
                 flowgraph.top, station, inlet, outlet, queue, args.flow, point.seed
             )
         else:
-            jobs = cargo.attach_jobs(flowgraph.top, station, point.seed, file, output, args.flow)
+            jobs = attach_jobs(flowgraph.top, station, point.seed, file, output, args.flow)
         window = Window(flowgraph, args.role, jobs, scenario.scheme.name) if args.gui else None
         typed = gains.TypedGains(flowgraph.usrps[args.role], args.commands)
         boards = [job.scoreboard for job in jobs if isinstance(job, Measuring)]
@@ -149,23 +163,24 @@ def run(args: argparse.Namespace) -> int:
             measurement = Measurement(MeasuredPoint(folder, saved, scenario), monitor, *boards)
         log = NodeLog(folder, args.role) if folder else None
 
-        def save(ending: Ending | None = None) -> None:
-            if measurement:
+        def report(event: str, ending: Ending | None = None) -> None:
+            entry = {"started": started, "testbed": testbed.name, **monitor.summary()}
+            entry |= {key: count for job in jobs for key, count in job.summary().items()}
+            announce(event, entry | {"ended": ending})
+            if measurement and event != "ready":
                 measurement.save(is_final=bool(ending))
-            if log:
-                entry = {"started": started, "testbed": testbed.name, **monitor.summary()}
-                entry |= {key: count for job in jobs for key, count in job.summary().items()}
+            if log and event != "ready":
                 log.save(entry | {"ended": ending}, is_final=bool(ending))
 
         ending: Ending = "failed"
         try:
-            ending = _play(flowgraph, monitor, jobs, limits, window, typed, save)
+            ending = _play(flowgraph, monitor, jobs, limits, window, typed, report)
         finally:
             for job in jobs:
                 job.stop()
             monitor.update()
             try:
-                save(ending)  # first, since the terminal may have gone
+                report("end", ending)  # first, since the terminal may have gone
             finally:
                 print(f"{args.role}: {limits.describe_end(monitor, ending)}")
                 _print_outcome(monitor, jobs, measurement)

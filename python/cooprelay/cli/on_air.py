@@ -8,7 +8,7 @@ import secrets
 import signal
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
@@ -17,20 +17,18 @@ from typing import Any
 from ..air import NOTE_BYTES
 from ..base.document import Section
 from ..base.notices import holding, idle, tell, without_effect
-from ..experiment.axis import read_axis
 from ..experiment.loading import read_scenario
+from ..experiment.measured import DEFAULT_SNR_DB, set_for_one_snr
 from ..experiment.notices import tell_notices
 from ..experiment.scenario import SHIPPED, Point, Scenario
 from ..media.waveform import WaveformMedium
 from ..media.waveform_notices import timing_notices
-from ..model.scheme import SNR_DB
 from ..recording.channel_log import ChannelLog, channel_file
 from ..recording.recorder import Recorder, refuse_overwriting
 from ..testbed import virtual
 from ..testbed.settings import Testbed
 from . import options
 
-DEFAULT_SNR_DB = 30.0
 _POLL_SECONDS = 0.02
 
 
@@ -108,13 +106,8 @@ def one_point(args: argparse.Namespace, medium: str) -> tuple[Scenario, Point]:
     unused = list(_unused_keys(given))
     for key in ("curves", "sweep", "sampling"):
         given.pop(key, None)
-    if args.snr is not None:
-        snr_db = SNR_DB.read("--snr", args.snr)
-    else:
-        with given.blame("snr_db"):
-            listed = read_axis("snr_db", given.get("snr_db", DEFAULT_SNR_DB), SNR_DB)
-        snr_db = listed[0] if len(listed) == 1 else DEFAULT_SNR_DB
-    given.update(snr_db=snr_db, medium=medium)
+    snr_db = set_for_one_snr(given, args.snr)
+    given["medium"] = medium
     if medium == "waveform":
         given.section("waveform").setdefault("lanes", "auto")
     scenario = read_scenario(name, given)
@@ -154,13 +147,13 @@ def _discard_output_to_a_closed_terminal() -> None:
 
 
 @contextmanager
-def running(flowgraph: Any) -> Iterator[Iterator[None]]:
-    """Run a flowgraph, and yield a loop that ticks until Ctrl-C, SIGTERM or SIGHUP."""
+def until_stopped(check: Callable[[], None] = lambda: None) -> Iterator[Iterator[None]]:
+    """Yield a loop that calls `check` and ticks, until Ctrl-C, SIGTERM or SIGHUP."""
     signals: list[int] = []
 
     def ticks() -> Iterator[None]:
         while not signals:
-            flowgraph.top.raise_failure()
+            check()
             yield
             time.sleep(_POLL_SECONDS)
 
@@ -174,7 +167,6 @@ def running(flowgraph: Any) -> Iterator[Iterator[None]]:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN  # as under nohup
     }
     try:
-        flowgraph.start()
         yield ticks()
     finally:
         # From here on a second Ctrl-C acts as usual, should a driver refuse to stop.
@@ -182,4 +174,14 @@ def running(flowgraph: Any) -> Iterator[Iterator[None]]:
             previous[signal.SIGHUP] = signal.SIG_IGN
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def running(flowgraph: Any) -> Iterator[Iterator[None]]:
+    """Run a flowgraph, and yield the loop of `until_stopped`."""
+    try:
+        with until_stopped(flowgraph.top.raise_failure) as ticks:
+            flowgraph.start()
+            yield ticks
+    finally:
         flowgraph.stop()

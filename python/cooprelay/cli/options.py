@@ -29,6 +29,10 @@ def add_at_argument(parser: argparse._ActionsContainer, text: str) -> None:
     parser.add_argument("--at", action="append", default=[], metavar="KEY=VALUE", help=text)
 
 
+def add_curve_argument(parser: argparse._ActionsContainer, text: str) -> None:
+    parser.add_argument("--curve", action="append", default=[], metavar="NAME", help=text)
+
+
 def at_values(args: argparse.Namespace) -> dict[str, str]:
     for given in (given for given in args.at if "=" not in given):
         raise InputError(f"--at is {given!r}, but must be KEY=VALUE")
@@ -54,17 +58,17 @@ def scenario_document(args: argparse.Namespace) -> tuple[str, Section]:
     return name, given
 
 
-def apply_assignments(given: Section, assignments: Iterable[str]) -> None:
+def apply_assignments(given: Section, assignments: Iterable[str], option: str = "--set") -> None:
     """Make the changes of --set."""
     for assignment in assignments:
         path, equals, text = assignment.partition("=")
         if not equals:
             raise InputError(f"--set is {assignment!r}, but must be KEY=VALUE")
         is_yaml = text.lstrip().startswith(("[", "{", "'", '"'))
-        value = document.parse(text, "--set") if is_yaml else Unquoted(text.strip())
+        value = document.parse(text, option) if is_yaml else Unquoted(text.strip())
         if path.lstrip().startswith("sweep.") and "," in text and not is_yaml:
-            value = document.split_list(text, "--set")
-        change(given, path.strip() if "." in path else f"params.{path.strip()}", value, "--set")
+            value = document.split_list(text, option)
+        change(given, path.strip() if "." in path else f"params.{path.strip()}", value, option)
 
 
 def add_sweep_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,6 @@ from ..base.files import write_whole
 from ..base.notices import tell
 from ..base.parameters import Number
 from ..experiment import analysis
-from ..experiment.axis import SNR_AXIS
 from ..experiment.estimates import Row
 from ..experiment.exports import to_wide_table
 from ..experiment.figure import traces
@@ -22,6 +21,7 @@ from ..experiment.results import Results
 from ..experiment.workers import open_workers
 from ..model.metrics import Metric
 from . import console, options
+from .measure import print_gaps
 from .simulate import print_results, run_resumably
 
 NAME = "plot"
@@ -39,7 +39,7 @@ _LOOKS = {
     "xscale": ("linear|log", None),
     "yscale": ("linear|log", None),
     "legend": ("PLACE", ", ".join(LEGENDS[:5]) + " and so on"),
-    "hide": ("theory,intervals", "leave either or both out"),
+    "hide": ("theory,intervals,simulation", "leave any of these out"),
     "size": ("WIDTH,HEIGHT", "in inches"),
 }
 
@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         metavar="DIR",
         type=Path,
-        help="written by simulate or node; or a YAML scenario, which is simulated first",
+        help="written by simulate, measure or node; or a YAML scenario, which is simulated first",
     )
     parser.add_argument(
         "--out",
@@ -68,20 +68,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="several share a panel (default: draw all, and measure the first)",
     )
-    parser.add_argument(
-        "--curve",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="draw only these, in this order; * stands for any text",
-    )
+    options.add_curve_argument(parser, "draw only these, in this order; * stands for any text")
     parser.add_argument(
         "--target",
         metavar="RATE",
         help=f"where gaps are read (default: {DEFAULT_TARGET} for an error rate)",
     )
     grid = parser.add_argument_group("grids")
-    grid.add_argument("--x", metavar="KEY", help="the swept key along the axis")
+    grid.add_argument("--x", metavar="KEY", help="the swept key along the axis, or snr_db")
     grid.add_argument("--y", metavar="KEY", help="a second swept key, for a map")
     options.add_at_argument(grid, "draw only this value of a swept key, or a list of values")
     grid.add_argument("--best", metavar="METRIC", help="draw where this is best along --over")
@@ -203,11 +197,12 @@ def run(args: argparse.Namespace) -> int:
     if args.best:
         for each in runs.values():
             print_results(each)
-    elif args.y is None and next(iter(along.values())).axis == SNR_AXIS:
+    elif args.y is None and all(x.is_along_power for x in traces.traces_of(along)):
         shown = traces.Selection.of(along, named, args.curve)
         measured = [each for each in shown.metrics if each.is_error_rate or args.target]
         if measured and len(shown.traces) <= MAX_CURVES:
             _print_gaps(shown.traces, measured, target)
+            print_gaps(shown, target if args.target else None)
     if args.table:
         write_whole(args.table, to_wide_table(runs, named, args.x, args.curve).encode())
     print(f"Wrote {' and '.join(str(path) for path in (out, args.table) if path)}")

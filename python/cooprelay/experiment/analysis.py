@@ -7,6 +7,7 @@ Nothing is read from a point that rests on too few errors.
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +18,8 @@ from . import pairing
 from .rows import Row
 
 NOT_MEASURED = "- is not measured: the points with enough errors do not reach that far."
+GAP_METRIC, GAP_TARGET = "fer", 0.1
+"""Where a campaign is compared with its simulation, if its curves allow that."""
 Z95 = 1.96
 """The standard errors to either side of an estimate that make its 95% interval."""
 
@@ -133,6 +136,38 @@ def gain_db(
 ) -> Estimate:
     """Return how many dB before the baseline a curve reaches a value."""
     return crossing(baseline, target, is_logarithmic) - crossing(rows, target, is_logarithmic)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """The dB that radios need more than their simulation, to reach an error rate."""
+
+    metric: str
+    target: float
+    decibels: Estimate
+
+    def in_brief(self) -> str:
+        return f"gap {self.decibels.value:+.1f} dB at {self.metric.upper()} {self.target:g}"
+
+
+def gap_to_simulation(rows: Sequence[Row], target: float | None = None) -> Gap | None:
+    """Return that of a campaign's curve, if it and its simulation both reach the target.
+
+    By default that is 0.1, or else the middle of the error rates that both span.
+    """
+    if len({row.x for row in rows}) < len(rows):  # two gains have given the same SNR
+        return None
+    twins = [row.simulated for row in rows if row.simulated]
+    spans = [[row.value for row in measured(each)] for each in (rows, twins)]
+    if not all(spans):
+        return None
+    middle = math.sqrt(max(map(min, spans)) * min(map(max, spans)))
+    for each in (
+        [target] if target else [GAP_TARGET, float(f"{middle:.1g}"), float(f"{middle:.2g}")]
+    ):
+        with suppress(NotMeasuredError):
+            return Gap(rows[0].metric, each, gain_db(twins, rows, each))
+    return None
 
 
 def diversity(rows: Sequence[Row], from_db: float = -math.inf, to_db: float = math.inf) -> Estimate:

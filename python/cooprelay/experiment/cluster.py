@@ -20,6 +20,7 @@ from typing import Any
 from ..base.errors import InputError, RunError
 from ..base.notices import tell
 from ..base.supervised import PATIENCE_SECONDS, stop_flowgraphs_of
+from ..user_code.origins import pickled_with
 from ..version import __version__
 from .batch import run_batch
 from .pool import Workers
@@ -27,7 +28,6 @@ from .scenario import Point
 from .statistics import Tally
 
 try:
-    import cloudpickle
     import dask
     import distributed
 except ImportError as error:
@@ -56,21 +56,15 @@ _RUN_BATCH = "__import__('pickle').loads(batch)[-1]()"
 
 
 def _packed(point: Point, trials: range) -> bytes:
-    """Return a batch with the user's code. That goes first, as the parameters' class is in it."""
-    origins = point.origins()
-    names = {name for origin in origins for name in origin.modules}
-    with ExitStack() as stack:
-        for name in names - cloudpickle.list_registry_pickle_by_value():
-            cloudpickle.register_pickle_by_value(sys.modules[name])
-            stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-        try:
-            job = functools.partial(run_batch, point, trials, __version__)
-            return bytes(cloudpickle.dumps((origins, job)))
-        except Exception as error:
-            raise InputError(
-                f"your code cannot be sent to workers: {error}. Make such objects in a node's "
-                "prepare(), name the code as FILE.py, or use one worker"
-            ) from None
+    try:
+        return pickled_with(
+            point.origins(), functools.partial(run_batch, point, trials, __version__)
+        )
+    except Exception as error:
+        raise InputError(
+            f"your code cannot be sent to workers: {error}. Make such objects in a node's "
+            "prepare(), name the code as FILE.py, or use one worker"
+        ) from None
 
 
 async def _stop_batches(keys: set[str], dask_worker: Any) -> list[str]:

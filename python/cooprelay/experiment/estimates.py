@@ -11,15 +11,23 @@ from ..base.errors import InputError, unknown
 from ..base.notices import tell
 from ..base.parameters import Number, as_text
 from ..model.metrics import Metric, Reading
-from . import locks
+from . import locks, on_radios
 from .axis import SNR_AXIS, Place, lines_along, read_axis
 from .best import Pick, wants_lowest
 from .rows import Row as Row
 from .scenario import Scenario, key_of
-from .statistics import Tally
+from .statistics import Sums, Tally
 from .store import PointName
 
 _MOST_NAMED = 3
+
+
+def _moved(row: Row, x: float) -> Row:
+    return (
+        row
+        if row.x == x
+        else replace(row, x=x, simulated=row.simulated and _moved(row.simulated, x))
+    )
 
 
 class Estimates:
@@ -42,6 +50,8 @@ class Estimates:
         """At each point where nodes had no lock in many trials, those trials by node."""
         self.picks: dict[str, dict[tuple[str, Place], Pick]] = {}
         """By each key over which `best` has chosen, its choice at each curve and place."""
+        self.link_snr_db: dict[PointName, dict[str, float]] = {}
+        """At each point of a campaign, the mean SNR that was measured on each link."""
         order = list(scenario.curves)
         for curve, at in sorted(
             totals, key=lambda name: (order.index(name[0]), *scenario.place(name[1]).values())
@@ -55,17 +65,41 @@ class Estimates:
         is_biased = locks.biases(tally, metrics)
         if unlocked := locks.missed_trials(tally, is_biased):
             self.unlocked[curve, self.scenario.shortened(place)] = unlocked
+        if measured := tally.metrics.get(on_radios.AT_DESTINATION):
+            where = curve, where[1], on_radios.snr_db(measured)
+            links = on_radios.under(on_radios.LINK, tally).items()
+            snrs = {name: on_radios.snr_db(sums) for name, sums in links}
+            self.link_snr_db[curve, self.scenario.shortened(place)] = snrs
+
+        def row_of(metric: Metric, sums: Sums | None) -> Row | None:
+            # A mean over nothing, such as the delay where no frame has arrived, is not measured.
+            if not (sums and sums.y):
+                return None
+            # Weights can lift a rate that is near its ceiling above it.
+            estimate = min(sums.value, metric.ceiling), sums.stderr, *sums.interval(metric)
+            counts = sums.errors, sums.trials, sums.effective_samples if sums.heaviest else None
+            is_trusted = sums.is_trusted and not is_biased
+            draws = (seed, sums.groups) if sums.groups else None
+            return Row(
+                *where, metric.name, *estimate, *counts, is_trusted, place=place, draws=draws
+            )
+
+        marks, simulated = (
+            tuple(on_radios.marks(tally)),
+            on_radios.under(on_radios.SIMULATED, tally),
+        )
         for metric in metrics:
             self.metrics.setdefault(metric.name, metric)
-            # A mean over nothing, such as the delay where no frame has arrived, is not measured.
-            if (sums := tally.metrics.get(metric.name)) and sums.y:
-                # Weights can lift a rate that is near its ceiling above it.
-                estimate = min(sums.value, metric.ceiling), sums.stderr, *sums.interval(metric)
-                counts = sums.errors, sums.trials, sums.effective_samples if sums.heaviest else None
-                is_trusted = sums.is_trusted and not is_biased
-                draws = (seed, sums.groups) if sums.groups else None
-                row = *where, metric.name, *estimate, *counts, is_trusted
-                self.rows.append(Row(*row, place=place, draws=draws))
+            if row := row_of(metric, tally.metrics.get(metric.name)):
+                twin = row_of(metric, simulated.get(metric.name))
+                self.rows.append(
+                    replace(row, marks=marks, simulated=twin) if marks or twin else row
+                )
+
+    @property
+    def is_campaign(self) -> bool:
+        """Whether its SNRs were measured, and are not those of its places."""
+        return bool(self.link_snr_db)
 
     def _free_keys(self) -> list[str]:
         return [key for key in (SNR_AXIS, *self.scenario.sweep) if key not in self.picks]
@@ -75,11 +109,16 @@ class Estimates:
         varying = [key for key in free if len({row.place[key] for row in rows}) > 1]
         usual = [key for key in (self.scenario.axis, *free) if key in free]
         self.axis = axis = axis or [*varying, *usual, self.scenario.axis][0]
+        if self.is_campaign and axis == SNR_AXIS and varying:
+            # The measured SNR takes the place of the key that moved it.
+            stepped = min(varying, key=lambda key: not key.endswith("tx_gain"))
+            varying = [SNR_AXIS if key == stepped else key for key in varying]
+            rows = [row for row in rows if not math.isnan(row.snr_db)]
         others = [key for key in varying if key != axis]
         self.varying = [axis] * (axis in varying) + others
         order = {curve: number for number, curve in enumerate(self.scenario.curves)}
         self.rows = sorted(
-            (row if row.x == row.place[axis] else replace(row, x=row.place[axis]) for row in rows),
+            (_moved(row, row.snr_db if axis == SNR_AXIS else row.place[axis]) for row in rows),
             key=lambda row: (order[row.curve], *(row.place[key] for key in others), row.x),
         )
         measured, points = {row.metric for row in rows}, {(row.curve, row.place) for row in rows}
@@ -184,6 +223,8 @@ class Estimates:
 
     def theory(self, row: Row) -> float | None:
         """Return the closed form of a row's metric at its point, if there is one."""
+        if self.is_campaign:  # the radios' links are not those of its places
+            return None
         if row.metric not in self.picks:
             return self.scenario.theory(row.curve, row.place).get(row.metric)
         pick = self.picks[row.metric][row.curve, row.place]
@@ -193,6 +234,12 @@ class Estimates:
 
     def point_of(self, row: Row) -> PointName:
         return row.curve, self.scenario.shortened(row.place)
+
+    def fixed_values(self) -> Place:
+        """Return those of the swept keys and of the SNR that are the same in all rows."""
+        keys = self._free_keys()[self.is_campaign :]
+        same = [key for key in keys if key != self.axis and len(self.values_of(key)) == 1]
+        return Place({key: x for key, x in self.rows[0].place.items() if key in same})
 
     def lock_reports(self) -> list[str]:
         """Return a sentence for each point at which a node missed trials for want of a lock."""

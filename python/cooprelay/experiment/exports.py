@@ -47,9 +47,29 @@ def _swept(results: Estimates, row: Row) -> list[str]:
     return [as_text(row.place[key]) for key in results.scenario.sweep]
 
 
+def _of_radios(results: Estimates, rows: Sequence[Row]) -> dict[str, list[Any]]:
+    """Return a campaign's columns of numbers: its simulation, and the SNR of each link."""
+    links = [results.link_snr_db.get(results.point_of(row), {}) for row in rows]
+    names = dict.fromkeys(name for snrs in results.link_snr_db.values() for name in snrs)
+    columns = {"simulated": [row.simulated.value if row.simulated else math.nan for row in rows]}
+    columns |= {f"snr_db.{name}": [x.get(name, math.nan) for x in links] for name in names}
+    return columns if results.is_campaign else {}
+
+
+def _marks(results: Estimates) -> dict[str, list[str]]:
+    cells = ["; ".join(row.marks) for row in results.rows]
+    return {"marks": cells} if results.is_campaign or any(cells) else {}
+
+
 def to_csv(results: Estimates) -> str:
-    lines = ((*csv_cells(row), *_swept(results, row)) for row in results.rows)
-    return csv_text((*COLUMNS, *results.scenario.sweep), lines)
+    numbers = _of_radios(results, results.rows).items()
+    more = {name: ["" if math.isnan(x) else f"{x:.6g}" for x in each] for name, each in numbers}
+    more |= {name: list(map(as_cell, cells)) for name, cells in _marks(results).items()}
+    lines = (
+        (*csv_cells(row), *_swept(results, row), *rest)
+        for row, *rest in zip(results.rows, *more.values(), strict=True)
+    )
+    return csv_text((*COLUMNS, *results.scenario.sweep, *more), lines)
 
 
 def theory_to_csv(results: Estimates) -> str:
@@ -73,6 +93,7 @@ def to_frame(results: Estimates) -> Any:
     rows = results.rows
     columns = {name: [getattr(row, name) for row in rows] for name in _FIELDS}
     columns["theory"] = _theories(results, rows)
+    columns |= _of_radios(results, rows) | _marks(results)
     # A key may have the name of another column.
     names = {key: f"params.{key}" if key in columns else key for key in results.scenario.sweep}
     columns |= {names[key]: [row.place[key] for row in rows] for key in names}
@@ -107,8 +128,10 @@ def _columns(results: Estimates, rows: list[Row]) -> dict[str, Any]:
         for name in _NUMBERS
     }
     columns["theory"] = _theories(results, rows)
-    keys = _identifiers(results.scenario.sweep, columns)
-    return columns | {keys[key]: np.array([r.place[key] for r in rows], float) for key in keys}
+    more = {key: [row.place[key] for row in rows] for key in results.scenario.sweep}
+    more = _of_radios(results, rows) | more
+    keys = _identifiers(more, columns)
+    return columns | {keys[key]: np.array(more[key], float) for key in keys}
 
 
 def to_mat(results: Estimates) -> bytes:
@@ -159,6 +182,8 @@ def to_wide_table(runs: Runs, names: Names, x: str | None, curves: Names) -> str
             }
             if any(form is not None for form in forms.values()):
                 parts["_theory"] = {x: forms[x] for x in rows}
+            if twins := {x: row.simulated.value for x, row in rows.items() if row.simulated}:
+                parts["_simulated"] = dict(twins)
             stem = _stem(trace, metric, number, len(traces) == 1)
             while any(stem + end in columns for end in parts):
                 stem += f"_{number}"

@@ -13,6 +13,7 @@ from typing import Any
 
 from .. import schemes
 from ..air import SAMPLES_PER_SYMBOL
+from ..air.swept import RADIO_KEYS, radio_setting
 from ..base import document
 from ..base.document import Section, copied
 from ..base.errors import InputError, unknown
@@ -23,7 +24,7 @@ from ..channel import site as sites
 from ..channel.site import Site, SiteError, read_site
 from ..channel.terminals import all_names
 from ..media import MEDIA, LinkMedium, WaveformMedium
-from ..media.medium import MediumSettings
+from ..media.medium import MediumSettings, UhdMedium
 from ..model.network import Network
 from ..model.scheme import SNR_DB, Scheme
 from ..user_code import catalog, origins
@@ -149,6 +150,7 @@ def _read_axes(
         for node in called(each.node)
         for name, entry in each.declared().items()
     }
+    is_on_radios = str(given.get("medium")).strip().lower() == UhdMedium.name
     with given.blame("sweep"):
         for name, values in sweep.items():
             with sweep.blame(name):
@@ -159,8 +161,15 @@ def _read_axes(
                 node, _, parameter = str(name).rpartition(".")
                 if common := known.get(f"{called(node)[0]}.{parameter}"):
                     known.setdefault(name, common)
+                if name not in known and (of_radios := radio_setting(str(name))):
+                    if not is_on_radios:
+                        raise InputError(
+                            f"the sweep is of {name}, which only radios have: 'cooprelay measure' "
+                            "steps through it"
+                        )
+                    known[name] = of_radios
                 if name not in known:
-                    raise unknown("parameter", str(name), known)
+                    raise unknown("parameter", str(name), [*known, *RADIO_KEYS * is_on_radios])
                 axes[name] = read_axis(name, values, known[name].kind)
         axes[SNR_AXIS] = snrs
         if (points := curves * math.prod(map(len, axes.values()))) > MAX_GRID:

@@ -6,17 +6,30 @@ import sqlite3
 from collections.abc import Collection
 from pathlib import Path
 
+from ..base.document import Section
 from ..base.errors import RunError
 from ..base.files import write_whole
+from ..model.scheme import SNR_DB
 from . import store
-from .axis import SNR_AXIS
+from .axis import SNR_AXIS, read_axis
+from .on_radios import seldom_heard_mark
 from .results import Results
 from .scenario import Scenario
 from .statistics import Tally
 
+DEFAULT_SNR_DB = 30.0
 
-def seldom_heard_mark(relays: Collection[str]) -> str:
-    return f"{' and '.join(relays)} seldom heard" if relays else ""
+
+def set_for_one_snr(given: Section, snr: object, option: str = "--snr") -> float:
+    """Give a scenario the one SNR that nodes on the air are set for, and return that."""
+    if snr is not None:
+        snr_db: float = SNR_DB.read(option, snr)
+    else:
+        with given.blame(SNR_AXIS):
+            listed = read_axis(SNR_AXIS, given.get(SNR_AXIS, DEFAULT_SNR_DB), SNR_DB)
+        snr_db = listed[0] if len(listed) == 1 else DEFAULT_SNR_DB
+    given[SNR_AXIS] = snr_db
+    return snr_db
 
 
 class MeasuredPoint:
@@ -72,6 +85,6 @@ def add_point(
 ) -> Results:
     """Add a finished measurement to what the folder holds."""
     point = MeasuredPoint(folder, saved, scenario)
-    results = point.update(snr_db, tally, seldom_heard_mark(seldom_heard))
+    results = point.update(snr_db, tally, seldom_heard_mark(*seldom_heard))
     point.finish()
     return results

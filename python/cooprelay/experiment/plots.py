@@ -17,6 +17,7 @@ from ..base.files import write_whole
 from ..base.notices import tell
 from ..base.parameters import as_text
 from ..model.metrics import Metric
+from . import analysis
 from .axis import SNR_AXIS
 from .figure import legends, panels, styles
 from .figure.options import Options
@@ -99,10 +100,9 @@ def _title_of(runs: Runs) -> str:
     """Return the scheme's, with the values that stay the same, if all runs agree on it."""
     titles = set()
     for run in (run for run in runs.values() if run.rows):
-        fixed = run.rows[0].place.without(run.axis, *run.varying, *run.picks)
         words = [
             f"at {value:g} dB" if key == SNR_AXIS else setting_in_words(run, key, value)
-            for key, value in fixed.items()
+            for key, value in run.fixed_values().items()
         ]
         titles.add(", ".join([run.scenario.scheme.title, *words]))
     return titles.pop() if len(titles) == 1 else ""
@@ -194,6 +194,10 @@ def draw_traces(
     every = sorted((x for *_, lines in found for x in lines), key=lambda x: order[x.trace.label])
     dashes = {line.label: line.trace.line for line in every}
     names = options.renamed(list(dashes))
+    if not options.labels and "simulation" not in options.hide:
+        for line in sorted(every, key=lambda x: x.metric.name != analysis.GAP_METRIC):
+            if names[line.label] == line.label and (gap := line.trace.gap(line.metric)):
+                names[line.label] += f" ({gap.in_brief()})"
     has_theory = options.is_for_print and "theory" not in options.hide
     is_textbook = has_theory and all(map(panels.suits_markers_alone, every))
     with mpl.rc_context(styles.settings_for(options)):

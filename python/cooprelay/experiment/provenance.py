@@ -70,6 +70,11 @@ def notice_edits() -> None:
             _running[part] = _digest(f"{_imported[part]} {digest}".encode())
 
 
+def release() -> Code:
+    """Return the digests of all that is shipped, on which the hosts of a campaign must agree."""
+    return (*sorted(_running.items()), ("the C++ sources", _native.kernels.source_digest()))
+
+
 def _file_parameters(tables: Iterable[Any], nodes: Iterable[Replacement]) -> Iterator[str]:
     settings: list[tuple[Mapping[str, Parameter], Mapping[str, Any]]]
     settings = [(parameters_of(type(table)), vars(table)) for table in tables]

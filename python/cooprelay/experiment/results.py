@@ -48,13 +48,13 @@ class Results(Estimates):
 
     @classmethod
     def load(cls, folder: str | PathLike[str]) -> "Results":
-        """Read a folder that `simulate` wrote."""
+        """Read a folder that `simulate` or `measure` wrote."""
         results = cls(*store.read_store(Path(folder)))
         results.note_mixture(str(folder))
         return results
 
     def to_csv(self) -> str:
-        """Return the text of results.csv. Each swept key adds a last column of its name."""
+        """Return the text of results.csv. Each swept key adds a column of its name."""
         return exports.to_csv(self)
 
     def theory_to_csv(self) -> str:

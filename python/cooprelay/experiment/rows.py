@@ -18,6 +18,7 @@ class Row:
     x: float
     """The value on the results' `axis`."""
     snr_db: float
+    """On radios it is the measured one, or NaN if the destination heard nobody."""
     metric: str
     value: float
     stderr: float
@@ -35,3 +36,7 @@ class Row:
     """The value of each swept key, and of `snr_db`."""
     draws: tuple[int, str] | None = field(default=None, compare=False, repr=False)
     """The seed of its fading, and its groups for `pairing`."""
+    marks: tuple[str, ...] = field(default=(), compare=False)
+    """On radios, what else than the channel may have caused errors, such as a weak relay."""
+    simulated: "Row | None" = field(default=None, compare=False, repr=False)
+    """In a campaign, the same estimate from a simulation at the link SNRs that were measured."""

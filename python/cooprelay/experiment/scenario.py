@@ -13,14 +13,15 @@ from typing import Any
 import numpy as np
 import yaml
 
+from ..air.swept import radio_setting
 from ..base.decibels import to_db
 from ..base.errors import InputError, RunError
 from ..base.notices import Notice, tell_once
-from ..base.parameters import Plain, Unquoted, as_text, parameters_of
+from ..base.parameters import Parameter, Plain, Unquoted, as_text, parameters_of
 from ..channel import site as sites
 from ..channel.measured import load_measurement, testbed_measurements
 from ..channel.site import Site
-from ..media.medium import MediumSettings
+from ..media.medium import MediumSettings, UhdMedium
 from ..model.metrics import Metric
 from ..model.network import Network
 from ..model.placing import network_at, theory_at, with_site_links
@@ -38,7 +39,7 @@ from .paths import Spelling, from_folder, respelled
 from .provenance import Code, code_of, data_files_of
 from .stopping import Stop
 
-FORMAT = 3
+FORMAT = 4
 """A scenario is written in the earliest format that can hold it."""
 _LATER_SETTINGS = {"energy", "signalling_snr_db"}
 THEORY_POINTS = 40
@@ -75,6 +76,10 @@ class Point:
     data_files: Spelling = dataclasses.field(default_factory=dict)
     """As its scenario names them."""
 
+    def with_site_links(self) -> Network:
+        """Return its network with the links of its channel model, and nodes not yet tuned."""
+        return with_site_links(*self._placing())
+
     def _placing(self) -> tuple[Site, Scheme[Any], Any, float]:
         site = self.site.overlaid(self.medium.site())
         return site, catalog.scheme(self.origin or self.scheme), self.params, self.snr_db
@@ -96,7 +101,7 @@ class Point:
 
     def recorder(self, folder: Path) -> Recorder:
         scheme = self.origin.label if self.origin else self.scheme
-        placed = with_site_links(*self._placing())
+        placed = self.with_site_links()
         playing = cast(placed, self.nodes)
         nodes = {name: each.written(with_folder=False) for name, each in playing.items()}
         site = self._placing()[0].standing_alone(placed.links)
@@ -163,12 +168,27 @@ class Scenario:
         axes = self.sweep | {SNR_AXIS: tuple(dict.fromkeys(self.snrs if snrs is None else snrs))}
         return [Place(zip(axes, each, strict=True)) for each in itertools.product(*axes.values())]
 
+    def point_names(self) -> list[tuple[str, Where]]:
+        return list(itertools.product(self.curves, map(self.shortened, self.places())))
+
     def site_of(self, curve: str) -> Site:
         return self.site.overlaid(self.site_changes.get(curve, Site()))
 
     @property
     def sweeps_the_site(self) -> bool:
         return any(map(is_of_the_site, self.sweep))
+
+    @functools.cached_property
+    def radio_keys(self) -> dict[str, Parameter]:
+        """The swept keys that are a testbed's. A scheme's or a node's of the same name wins."""
+
+        def is_own(key: str) -> bool:
+            node, _, name = key.rpartition(".")
+            of_nodes = (reached(self.nodes_of(curve), node, name) for curve in self.curves)
+            return key in vars(self.params) or any(map(list, of_nodes))
+
+        keys = self.sweep if isinstance(self.medium, UhdMedium) else ()
+        return {key: x for key in keys if (x := radio_setting(key)) and not is_own(key)}
 
     @property
     def axis_label(self) -> str:
@@ -178,6 +198,8 @@ class Scenario:
         """Return a key in words. Only runs with the same words define it in the same way."""
         if is_of_the_site(key):
             return sites.swept_parameter(key).in_words
+        if key in self.radio_keys:
+            return self.radio_keys[key].in_words
         node, _, name = key.rpartition(".")
         for each in (x for curve in self.curves for x in reached(self.nodes_of(curve), node, name)):
             return each.declared()[name].in_words
@@ -233,7 +255,8 @@ class Scenario:
     def point(self, curve: str, value: Where) -> Point:
         place, changes = self.place(value), {}
         nodes, site = dict(self.nodes_of(curve)), self.site_of(curve)
-        for key in sorted(self.sweep):  # relay before relay1, so that the more exact name wins
+        # relay comes before relay1, so that the more exact name wins.
+        for key in sorted(self.sweep.keys() - self.radio_keys):
             if is_of_the_site(key):
                 site = site.with_value(key, place[key])
             elif "." in key:
@@ -345,6 +368,8 @@ class Scenario:
 
     def _earliest_format(self) -> int:
         used = [self.site, *self.site_changes.values()]
+        if self.radio_keys:
+            return 4
         if self.others or self.arrays() or any(s.values(k) for s in used for k in sites.LAYOUT):
             return 3
         has_site = any(used) or self.sweeps_the_site

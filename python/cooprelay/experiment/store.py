@@ -4,9 +4,11 @@
 import functools
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from ..base import document
 from ..base.errors import InputError, RunError
@@ -73,20 +75,32 @@ def _place_in(scenario: Scenario, column: float | str) -> Where:
     return scenario.shortened(place.moved(SNR_AXIS, held[SNR_AXIS]))
 
 
-def _encode(tally: Tally) -> str:
-    metrics = {name: vars(sums) for name, sums in tally.metrics.items()}
-    return json.dumps(vars(tally) | {"metrics": metrics}, default=sorted)
+def tally_as_json(tally: Tally) -> dict[str, Any]:
+    """Sums that are at their default are left out. Some are infinite, which JSON cannot say."""
+    usual = vars(Sums())
+    metrics = {
+        name: {key: value for key, value in vars(sums).items() if value != usual[key]}
+        for name, sums in tally.metrics.items()
+    }
+    return vars(tally) | {"metrics": metrics, "made_by": sorted(tally.made_by)}
+
+
+def tally_from_json(fields: Mapping[str, Any]) -> Tally:
+    metrics = {name: Sums(**sums) for name, sums in fields["metrics"].items()}
+    made_by = frozenset(map(_as_code, fields.get("made_by", [UNRECORDED])))
+    return Tally(fields["trials"], fields["seconds"], metrics, made_by)
 
 
 def _as_code(parts: Iterable[tuple[str, str]]) -> Code:
     return tuple((part, digest) for part, digest in parts)
 
 
+def _encode(tally: Tally) -> str:
+    return json.dumps(tally_as_json(tally), default=int)  # NumPy's counts
+
+
 def _decode(text: str) -> Tally:
-    fields = json.loads(text)
-    metrics = {name: Sums(**sums) for name, sums in fields["metrics"].items()}
-    made_by = frozenset(map(_as_code, fields.get("made_by", [UNRECORDED])))
-    return Tally(fields["trials"], fields["seconds"], metrics, made_by)
+    return tally_from_json(json.loads(text))
 
 
 class Store:
@@ -205,25 +219,46 @@ class Store:
         with self._connection:
             self._connection.execute("INSERT OR IGNORE INTO batches VALUES (?, ?, ?, ?, ?, ?)", row)
 
+    def replace_batch(self, point: PointName, first: int, tally: Tally) -> None:
+        """Keep a batch that is still growing, in place of what it was."""
+        [code] = tally.made_by
+        with self._connection:
+            self._connection.execute(
+                "DELETE FROM batches WHERE curve = ? AND value = ? AND first = ? AND code = ?",
+                (*self._key(point), first, json.dumps(code)),
+            )
+            self.add_batch(point, range(first, first + tally.trials), tally)
+
+    def drop(self, points: Iterable[PointName]) -> None:
+        """Remove all that any code has counted at these points."""
+        keys = list(map(self._key, points))
+        with self._connection:
+            self._connection.executemany("DELETE FROM batches WHERE curve = ? AND value = ?", keys)
+            self._connection.executemany(_FORGET, keys)
+
     def _finished(self) -> dict[PointName, Tally]:
         rows = self._connection.execute("SELECT curve, value, tally FROM points")
         return {(c, _place_in(self._scenario, x)): _decode(tally) for c, x, tally in rows}
 
-    def unfinished(self) -> dict[PointName, Tally]:
-        """Add up the batches of points without a total, as far as they follow on each other."""
+    def open_batches(self) -> dict[PointName, list[Tally]]:
+        """Return the batches of points without a total, as far as they follow on each other."""
         [code] = self._connection.execute("SELECT code FROM scenario").fetchone()
         only = _as_code(json.loads(code)) if code else None
-        totals: dict[PointName, Tally] = {}
+        found: dict[PointName, list[Tally]] = {}
+        ends: Counter[PointName] = Counter()
         for curve, value, first, text in self._connection.execute(
             "SELECT curve, value, first, tally FROM batches "
             "WHERE (curve, value) NOT IN (SELECT curve, value FROM points) "
             "ORDER BY first, trials DESC, rowid DESC"
         ):
             name = curve, _place_in(self._scenario, value)
-            total = totals.get(name, Tally())
-            if first == total.trials and _fits(tally := _decode(text), only):
-                totals[name] = total + tally
-        return totals
+            if first == ends[name] and _fits(tally := _decode(text), only):
+                found.setdefault(name, []).append(tally)
+                ends[name] += tally.trials
+        return found
+
+    def unfinished(self) -> dict[PointName, Tally]:
+        return {name: sum(batches, Tally()) for name, batches in self.open_batches().items()}
 
     def totals(self) -> dict[PointName, Tally]:
         return self._finished() | self.unfinished()
@@ -260,12 +295,17 @@ def open_for_run(folder: Path | None, scenario: Scenario) -> Iterator[Store | No
         taken = [name for name in (SCENARIO, TABLE, FIGURE) if (folder / name).exists()]
         if taken and not (folder / DATABASE).exists():
             raise InputError(f"{folder} has a {taken[0]} that would be lost. Choose another folder")
+    with open_for_change(folder) as store:
+        store.claim(scenario)
+        yield store
+
+
+@contextmanager
+def open_for_change(folder: Path) -> Iterator[Store]:
     with only_writer(folder):
         try:
             with closing(sqlite3.connect(folder / DATABASE)) as connection:
-                store = Store(connection, str(folder))
-                store.claim(scenario)
-                yield store
+                yield Store(connection, str(folder))
         except sqlite3.OperationalError as error:
             raise RunError(
                 f"cannot write {folder / DATABASE}: {error}. The finished batches are kept; "

@@ -8,7 +8,7 @@ after each, so neither the number of workers nor an interruption changes the res
 import heapq
 import itertools
 from collections import Counter, deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ..base.errors import RunError
 from ..base.notices import tell
@@ -64,15 +64,23 @@ class _PointRun:
 
 
 class Sweep:
-    """With `reuse`, stored batches count also if other code made them."""
+    """With `reuse`, stored batches count also if other code made them.
 
-    def __init__(self, scenario: Scenario, store: Store | None, reuse: bool = False) -> None:
+    It plays all points, or `only` those named.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        store: Store | None,
+        reuse: bool = False,
+        only: Sequence[PointName] = (),
+    ) -> None:
         notice_edits()
         self._store, self._reuse, self._code = store, reuse, scenario.code()
         self.reused: Counter[str] = Counter()
         """Batches from the store, by how their code differs from the present one."""
-        places = map(scenario.shortened, scenario.places())
-        names = list(itertools.product(scenario.curves, places))
+        names = only or scenario.point_names()
         change = self._difference(*store.totals().values()) if store else ""
         if store:
             store.reopen(names, None if reuse else self._code)

@@ -6,6 +6,7 @@ import itertools
 from dataclasses import dataclass
 
 from ..base.parameters import as_text
+from .axis import SNR_AXIS
 from .best import Pick
 from .estimates import Estimates, Row
 
@@ -44,7 +45,9 @@ class Table:
     @classmethod
     def of(cls, results: Estimates) -> "Table":
         lines, keys = [], [*results.varying[1:], results.axis]
+        keys = [*results.scenario.sweep] if results.is_campaign else keys
         keys = [key for key in dict.fromkeys(keys) if key not in results.picks]
+        has_marks = any(row.marks for row in results.rows)
         for point, group in itertools.groupby(results.rows, lambda row: (row.curve, row.place)):
             rows = {row.metric: row for row in group}
             place = [as_text(point[1][key]) for key in keys]
@@ -53,7 +56,10 @@ class Table:
                 _cell(rows[name], metric.is_error_rate) if name in rows else ""
                 for name, metric in results.metrics.items()
             ]
-            lines.append([point[0], *place, *cells, str(next(iter(rows.values())).trials)])
+            first = next(iter(rows.values()))
+            place += [f"{first.snr_db:.1f}".replace("nan", "unheard")] * results.is_campaign
+            marks = ["; ".join(first.marks)] * has_marks
+            lines.append([point[0], *place, *cells, str(first.trials), *marks])
         notes = ["± is one standard error across trials; < is the 95% interval's upper end."]
         doubted = {results.point_of(r) for r in results.rows if r.value and not r.is_trusted}
         if doubted - set(results.unlocked):
@@ -72,7 +78,8 @@ class Table:
         if len(keys) > 1 and len(lines) > _MOST_LINES:
             notes += [f"These are the first {_MOST_LINES} of {len(lines)} points."]
             del lines[_MOST_LINES:]
-        return cls(["curve", *keys, *results.picks, *results.metrics, "trials"], lines, notes)
+        headers = ["curve", *keys, *results.picks, *[SNR_AXIS] * results.is_campaign]
+        return cls([*headers, *results.metrics, "trials", *["marks"] * has_marks], lines, notes)
 
     def to_text(self) -> str:
         lines = [self.headers, *self.lines]

@@ -100,7 +100,7 @@ class MediumSettings:
 
 @dataclasses.dataclass(frozen=True)
 class UhdMedium(MediumSettings):
-    """Names the results that `cooprelay node` measured. A testbed file holds its settings."""
+    """Names the results that were measured on radios. A testbed file holds its settings."""
 
     name = "uhd"
     settings_hint = ", whose settings are in the testbed"
@@ -156,7 +156,7 @@ def simulated(medium: MediumSettings) -> Medium:
         return medium
     raise InputError(
         f"medium is {medium.name}, but a sweep cannot set the SNR of radios; it must be link or "
-        "waveform. 'cooprelay node' measures one point on a testbed"
+        "waveform. 'cooprelay measure' steps through the gains of a testbed"
     )
 
 

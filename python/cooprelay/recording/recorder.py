@@ -2,7 +2,7 @@
 """What each node received, as SigMF. docs/cooprelay.sigmf-ext.md defines our fields."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -170,10 +170,12 @@ class RecordedFlowgraph:
         self.top.handle_sigint = False
         self.top.start()
 
-    def stop(self) -> None:
+    def stop(self, once_silent: Callable[[], object] = lambda: None) -> None:
+        """`once_silent` is called when it sends no more, before the wait for its blocks."""
         if self._recorder:
             self._recorder.catch_up()
         self.top.stop()
+        once_silent()
         try:
             self.top.wait()
         finally:

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Stations on USRPs, through the stock UHD blocks."""
 
+import gc
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from gnuradio import blocks as stock
@@ -53,13 +54,26 @@ def _connect(top: Any, usrp: Usrp, air: Air, antennas: Antennas) -> RadioEvents:
 
 
 def open_radios(
-    top: Any, network: Network, testbed: Testbed, antennas: Mapping[str, Antennas]
+    top: Any,
+    network: Network,
+    testbed: Testbed,
+    antennas: Mapping[str, Antennas],
+    kept: dict[str, Usrp] | None = None,
 ) -> tuple[dict[str, Usrp], dict[str, RadioEvents]]:
-    """Open and connect the radios of some roles. `cooprelay node` and GRC both do it here."""
-    roles = list(antennas)
-    usrps = {role: Usrp(testbed, network.nodes[network.index(role)]) for role in roles}
+    """Open and connect the radios of some roles. `cooprelay node` and GRC both do it here.
+
+    `kept` has the radios of an earlier flowgraph, which stay open if they can. It gets new ones.
+    """
+    roles, kept, has_opened = list(antennas), {} if kept is None else kept, False
+    for node in (network.nodes[network.index(role)] for role in roles):
+        if node.name in kept and not kept[node.name].takes_over(testbed, node):
+            del kept[node.name]
+            gc.collect()  # or UHD would hand out the device with its old arguments
+        if node.name not in kept:
+            kept[node.name], has_opened = Usrp(testbed, node), True
+    usrps = {role: kept[role] for role in roles}
     events = {role: _connect(top, usrps[role], testbed.air, antennas[role]) for role in roles}
-    if testbed.air.timing == "shared":
+    if has_opened and testbed.air.timing == "shared":
         set_shared_time(list(usrps.values()), len(roles) < len(network.nodes))
     return usrps, events
 
@@ -69,7 +83,8 @@ class UhdFlowgraph(RecordedFlowgraph):
 
     Connect traffic to the ports of `nodes` and `stations`. Nothing is sent before `start`, and
     `stop` raises any exception of a Python block. `quiet` leaves out the notices about settings,
-    and `signature` goes to each `Station`.
+    and `signature` goes to each `Station`. Flowgraphs that follow each other can share their open
+    radios through a dictionary `kept`.
     """
 
     def __init__(
@@ -81,6 +96,7 @@ class UhdFlowgraph(RecordedFlowgraph):
         *,
         quiet: bool = False,
         signature: bytes = b"",
+        kept: dict[str, Usrp] | None = None,
     ) -> None:
         testbed.air.check(network)
         check_roles(network, testbed, roles)
@@ -94,7 +110,7 @@ class UhdFlowgraph(RecordedFlowgraph):
         }
         self.nodes = {role: station.node for role, station in self.stations.items()}
         antennas = {role: station.antennas for role, station in self.stations.items()}
-        self.usrps, self.events = open_radios(self.top, network, testbed, antennas)
+        self.usrps, self.events = open_radios(self.top, network, testbed, antennas, kept)
         if recorder:
             for role, station in self.stations.items():
                 recorder.tap(self.top, station, self.received(role), self.usrps[role].description)
@@ -114,9 +130,9 @@ class UhdFlowgraph(RecordedFlowgraph):
             for usrp in self.usrps.values():
                 usrp.check_stream()
 
-    def stop(self) -> None:
+    def stop(self, once_silent: Callable[[], object] = lambda: None) -> None:
         """A radio that fails while it is being stopped only gets a notice."""
-        super().stop()
+        super().stop(once_silent)
         for usrp in self.usrps.values():
             try:
                 if not usrp.is_lost:

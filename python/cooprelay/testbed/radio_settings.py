@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ..air.swept import GAIN as GAIN
+from ..air.swept import LO_OFFSET
 from ..base.document import Section
 from ..base.errors import InputError
 from ..base.notices import counted_as
@@ -28,10 +30,11 @@ from ..model.description import Node
 VIRTUAL_TYPE = "cooprelay"
 _IDENTIFIERS = ("serial", "addr", "name", "resource", "mgmt_addr")
 _NAMES_A_BOARD = re.compile(f"({'|'.join(_IDENTIFIERS)})([0-9]*)")
+# ssh would take a leading dash for an option, and may pass the name to a ProxyCommand's shell.
+_HOST = re.compile(r"\w[\w.@:%+/\[\]-]{0,254}")
 _SOURCE = Choice("internal", "external", "gpsdo", "mimo")
 _REFERENCE = Either(_SOURCE, ListOf(_SOURCE, 1, 4))
 SOURCE_KEYS = "clock_source", "time_source"
-GAIN = Number(-100, 100)
 GAIN_KEYS = "tx_gain", "rx_gain"
 _GAINS = Either(GAIN, ListOf(GAIN, 1, 4))
 _ANTENNAS = optional(Either(Text(), ListOf(Text(), 1, 4)))
@@ -59,7 +62,7 @@ class Radio:
     time_source: str | tuple[str, ...] = parameter(
         "internal", _REFERENCE, "Where the PPS comes from"
     )
-    lo_offset: float = parameter(0.0, Number(-1e8, 1e8), "Hz by which the oscillator stands aside")
+    lo_offset: float = parameter(0.0, LO_OFFSET, "Hz by which the oscillator stands aside")
     advance: float | None = parameter(
         None, optional(Number(-1e4, 1e4)), "Samples by which it sends early; null finds them"
     )
@@ -67,6 +70,12 @@ class Radio:
     max_rx_gain: float | None = parameter(None, optional(GAIN), "No rx_gain may pass this")
     discover: bool = parameter(
         False, Flag(), "Take the only radio of the device's type that this host finds"
+    )
+    host: str | None = parameter(
+        None, optional(Text()), "Where 'cooprelay measure' starts it by SSH; null is this host"
+    )
+    command: str | tuple[str, ...] = parameter(
+        "cooprelay", Either(ListOf(Text(), 1, 32), Text()), "What starts cooprelay on that host"
     )
 
     @property
@@ -106,7 +115,7 @@ class Radio:
         return value if isinstance(value, tuple) else (value,) * max(len(self.boards), 1)
 
     def check_gain(self, key: str, gain: float | tuple[float, ...] | None) -> None:
-        most = getattr(self, f"max_{key}")
+        most: Any = getattr(self, f"max_{key}", None)
         if None not in (gain, most) and np.max(gain) > most:  # type: ignore[arg-type]
             raise InputError(f"{key} is {as_text(gain)}, but must be at most max_{key}, {most:g}")
 
@@ -157,6 +166,12 @@ def read_radio(role: str, given: Section) -> Radio:
     radio = Radio(**given.read(Radio))
     with given.blame("device"):
         _check_device(radio)
+    if radio.host is not None and not _HOST.fullmatch(radio.host):
+        with given.blame("host"):
+            raise InputError(
+                f"host is {radio.host!r:.80}, but must be a name or an address that ssh takes, "
+                "such as laptop2 or me@192.168.1.7. Give ports and options in ~/.ssh/config"
+            )
     if radio.channels and len(set(radio.channels)) < len(radio.channels):
         with given.blame("channels"):
             raise InputError(f"channels is {as_text(radio.channels)}, but each may come only once")

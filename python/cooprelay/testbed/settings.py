@@ -70,7 +70,7 @@ class Testbed:
         return self.radios[role]
 
     def with_gain(self, role: str, key: str, gain: float, place: str = "") -> "Testbed":
-        """Return the testbed with another `tx_gain` or `rx_gain` for a role.
+        """Return the testbed with another `tx_gain`, `rx_gain` or `lo_offset` for a role.
 
         Messages about that gain name the `place` where it was given.
         """

@@ -23,13 +23,11 @@ from ..model.network import Network
 from ..model.python.node import PythonNode
 from ..model.python.signals import Burst, Heard
 from .flowgraph import UhdFlowgraph
-from .node.scoreboard import send_test_bits
+from .node.scoreboard import SETTLING_ROUNDS, send_test_bits
 from .radio_settings import GAIN_KEYS
 from .settings import Testbed
 
 _AVERAGED_ROUNDS = 32
-# Unlike radios that do not hear themselves take about 30 rounds to find their advance.
-_SETTLING_ROUNDS = 40
 # A sender that is found in fewer of the rounds is at the limit of detection, and has no level.
 _LEAST_SHARE = 0.25
 _UNHEARD = -999.0
@@ -157,7 +155,7 @@ class Sounding:
             report.complete_rounds > _AVERAGED_ROUNDS for report in reports
         )
         if len(self.roles) == count:
-            return is_whole or rounds > self._began_at + _SETTLING_ROUNDS + _AVERAGED_ROUNDS
+            return is_whole or rounds > self._began_at + SETTLING_ROUNDS + _AVERAGED_ROUNDS
         if is_whole and self._whole_at is None:
             self._whole_at = rounds
         # The others may still need this node, to pass on reports or to give them their time.

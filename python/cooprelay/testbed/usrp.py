@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One role's radio as the stock UHD blocks, set up and checked before anything is sent."""
 
+import dataclasses
 import gc
 import math
 import re
@@ -20,7 +21,7 @@ from ..model.description import Node
 from .driver import load_uhd
 from .gain import Gain, require_within
 from .host import Host
-from .packets import receive_arguments, usb_frames
+from .packets import packet_samples, receive_arguments, usb_frames
 from .radio_settings import GAIN_KEYS
 from .settings import Testbed
 from .shared_time import align_boards
@@ -53,6 +54,13 @@ def _reason(error: object) -> str:
     return " ".join(str(error).split())
 
 
+def _fixed_when_open(testbed: Testbed, node: Node) -> tuple[object, ...]:
+    """Return what the device arguments, the streamers and the radio's time depend on."""
+    radio, air = testbed.radios[node.name], testbed.air
+    untuned = dataclasses.replace(radio, tx_gain=0, rx_gain=0, lo_offset=0)
+    return untuned, radio.channels_for(node), air.sample_rate, packet_samples(air), air.timing
+
+
 class Usrp:
     """Opening one transmits nothing. UHD would quietly clip a setting; here that is an error.
 
@@ -68,17 +76,27 @@ class Usrp:
         self.is_lost = False
         self._testbed = testbed
         self._gains: dict[str, Gain] = {}
-        self._samples = 0
-        self._time_ahead = math.nan
-        self._silent_at: set[float] = set()
         try:
             with self.answering():
                 self._set_up()
         except BaseException as error:
             self._let_go(error)
             raise
-        self.guarded_source = blocks._driver_guard(self.source)
-        self.guarded_sink = blocks._driver_guard(self.sink)
+
+    def takes_over(self, testbed: Testbed, node: Node) -> bool:
+        """Tune it for another flowgraph, or return False if it must be opened anew for that.
+
+        Its last flowgraph must have stopped.
+        """
+        testbed.check(node)
+        if self.is_lost or _fixed_when_open(testbed, node) != _fixed_when_open(
+            self._testbed, self.node
+        ):
+            return False
+        self._testbed, self.node, self.settings = testbed, node, testbed.radios[node.name]
+        with self.answering():
+            self._make_ready()
+        return True
 
     def _set_up(self) -> None:
         self._open()
@@ -88,6 +106,9 @@ class Usrp:
         if len(self.boards) > 1:  # before any stream, whose start is a time on the first board
             align_boards(self)
         self._make_streamers()
+        self._make_ready()
+
+    def _make_ready(self) -> None:
         stopped_at = time.monotonic()
         for block, prefix in ((self.source, "rx"), (self.sink, "tx")):
             self._set_direction(block, prefix)
@@ -95,6 +116,9 @@ class Usrp:
         time.sleep(max(stopped_at + _STRAGGLER_SECONDS - time.monotonic(), 0))
         self.source.stop()
         self.description = self._describe()
+        self._samples, self._time_ahead, self._silent_at = 0, math.nan, set[float]()
+        self.guarded_source = blocks._driver_guard(self.source)
+        self.guarded_sink = blocks._driver_guard(self.sink)
 
     def _describe(self) -> dict[str, Any]:
         indices = range(len(self.channels))

@@ -21,7 +21,6 @@ NAME = "virtual"
 
 _PATH_DB = -20  # of a link with gain 1, so that strong links do not clip
 _STRONGEST_DB = 10  # of a link at that level, which leaves room for its peaks
-_OF_FADING = ("fading", "redraw", "doppler", "taps", "profile", "measured")
 _NO_TAP = "-300"
 _PPM = (0, 3.1, -4.3, 1.7, -2.2, 4.8, -0.9, 2.6, -3.5, 0.4)
 _STEP = 0.002
@@ -48,10 +47,10 @@ def _model(node: Node, ppm: float) -> dict[str, object]:
 def _fades(network: Network) -> bool:
     """Radios on a bench stand still, unless the channel model gives positions or fading."""
     site = network.site
-    return site.has_geometry or any(map(site.values, _OF_FADING)) if site else network.is_at_site
+    return site.has_geometry or site.gives_fading if site else network.is_at_site
 
 
-def _path(link: Link, network: Network, air: Air) -> dict[str, object]:
+def _path(link: Link, network: Network, air: Air, round_seconds: float) -> dict[str, object]:
     between = f"/{_NO_TAP}" * (SAMPLES_PER_SYMBOL - 1) + "/"
     path: dict[str, object] = {"taps_db": between.join(map(_decibels, link.taps))}
     path |= {"delay": link.delay / air.sample_rate} if link.delay else {}
@@ -64,7 +63,7 @@ def _path(link: Link, network: Network, air: Air) -> dict[str, object]:
         )
     return path | {
         "redraw": "off" if link.fading == "none" or link.moves else link.fading,
-        "doppler": max(link.doppler or 0, 1e-12) / air.round_seconds(network) * link.moves,
+        "doppler": max(link.doppler or 0, 1e-12) / round_seconds * link.moves,
         "k_factor_db": _decibels(link.k_factor) if link.k_factor > 1e-9 else "off",
         "m": link.nakagami_m,
         "reciprocal": "on" if link.reciprocal else "off",
@@ -79,18 +78,25 @@ def _round_grid(network: Network, air: Air) -> dict[str, object]:
     return {"master": timing_master(network), "round": config.round_samples(), "slots": openings}
 
 
-def _device(network: Network, air: Air, index: int, shared: dict[str, object]) -> str:
+def _device(
+    network: Network,
+    air: Air,
+    index: int,
+    shared: dict[str, object],
+    headroom_db: float,
+    round_seconds: float,
+) -> str:
     node = network.nodes[index]
     incoming = [link for link in network.air_links if link.receiver == node.name and link.gain]
     excess_db = max([0, *(math.ceil(to_db(link.gain)) - _STRONGEST_DB for link in incoming)])
-    level_db = _PATH_DB - excess_db
+    level_db = _PATH_DB - headroom_db - excess_db
     # The signal fills half of the band, and so meets half of the noise.
     noise = 2 * node.noise * _AIR.amplitude**2 * 10 ** (level_db / 10)
     arguments = {"type": VIRTUAL_TYPE, **_model(node, _PPM[index % len(_PPM)]), **shared}
     arguments |= {"noise_db": _decibels(min(noise, 1e5))}
-    arguments |= {"path_db": "off", f"path_db.{node.name}": _PATH_DB}
+    arguments |= {"path_db": "off", f"path_db.{node.name}": _PATH_DB - headroom_db}
     for link in incoming:
-        path = {"path_db": level_db, **_path(link, network, air)}
+        path = {"path_db": level_db, **_path(link, network, air, round_seconds)}
         arguments |= {f"{key}.{link.sender}": value for key, value in path.items()}
     return ",".join(f"{key}={value}" for key, value in arguments.items())
 
@@ -102,6 +108,9 @@ def virtual_testbed(
     speed: float = 1,
     lanes: int | str | None = None,
     header_repeats: int | str = USUAL_REPEATS,
+    *,
+    headroom_db: float = 0,
+    played: tuple[Network, Air] | None = None,
 ) -> Testbed:
     """Return B210s with clocks of their own, and with the network's mean SNR on every link.
 
@@ -112,15 +121,20 @@ def virtual_testbed(
         speed: The most seconds of the air for one of the wall.
         lanes: As in `Air`.
         header_repeats: As in `Air`. `auto` suits only nodes that are all set for the same SNR.
+        headroom_db: Signals and noise are so much weaker, so that higher gains do not clip.
+        played: The network that the nodes play and its air, if they are not this network and the
+            usual air. The fading follows its rounds.
     """
     shared = {"air": air, "seed": seed % 10**15, "speed": speed, "step": _STEP, "patience": 30}
     settings = replace(_AIR, lanes=lanes, header_repeats=header_repeats)
+    scheduled, settings = played or (network, settings)
     require_connected(network)
     if _fades(network):
-        shared |= _round_grid(network, settings)
+        shared |= _round_grid(scheduled, settings)
+    round_seconds = settings.round_seconds(scheduled) if _fades(network) else math.nan
     radios = {
         node.name: Radio(
-            _device(network, settings, index, shared),
+            _device(network, settings, index, shared, headroom_db, round_seconds),
             tx_gain=0,
             rx_gain=0,
             clock_source=source,

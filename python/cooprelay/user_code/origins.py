@@ -6,7 +6,8 @@ import hashlib
 import importlib.metadata
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -135,3 +136,18 @@ class Given(Origin):
 
     def digest(self) -> str:
         return self._digest
+
+
+def pickled_with(origins: Sequence[Origin], thing: object) -> bytes:
+    """Pickle a pair of the user's code and a thing that needs it, for another host.
+
+    The code goes first, because the class of a scheme's parameters is in it.
+    """
+    import cloudpickle  # it comes with Dask, which one process does not need
+
+    names = {name for origin in origins for name in origin.modules}
+    with ExitStack() as stack:
+        for name in names - cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+            stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+        return bytes(cloudpickle.dumps((origins, thing)))

@@ -18,7 +18,7 @@ _SCALE = Choice(None, "linear", "log")
 _KINDS = {
     "style": Choice(*STYLES),
     "legend": optional(Choice(*LEGENDS)),
-    "hide": ListOf(Choice("theory", "intervals"), 0, 2),
+    "hide": ListOf(Choice("theory", "intervals", "simulation"), 0, 3),
     "size": optional(ListOf(Number(1, 50), 2, 2)),
     **{"xlim": _LIMITS, "ylim": _LIMITS, "clim": _LIMITS, "xscale": _SCALE, "yscale": _SCALE},
 }

@@ -14,7 +14,7 @@ from matplotlib.ticker import LogFormatterSciNotation, MaxNLocator
 from ...model.metrics import Metric
 from ..estimates import Row
 from .options import Options
-from .styles import BOUND, DOUBTFUL, THEORY, Look
+from .styles import BOUND, DOUBTFUL, MARKED, SIMULATION, THEORY, Look
 from .text import write
 from .traces import Trace
 
@@ -64,11 +64,24 @@ def _draw_measured(axes: Any, line: Line, look: Look, options: Options) -> Notes
     hollow = look | DOUBTFUL | {"markersize": size + 1, "linewidth": width / 2}
     _draw_points(axes, doubtful, options, **hollow)
     axes.plot([x.x for x in bounds], [x.ci_high for x in bounds], color=look["color"], **BOUND)
+    ring, marked = MARKED | {"markersize": 2.5 * size}, [row for row in line.rows if row.marks]
+    for row in marked:
+        axes.plot(row.x, row.ci_high if row in bounds else row.value, color=look["color"], **ring)
     notes = (
         (doubtful, "too few errors", {"marker": "o", **DOUBTFUL}),
         (bounds, "no errors: upper bound", BOUND),
+        *(([row], mark, ring) for row in marked for mark in row.marks),
     )
     return {text: {"color": _NEUTRAL, **kind} for points, text, kind in notes if points}
+
+
+def _draw_simulation(axes: Any, line: Line, look: Look) -> Notes:
+    """Draw a campaign's twin. An error rate of 0 has no place on its logarithmic axis."""
+    twins = [row.simulated for row in line.rows if row.simulated]
+    if not (twins := [row for row in twins if row.value or not line.metric.is_error_rate]):
+        return {}
+    axes.plot([x.x for x in twins], [x.value for x in twins], color=look["color"], **SIMULATION)
+    return {"simulation at the measured SNRs": {"color": _NEUTRAL, **SIMULATION}}
 
 
 def theory_of(line: Line) -> dict[float, float]:
@@ -103,6 +116,7 @@ def draw_lines(
         look, theory = looks[line.label], {} if "theory" in options.hide else theory_of(line)
         measured = look | {"linestyle": ""} if is_textbook else look
         notes |= _draw_measured(axes, line, measured, options)
+        notes |= {} if "simulation" in options.hide else _draw_simulation(axes, line, look)
         if is_textbook:
             axes.plot(list(theory), list(theory.values()), **look | {"marker": ""})
             notes["theory"] = {"color": _NEUTRAL}

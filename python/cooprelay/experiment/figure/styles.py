@@ -23,6 +23,8 @@ _FILLS = ("full", "left", "bottom", "right", "top")
 _DASHES = ("-", "--", "-.", (0, (9, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)))
 
 THEORY: Look = {"linestyle": ":", "marker": ""}
+SIMULATION: Look = {"linestyle": ":", "marker": "x"}
+MARKED: Look = {"linestyle": "", "marker": "o", "markerfacecolor": "none"}
 BOUND: Look = {"linestyle": "", "marker": "v", "markerfacecolor": "none"}
 DOUBTFUL: Look = {"linestyle": "", "markerfacecolor": "white", "fillstyle": "full"}
 

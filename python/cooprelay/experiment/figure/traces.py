@@ -10,6 +10,7 @@ from fnmatch import fnmatchcase
 from ...base.errors import InputError, unknown
 from ...base.parameters import as_text
 from ...model.metrics import Metric
+from ..analysis import Gap, gap_to_simulation
 from ..axis import SNR_AXIS, Place
 from ..estimates import Estimates, Row
 
@@ -35,6 +36,13 @@ class Trace:
     theory: Callable[[str], Mapping[float, float | None]] = lambda _metric: {}
     """A metric's closed form along the axis: at the rows, and perhaps between them."""
     run: str = ""
+    is_along_power: bool = False
+    """Whether its axis is a transmit gain or an SNR, along which a gap is in dB."""
+
+    def gap(self, metric: Metric, target: float | None = None) -> Gap | None:
+        """Return how far a campaign's curve lies from its simulation."""
+        has_one = self.is_along_power and metric.is_error_rate
+        return gap_to_simulation(self.rows.get(metric.name, ()), target) if has_one else None
 
 
 def as_list(names: Names) -> list[str]:
@@ -58,7 +66,7 @@ def _theory(
     run: Estimates, rows: Mapping[str, Sequence[Row]], metric: str
 ) -> dict[float, float | None]:
     points = rows[metric]
-    if run.picks:  # the chosen value is known only at the points
+    if run.picks or run.is_campaign:  # nothing is known between the points
         return {row.x: run.theory(row) for row in points}
     line = run.scenario.theory_line(points[0].curve, run.axis, [row.place for row in points])
     return {x: forms.get(metric) for x, forms in line.items()}
@@ -81,30 +89,42 @@ def traces_of(runs: Runs) -> list[Trace]:
     traces = []
     for (name, run), line in zip(runs.items(), itertools.cycle(_RUN_LINES)):
         axis = run.scenario.label_of(run.axis)
+        is_along_power = run.axis == SNR_AXIS or run.axis.endswith("tx_gain")
         for curve in run.scenario.curves:
             for place, rows in _family(run, curve).items():
                 words = [setting_in_words(run, *setting) for setting in place.items()]
                 is_named = len(run.scenario.curves) > 1 or not words
                 label = curve_label(name, ", ".join([curve] * is_named + words))
                 theory = functools.partial(_theory, run, rows)
-                traces.append(Trace(label, curve, line, axis, rows, theory, name))
+                traces.append(Trace(label, curve, line, axis, rows, theory, name, is_along_power))
     return traces
 
 
-def _selected(traces: Sequence[Trace], patterns: Names) -> list[Trace]:
-    """Return them in the order of the patterns. A curve's very name is no pattern."""
-    names = {trace.label: (trace.label, trace.name) for trace in traces}
-    chosen: dict[str, Trace] = {}
+def chosen_curves(
+    curves: Iterable[str], patterns: Names, aliases: Mapping[str, str] = {}
+) -> list[str]:
+    """Return them in the order of the patterns, or all. A curve's very name is no pattern."""
+    names = {curve: (curve, aliases.get(curve, curve)) for curve in curves}
+    chosen: list[str] = []
     for pattern in [patterns] if isinstance(patterns, str) else patterns or ():
-        found = [trace for trace in traces if pattern in names[trace.label]] or [
-            trace
-            for trace in traces
-            if any(fnmatchcase(name.lower(), pattern.lower()) for name in names[trace.label])
+        found = [curve for curve in names if pattern in names[curve]] or [
+            curve
+            for curve in names
+            if any(fnmatchcase(name.lower(), pattern.lower()) for name in names[curve])
         ]
         if not found:
             raise unknown("curve", pattern, names)
-        chosen |= {trace.label: trace for trace in found}
-    return list(chosen.values() or traces)
+        chosen += found
+    return list(dict.fromkeys(chosen or names))
+
+
+def _selected(traces: Sequence[Trace], patterns: Names) -> list[Trace]:
+    labelled, names = ({x.label: x for x in traces}, {x.label: x.name for x in traces})
+    return (
+        [labelled[label] for label in chosen_curves(labelled, patterns, names)]
+        if patterns
+        else [*traces]
+    )
 
 
 def along_one_axis(runs: Runs, x: str | None) -> dict[str, Estimates]:

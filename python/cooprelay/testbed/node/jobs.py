@@ -2,14 +2,22 @@
 """What an end node does on a testbed: measure, send a file, or receive one."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Collection
+from typing import IO, Any
 
+from ...air import Station
 from ...base.errors import RunError
-from ...transfer.files import FileReceiver, FileSender
-from ...transfer.packets import FAREWELL_ROUNDS, Lingering
+from ...transfer.files import FileReceiver, FileSender, Output
+from ...transfer.packets import (
+    FAREWELL_ROUNDS,
+    Lingering,
+    attach_receiver,
+    attach_sender,
+    chosen_flows,
+)
 from ..budget import as_rate
 from .meters import Meter, packet_meter
-from .scoreboard import Scoreboard
+from .scoreboard import Scoreboard, send_test_bits
 
 
 class Job(ABC):
@@ -153,3 +161,40 @@ class Receiving(Job):
         if not self._is_published:
             raise self._receiver.failure("stopped")
         print(f"Wrote {self._receiver.output.path}: {self._receiver.size} bytes, SHA-256 verified.")
+
+
+def data_flows(top: Any, station: Station, names: Collection[str], seed: int) -> tuple[Any, ...]:
+    """Return the flows that are to carry data. The node sends test bits on its other ones."""
+    sent, received = chosen_flows(station.network, station.name, names)
+    for flow in station.network.flows_from(station.name):
+        if flow != sent:
+            send_test_bits(top, station, flow, seed)
+    return sent, received
+
+
+def attach_jobs(
+    top: Any,
+    station: Station,
+    seed: int,
+    file: IO[bytes] | None,
+    output: Output | None,
+    flows: Collection[str] = (),
+) -> list[Job]:
+    jobs: list[Job] = []
+    seconds = station.air.round_seconds(station.network)
+    sent, received = data_flows(top, station, flows, seed)
+    if sent and (file or output):
+        packets = attach_sender(top, station, sent)
+        jobs += [Sending(FileSender(file, packets), seconds)] if file else []
+    elif sent:
+        send_test_bits(top, station, sent, seed)
+    if received and output:
+        receiver = FileReceiver(top, output, attach_receiver(top, station, received))
+        jobs.append(Receiving(receiver, seconds))
+    elif received and not file:
+        arriving = station.network.flows_to(station.name)
+        are_all_wanted = received.key not in flows and all(flow.name for flow in arriving)
+        for flow in arriving if are_all_wanted else [received]:
+            board = Scoreboard(top, station, flow, seed, has_readings=flow == received)
+            jobs.append(Measuring(board, seconds))
+    return jobs

@@ -6,6 +6,8 @@ from typing import Any
 
 from ...base.decibels import to_db
 from ...base.notices import counted_as
+from ...experiment import on_radios
+from ...experiment.statistics import Sums
 from ..budget import describe_round
 from ..flowgraph import UhdFlowgraph
 from .scoreboard import YOUNG_ROUNDS
@@ -34,8 +36,6 @@ _AGREE = "Give all nodes the same scenario, --set, --snr, --seed, Python files a
 _ADVANCE_TOLERANCE = 4
 # Rounds within which a node that gets answers has found its delay.
 _RANGING_ROUNDS = 8
-# A relay is seldom heard below this share of its turns.
-_SELDOM = 0.9
 
 
 def describe_levels(status: Any) -> list[str]:
@@ -94,14 +94,17 @@ class Monitor:
             "mirrored_bursts": self.status.mirrored_bursts,
         }
 
-    def seldom_heard(self) -> dict[str, float]:
-        """Return the relays that a destination missed, with the share of turns that each kept."""
+    def turns(self) -> dict[str, Sums]:
+        """Return, at a destination, the share of its turns that each relay has kept."""
         network, status = self._station.network, self.status
         if all(flow.destination != self._station.name for flow in network.flows):
             return {}
         turns = zip(network.names, status.turns_kept, status.turns_due, strict=True)
-        shares = {name: kept / due for name, kept, due in turns if due}
-        return {name: share for name, share in shares.items() if share < _SELDOM}
+        return {name: on_radios.share(kept, due) for name, kept, due in turns if due}
+
+    def seldom_heard(self) -> dict[str, float]:
+        """Return the relays that a destination missed, with the share of turns that each kept."""
+        return {name: x.value for name, x in self.turns().items() if x.value < on_radios.SELDOM}
 
     def _strangers(self) -> list[str]:
         """Name the nodes that do not run what this one runs."""

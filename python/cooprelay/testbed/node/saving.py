@@ -2,6 +2,7 @@
 """What a node keeps in its folder. It is saved as the node runs, so a crash costs only seconds."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,13 @@ from typing import Any
 from ...base.errors import InputError, RunError
 from ...base.files import write_whole
 from ...base.notices import counted_as
-from ...experiment.measured import MeasuredPoint, seldom_heard_mark
+from ...experiment import on_radios
+from ...experiment.measured import MeasuredPoint
 from ...experiment.results import Results
 from ...experiment.statistics import Tally
 from .monitor import Monitor
 from .scoreboard import Scoreboard
+from .series import Series
 
 LOG = "nodes.jsonl"
 
@@ -48,6 +51,13 @@ class NodeLog:
             raise RunError(f"cannot write {self._path}: {error.strerror}") from None
 
 
+def tally_at(monitor: Monitor, flows: Sequence[Series]) -> Tally:
+    """Return a destination's sums. If several flows end there, each has metrics of its own name."""
+    tallies = [series.allowing_for_fading() for series in flows]
+    turns = Tally(metrics=on_radios.prefixed(on_radios.TURNS, monitor.turns()))
+    return replace(tallies[0], metrics=sum(tallies, turns).metrics)
+
+
 class Measurement:
     """Turns what a destination has counted and heard into its point."""
 
@@ -64,21 +74,17 @@ class Measurement:
             return "not valid: gain changed", "a gain was changed while it counted"
         if self._board.is_too_short:
             return "not valid: too short", "it ended before the network had settled"
-        return seldom_heard_mark(
-            self._monitor.seldom_heard()
-        ), "it did not measure the whole scheme"
-
-    def _of_all_flows(self) -> Tally:
-        """If several end here, each has only metrics of its own name."""
-        tallies = [board.series().allowing_for_fading() for board in self._boards]
-        return replace(tallies[0], metrics=sum(tallies, Tally()).metrics)
+        # A weak relay only marks the point, but one that was never heard may not have been running.
+        absent = [name for name, share in self._monitor.seldom_heard().items() if not share]
+        return on_radios.seldom_heard_mark(*absent), "it did not measure the whole scheme"
 
     def save(self, is_final: bool) -> None:
         counted, levels = self._board.series(), self._monitor.mean_snr_db()
         if counted.rounds and levels:
             snr_db = levels.get(self._board.flow.source, max(levels.values()))
             mark, _ = self._mark()
-            self.results = self._point.update(snr_db, self._of_all_flows(), mark)
+            tally = tally_at(self._monitor, [board.series() for board in self._boards])
+            self.results = self._point.update(snr_db, tally, mark)
             if is_final:
                 self._point.finish()
             else:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error rates on radios. Both ends draw a round's bits from the seed, so no truth need travel."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +15,8 @@ from .series import Series
 
 YOUNG_ROUNDS = 16
 """A younger network that has not settled may only have lacked the time to."""
+SETTLING_ROUNDS = 40
+"""A network that has not settled after so many never counts as settled."""
 
 # With more wrong bits than this share, the decisions are guesses.
 _GUESSWORK = 0.35
@@ -34,6 +37,7 @@ class Scoreboard:
 
     The lanes of a round count as one draw of the fading. It keeps only sums, as long as
     `counts` or `tally` is called now and then. With `has_readings` it measures the node's too.
+    It counts no more rounds than `limit`.
     """
 
     def __init__(
@@ -57,6 +61,7 @@ class Scoreboard:
         # None until the source has been heard in this run.
         self._pending: Series | None = None
         self._is_settled = False
+        self.limit = math.inf
 
     @property
     def _trusted(self) -> Series:
@@ -79,15 +84,20 @@ class Scoreboard:
         """Whether the nodes may have been seeking each other in all rounds so far."""
         return not self._trusted.rounds and self._all.rounds < 2 * YOUNG_ROUNDS
 
-    def _add(self, played: Round, rounds: int, are_lost: bool) -> None:
-        """Add so many rounds like this one."""
+    def _tally_of(self, played: Round, rounds: int) -> Tally:
         sums = {
             metric.name: Sums.of(self._reader.outcomes(metric, played, rounds), per_draw=self.lanes)
             for metric in self.metrics
         }
-        added = Tally(rounds * self.lanes, metrics=sums), rounds, are_lost
-        self._all = self._all.plus(*added)
-        self._pending = self._pending and self._pending.plus(*added)
+        return Tally(rounds * self.lanes, metrics=sums)
+
+    def _add(self, played: Round, rounds: int, are_lost: bool) -> None:
+        """Add so many rounds like this one."""
+        added = self._tally_of(played, rounds)
+        self._all = self._all.plus(added, rounds, are_lost)
+        if self._pending and (room := int(min(rounds, self.limit - self._pending.rounds))):
+            added = added if room == rounds else self._tally_of(played, room)
+            self._pending = self._pending.plus(added, room, are_lost)
         self._frames += rounds * int(played.frames.sum())
         for unit, wrong in played.wrong.items():
             self._errors[unit] += rounds * int(wrong.sum())
@@ -166,6 +176,19 @@ class Scoreboard:
         """
         self._catch_up()
         return self._trusted if self._trusted.rounds else self._all
+
+    def final_series(self) -> Series:
+        """Return the rounds that will still count when the network has settled, if it ever does."""
+        self._catch_up()
+        return self._trusted if self._is_settled or self.rounds > SETTLING_ROUNDS else Series()
+
+    def complete(self) -> None:
+        """Reach the `limit`, given that the source has sent so many rounds: the rest were lost."""
+        self._catch_up()
+        self._pending = self._pending or self._counted
+        missing = int(self.limit) - self._pending.rounds - self.spoilt_rounds
+        self._add_lost(range(self.network.warm_up, self.network.warm_up + missing))
+        self._counted, self._is_settled = self._pending, True
 
     def tally(self) -> tuple[Tally, int]:
         """Return the sums of the rounds that count, and how many were left out."""

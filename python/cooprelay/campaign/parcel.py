@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a node is sent when it starts: the plan, the user's code, and the files that it reads."""
+
+import base64
+import dataclasses
+import pickle
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from ..base.errors import InputError
+from ..experiment.paths import Spelling, respelled
+from ..experiment.scenario import Point
+from ..user_code.origins import pickled_with
+from .plan import Plan
+
+
+@dataclasses.dataclass(frozen=True)
+class Parcel:
+    plan: Plan
+    files: Mapping[str, bytes]
+    """By their paths on the host that runs `measure`."""
+    folder: Path
+    """That of the results there."""
+    spool: str
+    """Names the folder in which a node on another host keeps its files until they are gathered."""
+    keeps: Collection[str]
+
+    def packed(self) -> str:
+        points = [each.point for each in self.plan.points]
+        origins = {id(origin): origin for point in points for origin in point.origins()}
+        try:
+            return base64.b64encode(pickled_with([*origins.values()], self)).decode()
+        except Exception as error:
+            raise InputError(
+                f"your code cannot be sent to the nodes: {error}. Make such objects in a node's "
+                "prepare(), or name the code as FILE.py"
+            ) from None
+
+    @staticmethod
+    def unpacked(text: str) -> "Parcel":
+        """Only a node does this, with what the user's own `measure` has sent."""
+        parcel: Parcel = pickle.loads(base64.b64decode(text))[-1]
+        return parcel
+
+    def plan_in(self, folder: Path) -> Plan:
+        """Write the files to a folder, and return the plan with their new paths."""
+        paths = {old: folder / str(n) / Path(old).name for n, old in enumerate(self.files)}
+        for old, new in paths.items():
+            new.parent.mkdir()
+            new.write_bytes(self.files[old])
+        moved = {old: str(new) for old, new in paths.items()}
+        points = [each._replace(point=_moved(each.point, moved)) for each in self.plan.points]
+        return dataclasses.replace(self.plan, points=points) if moved else self.plan
+
+
+def files_of(plan: Plan) -> dict[str, bytes]:
+    points = [each.point for each in plan.points]
+    read = {name for point in points for name, _ in point.code()}
+    return {path: Path(path).read_bytes() for path, x in points[0].data_files.items() if x in read}
+
+
+def _moved(point: Point, paths: Spelling) -> Point:
+    values = vars(point.params)
+    changes = {key: x for key, x in respelled(values, paths).items() if x != values[key]}
+    return dataclasses.replace(
+        point,
+        params=dataclasses.replace(point.params, **changes),
+        nodes=tuple(node.with_params(respelled(node.params, paths)) for node in point.nodes),
+        data_files={paths.get(path, path): name for path, name in point.data_files.items()},
+    )

@@ -1,0 +1,168 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A campaign's points, and the network and the radio settings of each visit to one."""
+
+import dataclasses
+import itertools
+import re
+import secrets
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ..air import Air, timing_master
+from ..base.errors import InputError
+from ..base.parameters import as_text
+from ..channel.terminals import names_of
+from ..experiment.axis import SNR_AXIS, Place
+from ..experiment.folders import mark_of
+from ..experiment.provenance import Code
+from ..experiment.scenario import Point, Scenario, key_of
+from ..model.network import Network
+from ..testbed import virtual
+from ..testbed.flowgraph import check_roles
+from ..testbed.settings import Testbed
+from .links import Snrs, at_snrs
+
+# A sounding does not know the SNR yet. So many repeats let headers pass down to -8 dB.
+_SOUNDING_REPEATS = 16
+
+
+class Planned(NamedTuple):
+    """One point of the plan."""
+
+    curve: str
+    place: Place
+    """The values of the swept keys."""
+    point: Point
+
+    @property
+    def label(self) -> str:
+        return ", ".join([self.curve, *(f"{key} {as_text(x)}" for key, x in self.place.items())])
+
+    @property
+    def folder_name(self) -> str:
+        return re.sub(r"(?a)[^\w.+-]+", "_", self.label).strip("._-")[:100] or "point"
+
+
+class Visit(NamedTuple):
+    """One stay at a point. It travels to the nodes as JSON."""
+
+    name: str
+    number: int
+    """Of its point in the plan."""
+    draw: int
+    """It tells this visit's random numbers from those of the point's other visits."""
+    rounds: int = 0
+    """Those to count. A sounding has none."""
+    sounded: Snrs | None = None
+    """What the nodes are set for, if not for the scenario's links."""
+
+
+class Staging(NamedTuple):
+    """All that a node needs to play a visit. Every node works out the same."""
+
+    point: Point
+    network: Network
+    testbed: Testbed
+
+    @property
+    def master(self) -> str:
+        return timing_master(self.network)
+
+    @property
+    def lanes(self) -> int:
+        return self.testbed.air.lanes_of(self.network)
+
+    @property
+    def round_seconds(self) -> float:
+        return self.testbed.air.round_seconds(self.network)
+
+
+@dataclasses.dataclass(frozen=True)
+class Plan:
+    points: Sequence[Planned]
+    """Curves stand side by side at each place, so that they see the same room."""
+    radio_keys: Sequence[str]
+    testbed: Testbed | None
+    """None stands for virtual radios on each point's own links."""
+    virtual_air: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, scenario: Scenario, testbed: Testbed | None, is_alone: bool = False) -> "Plan":
+        """Raise InputError unless the testbed can play every point. No radio is opened."""
+        points = [
+            Planned(curve, place.without(SNR_AXIS), _standing_alone(scenario.point(curve, place)))
+            for place, curve in itertools.product(scenario.places(), scenario.curves)
+        ]
+        private = {"air": secrets.token_hex(8), "speed": 1000}
+        plan = cls(points, sorted(scenario.radio_keys), testbed, {} if is_alone else private)
+        for number, planned in enumerate(points):
+            try:
+                _, network, radios = plan.staging(Visit("", number, 0, rounds=1))
+                radios.air.check(network)
+                hosts = {role: radios.radio(role).host for role in network.names}
+                for host in () if is_alone else set(hosts.values()):
+                    check_roles(network, radios, [role for role in hosts if hosts[role] == host])
+            except InputError as error:
+                raise InputError(f"{planned.label}: {error}") from None
+        return plan
+
+    def roles(self) -> list[str]:
+        return list(
+            dict.fromkeys(x for planned in self.points for x in planned.point.network().names)
+        )
+
+    def code(self, scenario: Scenario, is_sounded: bool) -> Code:
+        """Return what the results depend on beside the scenario. Roles may change hosts."""
+        radios = {
+            role: dataclasses.replace(
+                radio, host=None, command="", max_tx_gain=None, max_rx_gain=None
+            )
+            for role, radio in (self.testbed.radios if self.testbed else {}).items()
+            if role in self.roles()
+        }
+        digest = mark_of(repr((self.testbed and self.testbed.air, sorted(radios.items()))))
+        parts = ("the testbed", digest), ("the use of a sounding", str(is_sounded))
+        return tuple(sorted([*scenario.code(), *parts]))
+
+    def _of_each_radio(self, network: Network) -> Iterator[tuple[str, str, str]]:
+        """Yield a role, its setting and the swept key that gives it, the most exact key last."""
+        for role in network.names:
+            for name in ("", *names_of(network.terminals, role)):
+                for key in (key for key in self.radio_keys if not hasattr(Air, key)):
+                    if key.rpartition(".")[0] == name:
+                        yield role, key.rpartition(".")[2], key
+
+    def _headroom_db(self) -> float:
+        """Return the most that the swept gains add to a link."""
+        return sum(
+            max([0, *(x.place[key] for x in self.points for key in self.radio_keys if end in key)])
+            for end in ("tx_gain", "rx_gain")
+        )
+
+    def staging(self, visit: Visit) -> Staging:
+        _, place, point = self.points[visit.number]
+        # Curves share the seed, so that on virtual radios they are compared over the same fading.
+        seed = key_of(key_of(point.seed, visit.draw), sum(place.values())) >> 1
+        point = dataclasses.replace(point, seed=seed)
+        nominal = point.network()
+        point = at_snrs(point, visit.sounded) if visit.sounded else point
+        network, testbed = point.network(), self.testbed or virtual.virtual_testbed(nominal, seed)
+        shared: dict[str, Any] = {key: place[key] for key in self.radio_keys if hasattr(Air, key)}
+        air = dataclasses.replace(testbed.air, **shared)
+        if not visit.rounds:
+            air = dataclasses.replace(air, lanes=None, latency=None)
+        least = air.least_repeats(network) if visit.rounds else _SOUNDING_REPEATS
+        air = dataclasses.replace(air, header_repeats=max(int(air.header_repeats), least))
+        if not self.testbed:
+            room = {"headroom_db": self._headroom_db(), "played": (network, air)}
+            testbed = virtual.virtual_testbed(nominal, seed, **{**self.virtual_air, **room})
+        testbed = dataclasses.replace(testbed, air=air)
+        for role, setting, key in self._of_each_radio(network):
+            testbed = testbed.with_gain(role, setting, place[key], f"the sweep of {key}")
+        return Staging(point, network, testbed)
+
+
+def _standing_alone(point: Point) -> Point:
+    """Measured channels only set the nodes for their gains, so their files need not travel."""
+    site = point.site.standing_alone(point.with_site_links().links)
+    return dataclasses.replace(point, site=site)
