@@ -57,7 +57,9 @@ class _Agent:
         folder = cache.folder("campaigns") / sent.spool / self._role if is_remote else sent.folder
         self._folder = folder
         keeps = {kind: folder / kind for kind in sent.keeps}
-        self._player = Player(sent.plan_in(self._scratch), self._role, keeps)
+        copies = sent.unpack_files(self._scratch)
+        originals = {copy: path for path, copy in copies.items()}
+        self._player = Player(sent.plan.with_paths(copies), self._role, keeps, originals)
         importlib.import_module("scipy.special")  # or the first report would take too long
 
     def prepare(self, visit: list[Any]) -> None:

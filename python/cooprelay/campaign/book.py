@@ -19,6 +19,8 @@ from ..testbed.node.saving import NodeLog
 from .links import Snrs, with_axis
 from .player import Entry
 
+_BY_CHANCE = 0.2
+
 
 def tally_of(entries: Collection[Entry]) -> Tally:
     """Join the nodes' reports of one visit. Its destinations have counted the same rounds."""
@@ -33,13 +35,20 @@ def tally_of(entries: Collection[Entry]) -> Tally:
     return Tally(longest.trials, longest.seconds, metrics)
 
 
-def _of_visits(parts: Sequence[Sums]) -> Sums:
-    """Add them up. If they differ more than their own error bars allow, those are widened."""
-    total = sum(parts, Sums())
-    if len(parts) < 2 or not total.trials or not total.stderr:
+def of_visits(parts: Sequence[Sums]) -> Sums:
+    """Add them up. If they differ more than their own error bars allow, those are widened.
+
+    That happens when a fade outlasts a visit, and so does not show within it.
+    """
+    from scipy.special import chdtri  # it is slow to import
+
+    total, freedom = sum(parts, Sums()), len(parts) - 1
+    if not (freedom and total.trials and total.stderr):
         return total
     scatter = sum((part.x - total.value * part.y) ** 2 for part in parts) / total.y**2
-    return total.correlated(max(scatter * len(parts) / (len(parts) - 1) / total.stderr**2, 1))
+    chi_square = len(parts) * scatter / total.stderr**2
+    is_notable = chi_square > chdtri(freedom, _BY_CHANCE)
+    return total.correlated(chi_square / freedom) if is_notable else total
 
 
 class Book:
@@ -72,7 +81,7 @@ class Book:
         if name not in self._totals and (visits := self._visits.get(name)):
             total = sum(visits, Tally())
             metrics = {
-                key: _of_visits([each.metrics[key] for each in visits if key in each.metrics])
+                key: of_visits([each.metrics[key] for each in visits if key in each.metrics])
                 for key in total.metrics
             }
             self._totals[name] = self._placed(name, dataclasses.replace(total, metrics=metrics))

@@ -49,7 +49,10 @@ class LinkMeter:
         transmit = np.array([node.transmit_antennas for node in nodes])
         gains = _array_of(pmt.cdr(message)).reshape(len(nodes), receive * transmit.max(), -1)
         taps = np.square(np.abs(gains)).sum(axis=1) / (receive * transmit[:, None])
-        self._rounds.append((taps, noise.copy()))
+        # A path's tap follows the node's timing, so each profile is moved to begin at its onset.
+        onsets = np.argmax(taps >= _LEAST_TAP * taps.max(axis=1, keepdims=True), axis=1)
+        moved = [np.roll(powers, -onset) for powers, onset in zip(taps, onsets, strict=True)]
+        self._rounds.append((np.array(moved), noise.copy()))
 
     def sums(self) -> dict[str, Sums]:
         """Return them as `on_radios` names them."""

@@ -31,7 +31,7 @@ def _entries(folder: Path) -> Iterator[Entry]:
     try:
         for number, line in enumerate(lines_of(path, _LONGEST_LINE), 1):
             try:
-                if line.strip() and "code" in (entry := json.loads(line)):
+                if line.strip() and "code" in (entry := {**json.loads(line)}):
                     if not all(isinstance(entry[key], kind) for key, kind in _KEYS.items()):
                         raise TypeError
                     tally_of([entry])

@@ -8,8 +8,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from ..base.errors import InputError
-from ..experiment.paths import Spelling, respelled
-from ..experiment.scenario import Point
+from ..experiment.paths import Spelling
 from ..user_code.origins import pickled_with
 from .plan import Plan
 
@@ -42,29 +41,16 @@ class Parcel:
         parcel: Parcel = pickle.loads(base64.b64decode(text))[-1]
         return parcel
 
-    def plan_in(self, folder: Path) -> Plan:
-        """Write the files to a folder, and return the plan with their new paths."""
+    def unpack_files(self, folder: Path) -> Spelling:
+        """Write the files to a folder, and return the new path for each old one."""
         paths = {old: folder / str(n) / Path(old).name for n, old in enumerate(self.files)}
         for old, new in paths.items():
             new.parent.mkdir()
             new.write_bytes(self.files[old])
-        moved = {old: str(new) for old, new in paths.items()}
-        points = [each._replace(point=_moved(each.point, moved)) for each in self.plan.points]
-        return dataclasses.replace(self.plan, points=points) if moved else self.plan
+        return {old: str(new) for old, new in paths.items()}
 
 
 def files_of(plan: Plan) -> dict[str, bytes]:
     points = [each.point for each in plan.points]
     read = {name for point in points for name, _ in point.code()}
     return {path: Path(path).read_bytes() for path, x in points[0].data_files.items() if x in read}
-
-
-def _moved(point: Point, paths: Spelling) -> Point:
-    values = vars(point.params)
-    changes = {key: x for key, x in respelled(values, paths).items() if x != values[key]}
-    return dataclasses.replace(
-        point,
-        params=dataclasses.replace(point.params, **changes),
-        nodes=tuple(node.with_params(respelled(node.params, paths)) for node in point.nodes),
-        data_files={paths.get(path, path): name for path, name in point.data_files.items()},
-    )

@@ -14,6 +14,7 @@ from ..base.parameters import as_text
 from ..channel.terminals import names_of
 from ..experiment.axis import SNR_AXIS, Place
 from ..experiment.folders import mark_of
+from ..experiment.paths import Spelling
 from ..experiment.provenance import Code
 from ..experiment.scenario import Point, Scenario, key_of
 from ..model.network import Network
@@ -105,6 +106,10 @@ class Plan:
             except InputError as error:
                 raise InputError(f"{planned.label}: {error}") from None
         return plan
+
+    def with_paths(self, paths: Spelling) -> "Plan":
+        moved = [each._replace(point=each.point.with_paths(paths)) for each in self.points]
+        return dataclasses.replace(self, points=moved)
 
     def roles(self) -> list[str]:
         return list(

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..experiment import on_radios
+from ..experiment.paths import Spelling
 from ..experiment.statistics import Tally
 from ..experiment.store import tally_as_json
 from ..recording.channel_log import ChannelLog
@@ -52,7 +53,8 @@ class Playing:
             kind: folder / planned.folder_name / visit.name
             for kind, folder in (player.keeps.items() if visit.rounds else ())
         }
-        recorder = point.recorder(folders[RECORDINGS]) if RECORDINGS in folders else None
+        recorded = folders.get(RECORDINGS)
+        recorder = point.recorder(recorded, player.originals) if recorded else None
         signature = sign(point, role, carries_packets=False)
         self._flowgraph = UhdFlowgraph(
             network, testbed, [role], recorder, quiet=True, signature=signature, kept=player.radios
@@ -86,7 +88,7 @@ class Playing:
         summary, tally = self.monitor.summary(), Tally()
         counted = [board.final_series() for board in self._boards]
         if rounds := min((series.rounds for series in counted), default=0):
-            tally = tally_at(self.monitor, counted)
+            tally = tally_at(self.monitor, counted, is_alone=False)
         # A destination leaves out the rounds that its own host has spoilt.
         faults = {
             f"{key.replace('_', ' ')} at {self._role}": on_radios.share(
@@ -119,6 +121,8 @@ class Player:
     role: str
     keeps: Mapping[str, Path]
     """The folders for any of RECORDINGS and CHANNELS."""
+    originals: Spelling = dataclasses.field(default_factory=dict)
+    """For the copies of data files that a node was sent, the paths that recordings should name."""
     playing: Playing | None = None
     radios: dict[str, Usrp] = dataclasses.field(default_factory=dict)
 

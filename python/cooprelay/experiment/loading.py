@@ -155,7 +155,11 @@ def _read_axes(
         for name, values in sweep.items():
             with sweep.blame(name):
                 if name == SNR_AXIS:
-                    raise InputError("snr_db takes its values outside sweep, as a key of its own")
+                    raise InputError(
+                        "radios have no snr_db to set; sweep their tx_gain"
+                        if is_on_radios
+                        else "snr_db takes its values outside sweep, as a key of its own"
+                    )
                 if is_of_the_site(str(name)):
                     known[name] = sites.swept_parameter(name)
                 node, _, parameter = str(name).rpartition(".")

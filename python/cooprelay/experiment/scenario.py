@@ -99,13 +99,26 @@ class Point:
         """Return where the user's code in it comes from."""
         return [*filter(None, [self.origin]), *(node.origin for node in self.nodes)]
 
-    def recorder(self, folder: Path) -> Recorder:
+    def with_paths(self, paths: Spelling) -> "Point":
+        """Return it with its data files in other places."""
+        values = vars(self.params)
+        changes = {key: x for key, x in respelled(values, paths).items() if x is not values[key]}
+        return dataclasses.replace(
+            self,
+            params=dataclasses.replace(self.params, **changes) if paths else self.params,
+            nodes=tuple(node.with_params(respelled(node.params, paths)) for node in self.nodes),
+            data_files={paths.get(path, path): name for path, name in self.data_files.items()},
+        )
+
+    def recorder(self, folder: Path, paths: Spelling = {}) -> Recorder:
+        """The recording names its data files by these `paths`."""
+        named = self.with_paths(paths)
         scheme = self.origin.label if self.origin else self.scheme
         placed = self.with_site_links()
-        playing = cast(placed, self.nodes)
+        playing = cast(placed, named.nodes)
         nodes = {name: each.written(with_folder=False) for name, each in playing.items()}
         site = self._placing()[0].standing_alone(placed.links)
-        return Recorder(folder, scheme, self.params, self.snr_db, nodes, site.written())
+        return Recorder(folder, scheme, named.params, self.snr_db, nodes, site.written())
 
     @property
     def key(self) -> int:

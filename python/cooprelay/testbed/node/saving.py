@@ -51,9 +51,9 @@ class NodeLog:
             raise RunError(f"cannot write {self._path}: {error.strerror}") from None
 
 
-def tally_at(monitor: Monitor, flows: Sequence[Series]) -> Tally:
+def tally_at(monitor: Monitor, flows: Sequence[Series], is_alone: bool = True) -> Tally:
     """Return a destination's sums. If several flows end there, each has metrics of its own name."""
-    tallies = [series.allowing_for_fading() for series in flows]
+    tallies = [series.allowing_for_fading(is_alone) for series in flows]
     turns = Tally(metrics=on_radios.prefixed(on_radios.TURNS, monitor.turns()))
     return replace(tallies[0], metrics=sum(tallies, turns).metrics)
 

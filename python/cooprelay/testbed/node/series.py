@@ -16,12 +16,13 @@ from ...experiment.statistics import TAIL, Sums, Tally
 _MOST_BATCHES = 2048
 
 
-def long_run_variance(values: NDArray[np.float64]) -> float:
+def long_run_variance(values: NDArray[np.float64], is_alone: bool = True) -> float:
     """Estimate n times the variance of the mean of n correlated values.
 
     That is the sum of their autocovariance over all lags. As in Geyer's initial positive sequence,
     the sum ends at the first pair of lags whose total is not positive. A sum over L lags has only
-    about n/L degrees of freedom, so it is widened as Student's t widens a 95% interval.
+    about n/L degrees of freedom, so it is widened as Student's t widens a 95% interval. That is not
+    needed unless it `is_alone`: the estimates of a campaign's visits are averaged.
     """
     from scipy.special import ndtri, stdtrit  # it is slow to import, and relays never need it
 
@@ -31,7 +32,7 @@ def long_run_variance(values: NDArray[np.float64]) -> float:
     pairs = covariance[: count // 2 * 2].reshape(-1, 2).sum(axis=1)
     kept = max(int(np.argmax(np.append(pairs, 0) <= 0)), 1)
     widening = stdtrit(max(count / (4 * kept - 1), 1), 1 - TAIL) / ndtri(1 - TAIL)
-    return float((2 * pairs[:kept].sum() - covariance[0]) * widening**2)
+    return float((2 * pairs[:kept].sum() - covariance[0]) * (widening**2 if is_alone else 1))
 
 
 @dataclass(frozen=True)
@@ -62,21 +63,21 @@ class Series:
         )
         return Series(total, count, self.lost_rounds + rounds * are_lost, batch, marks)
 
-    def rounds_per_draw(self) -> float:
+    def rounds_per_draw(self, is_alone: bool = True) -> float:
         """Return how many rounds in a row tell as much as one independent draw: 1 or more."""
         if len(self._marks) < 2:
             return 1.0
         batches = np.diff(self._marks, axis=0, prepend=0).transpose(1, 2, 0)
         ratios = [
-            long_run_variance(xs - sums.value * ys) / self._batch_rounds / variance
+            long_run_variance(xs - sums.value * ys, is_alone) / self._batch_rounds / variance
             for (xs, ys), sums in zip(batches, self.tally.metrics.values(), strict=True)
             if (variance := _variance_of_a_round(sums))
         ]
         return min(max([1.0, *ratios]), self.rounds / 2)
 
-    def allowing_for_fading(self) -> Tally:
+    def allowing_for_fading(self, is_alone: bool = True) -> Tally:
         """Return the tally, with the standard errors and intervals of its correlated rounds."""
-        length = self.rounds_per_draw()
+        length = self.rounds_per_draw(is_alone)
         metrics = {name: sums.correlated(length) for name, sums in self.tally.metrics.items()}
         return replace(self.tally, metrics=metrics)
 
