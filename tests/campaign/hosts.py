@@ -59,7 +59,8 @@ class Ear(gr.sync_block):
         return len(inputs[0])
 
 uhd, top, ear = load_uhd(True), gr.top_block(), Ear("ear", [np.complex64], None)
-radio = uhd.usrp_source(sys.argv[1] + ",serial=spy,noise_db=off", uhd.stream_args("fc32", channels=[0]))
+device = sys.argv[1] + ",serial=spy,noise_db=off"
+radio = uhd.usrp_source(device, uhd.stream_args("fc32", channels=[0]))
 radio.set_samp_rate(2.5e5)
 radio.set_center_freq(2.4e9)
 radio.set_gain(0)

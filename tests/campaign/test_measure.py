@@ -130,7 +130,12 @@ def test_visits_on_another_testbed_count_only_if_asked(caplog):
 def test_a_point_stops_at_its_relative_error_or_its_time():
     write_lab()
     stop = "--set", "stop.rel_error=0.2", "--set", "stop.max_seconds=6", "--dwell", 1
-    assert measure(*DIRECT, "--sweep", "tx_gain=0,20", "--set", "outage_rate=4", *stop, "--no-sounding") == 0
+    assert (
+        measure(
+            *DIRECT, "--sweep", "tx_gain=0,20", "--set", "outage_rate=4", *stop, "--no-sounding"
+        )
+        == 0
+    )
     seconds = {0: 0, 20: 0}
     for line in log():
         seconds[line["place"]["tx_gain"]] += line["tally"]["seconds"]
@@ -141,8 +146,9 @@ def test_a_weak_relay_marks_its_point_and_a_dead_link_loses_its_frames(capsys):
     write_lab({"destination": "path_db.relay1=-75"})
     words = "--sweep", "relay.tx_gain=0,40", "--sweep", "source.tx_gain=6", "--trials", 32
     assert measure("classic", "--curve", "AF", *words) == 0
-    assert [(row["curve"], row["marks"]) for row in rows()][0] == ("AF", "relay1 seldom heard")
-    assert rows()[1]["curve"] == "AF" and "seldom" not in rows()[1]["marks"]
+    weak, strong = rows()
+    assert weak["curve"] == strong["curve"] == "AF"
+    assert weak["marks"] == "relay1 seldom heard" and "seldom" not in strong["marks"]
     assert "relay1 seldom heard" in capsys.readouterr().out
     legend = cooprelay.Results.load("out").plot().legends[0]
     assert "relay1 seldom heard" in [text.get_text() for text in legend.get_texts()]
@@ -157,7 +163,9 @@ def test_a_weak_relay_marks_its_point_and_a_dead_link_loses_its_frames(capsys):
 
 
 def test_a_sounding_sets_dd_ofdms_power_split_for_the_measured_links():
-    write_lab({"relay": "path_db.source=-30,path_db.relay=-45"}, names=("source", "destination", "relay"))
+    write_lab(
+        {"relay": "path_db.source=-30,path_db.relay=-45"}, names=("source", "destination", "relay")
+    )
     words = "--sweep", "tx_gain=9", "--trials", 16, "--record"
     assert measure("dd-ofdm", "--curve", "*-40 dB", *words) == 0
     [visit] = log("source")

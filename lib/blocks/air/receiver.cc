@@ -3,6 +3,7 @@
 #include "blocks/air/attendance.h"
 #include "blocks/air/backlog_limit.h"
 #include "blocks/air/burst_report.h"
+#include "blocks/air/heard_bulletins.h"
 #include "blocks/air/heard_notes.h"
 #include "blocks/air/heard_signatures.h"
 #include "blocks/air/listener.h"
@@ -70,6 +71,7 @@ public:
           d_search(d_plan, d_antennas),
           d_notes(d_plan, node),
           d_signatures(d_plan, node),
+          d_bulletins(d_plan, node),
           d_range(d_plan, node, d_buffer, d_search, d_grid),
           d_attendance(d_plan, d_listener, node),
           d_backlog(d_plan),
@@ -97,6 +99,8 @@ public:
     }
 
     air_receiver_status status() const override { return d_status.get(); }
+
+    void set_bulletin(const std::vector<std::uint8_t>& bytes) override { d_bulletins.set(bytes); }
 
     bool start() override
     {
@@ -290,6 +294,7 @@ private:
             return;
         }
         d_notes.open_round();
+        d_bulletins.open_round(*d_status.synchronize());
         d_attendance.open_round(d_grid, *d_status.synchronize());
         d_channels.open();
         d_image_looks = d_grid.round() % image_interval == 0
@@ -386,6 +391,7 @@ private:
         }
         if (layout.is_for_notes() && burst.has_body) {
             d_signatures.take(burst, d_grid.round(), *d_status.synchronize());
+            d_bulletins.take(burst, *d_status.synchronize());
             for (const pmt::pmt_t& pdu :
                  d_notes.take(burst, position_of(d_plan, d_grid.round(), layout))) {
                 message_port_pub(notes_port, pdu);
@@ -410,7 +416,7 @@ private:
         }
     }
 
-    //! What the receiver has for a slot that ends in notes: those to repeat, or a timing report.
+    //! What the receiver has for a slot that ends in notes: those to repeat, or a stand-in.
     shared_array<bit> notes_for(int slot) const
     {
         const span<const segment_layout> segments = d_plan.segments_of(slot);
@@ -420,12 +426,15 @@ private:
         const segment_layout& last = segments[segments.size() - 1];
         shared_array<bit> report = d_range.report(last);
         if (last.kind != segment_kind::repeated_notes) {
-            return report;
+            const bool has_room = report.empty() && last.kind == segment_kind::notes;
+            return has_room ? d_bulletins.fill({}, 1, d_grid.round()) : report;
         }
         const shared_array<bit> notes = d_notes.to_body();
         return is_report_sent(report, !notes.empty(), d_grid.round())
                    ? report
-                   : d_signatures.fill(notes, d_grid.round());
+                   : d_bulletins.fill(d_signatures.fill(notes, d_grid.round()),
+                                      d_config.end_nodes.size(),
+                                      d_grid.round());
     }
 
     slot_plan plan_for(purpose kind, std::uint64_t round = 0, int slot = 0) const
@@ -464,6 +473,7 @@ private:
     burst_search d_search;
     heard_notes d_notes;
     heard_signatures d_signatures;
+    heard_bulletins d_bulletins;
     range_finder d_range;
     attendance d_attendance;
     backlog_limit d_backlog;

@@ -33,10 +33,39 @@ std::uint32_t widen(std::uint32_t word)
 size_t value_bits(bool exact) { return exact ? 32 : 16; }
 
 //! No note, but something: an absent note is all zeros.
-constexpr unsigned report_mark = 0b01, signature_mark = 0b001;
+constexpr unsigned report_mark = 0b01;
 //! A lateness is in quarters of a sample, plus half of the field's range.
 constexpr unsigned lateness_bits = 14;
 constexpr double lateness_steps = 4, lateness_bias = 1 << (lateness_bits - 1);
+
+//! What stands in for a note is told apart by the place of its first 1.
+constexpr unsigned signature_mark_bits = 3, bulletin_mark_bits = 4;
+
+template <typename Body>
+void pack_stand_in(const Body& body, unsigned mark_bits, span<bit> out)
+{
+    std::fill(out.begin(), out.end(), 0);
+    field_writer writer(out);
+    writer.put(1, mark_bits);
+    writer.put(body.node, 6);
+    for (const std::uint8_t byte : body.bytes) {
+        writer.put(byte, 8);
+    }
+}
+
+template <typename Body>
+std::optional<Body> unpack_stand_in(span<const bit> in, unsigned mark_bits)
+{
+    field_reader reader(in);
+    if (in.size() < signature::bits || reader.take(mark_bits) != 1) {
+        return std::nullopt;
+    }
+    Body read{ static_cast<int>(reader.take(6)), std::vector<std::uint8_t>(Body::size) };
+    for (std::uint8_t& byte : read.bytes) {
+        byte = reader.take(8);
+    }
+    return read;
+}
 
 } // namespace
 
@@ -124,28 +153,18 @@ note unpack_note(span<const bit> in)
     return bytes;
 }
 
-void signature::pack(span<bit> out) const
-{
-    std::fill(out.begin(), out.end(), 0);
-    field_writer writer(out);
-    writer.put(signature_mark, 3);
-    writer.put(node, 6);
-    for (const std::uint8_t byte : bytes) {
-        writer.put(byte, 8);
-    }
-}
+void signature::pack(span<bit> out) const { pack_stand_in(*this, signature_mark_bits, out); }
 
 std::optional<signature> signature::unpack(span<const bit> in)
 {
-    field_reader reader(in);
-    if (in.size() < bits || reader.take(3) != signature_mark) {
-        return std::nullopt;
-    }
-    signature read{ static_cast<int>(reader.take(6)), std::vector<std::uint8_t>(size) };
-    for (std::uint8_t& byte : read.bytes) {
-        byte = reader.take(8);
-    }
-    return read;
+    return unpack_stand_in<signature>(in, signature_mark_bits);
+}
+
+void bulletin::pack(span<bit> out) const { pack_stand_in(*this, bulletin_mark_bits, out); }
+
+std::optional<bulletin> bulletin::unpack(span<const bit> in)
+{
+    return unpack_stand_in<bulletin>(in, bulletin_mark_bits);
 }
 
 void timing_report::pack(span<bit> body) const

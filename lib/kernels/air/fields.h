@@ -59,6 +59,17 @@ struct signature {
     static std::optional<signature> unpack(span<const bit> in);
 };
 
+//! What a node tells the others' displays. Like a signature, it stands in for an absent note.
+struct bulletin {
+    static constexpr size_t size = 14; //!< bytes
+
+    int node = 0;
+    std::vector<std::uint8_t> bytes;
+
+    void pack(span<bit> out) const;
+    static std::optional<bulletin> unpack(span<const bit> in);
+};
+
 //! What a node's advance rests on. It is certain if it was given, or measured on leakage.
 enum class delay_trust { none, round_trips, certain };
 

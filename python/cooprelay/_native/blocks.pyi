@@ -254,6 +254,10 @@ class air_receiver(gnuradio.gr.gr_python.sync_block, gnuradio.gr.gr_python.block
     """
     def __init__(self, config: air_config, node: int) -> None:
         ...
+    def set_bulletin(self, bytes: list[int]) -> None:
+        """
+        Give 14 bytes for the other nodes' `bulletins`, or none.
+        """
     def status(self) -> air_receiver_status:
         """
         A copy of the counts and estimates so far.
@@ -295,6 +299,7 @@ class air_receiver_status:
     runs: a `master_run` for each start of the master
     settled_round, heard_round: those of the latest run
     signatures: [node], the latest that came from it; empty if none has
+    bulletins: [node], the latest that came from it; empty if none has lately
     foreign_nodes: the senders of the foreign bursts, as they number themselves
     """
     @property
@@ -305,6 +310,9 @@ class air_receiver_status:
         ...
     @property
     def bad_headers(self) -> int:
+        ...
+    @property
+    def bulletins(self) -> list[list[int]]:
         ...
     @property
     def bursts(self) -> int:

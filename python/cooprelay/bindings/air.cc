@@ -179,6 +179,7 @@ void bind_receiver(py::module_& blocks)
         "runs: a `master_run` for each start of the master\n"
         "settled_round, heard_round: those of the latest run\n"
         "signatures: [node], the latest that came from it; empty if none has\n"
+        "bulletins: [node], the latest that came from it; empty if none has lately\n"
         "foreign_nodes: the senders of the foreign bursts, as they number themselves")
         .def_readonly("locked", &status::locked)
         .def_readonly("round", &status::round)
@@ -213,6 +214,7 @@ void bind_receiver(py::module_& blocks)
         .def_readonly("heard_round", &status::heard_round)
         .def_readonly("runs", &status::runs)
         .def_readonly("signatures", &status::signatures)
+        .def_readonly("bulletins", &status::bulletins)
         .def_readonly("foreign_nodes", &status::foreign_nodes);
     stream_class<air_receiver>(
         blocks,
@@ -228,7 +230,11 @@ void bind_receiver(py::module_& blocks)
         "channels (out): each round's estimates, [sender][receive][transmit][tap], with\n"
         "    `noise` by sender, which is 0 for one that was not heard")
         .def(py::init(&air_receiver::make), "config"_a, "node"_a)
-        .def("status", &air_receiver::status, "A copy of the counts and estimates so far.");
+        .def("status", &air_receiver::status, "A copy of the counts and estimates so far.")
+        .def("set_bulletin",
+             &air_receiver::set_bulletin,
+             "bytes"_a,
+             "Give 14 bytes for the other nodes' `bulletins`, or none.");
 }
 
 void bind_transmitter(py::module_& blocks)

@@ -8,19 +8,23 @@ from typing import Any
 
 from PyQt5 import Qt
 
+from ..air.settings import LATENCY_ROUNDS
 from ..base.errors import InputError
 from ..model.network import Network
 from . import panels
 from .board import Board, Part
+from .network_panel import NetworkPanel
 from .nodes import LiveNode, can_follow
 from .station import StationBlock, flow_meter
 from .watch import Watch, Watched
 
 _LOOK_MILLISECONDS = 200
 _SIZE = 1150, 640
+_COLUMNS = 6
+"""So that one, two or three panels can share a row."""
 
 
-def _headline(watch: Watch) -> str:
+def _headline(watch: Watch, round_seconds: float) -> str:
     counts, parts = watch.counts, []
     if counts.bits:
         parts += [f"BER {watch.ber:.2e}" if counts.wrong_bits else "no wrong bit"]
@@ -28,13 +32,16 @@ def _headline(watch: Watch) -> str:
         unit = "frames" if counts.bits else "packets"
         parts += [f"FER {watch.fer:.2e}"] * bool(counts.wrong_frames)
         parts += [f"{counts.wrong_frames} of {counts.frames} {unit} wrong"]
-    if not math.isnan(watch.goodput) and (counts.frames or counts.good_bits):
-        parts += [f"goodput {watch.goodput:.4g} {watch.goodput_unit}"]
-    if parts:
-        return "      ".join(parts)
-    if watch.has_meters:
+    if not math.isnan(watch.present_goodput) and (counts.frames or counts.good_bits):
+        parts += [f"goodput {watch.present_goodput:.4g} {watch.goodput_unit}"]
+    if not parts and watch.has_meters:
         return "Nothing has arrived yet"
-    return "Error rates and goodput are shown where the destination is"
+    parts = parts or ["Error rates and goodput are shown where the destination is"]
+    if not math.isnan(latency := watch.latency()):
+        parts += [f"latency {latency:.2f} s, until acknowledged"]
+    elif not math.isnan(round_seconds):
+        parts += [f"latency {LATENCY_ROUNDS * round_seconds:.2g} s, without losses"]
+    return "      ".join(parts)
 
 
 class MonitorWindow(Qt.QWidget):
@@ -51,27 +58,18 @@ class MonitorWindow(Qt.QWidget):
         self.remark.setWordWrap(True)
         self.remark.hide()
         self.errors, self.goodput = panels.ErrorRates(), panels.Goodput()
-        self._panels: list[Any] = [
-            panels.Constellation(top),
-            self.errors,
-            panels.Links(),
-            panels.Slots(),
-            self.goodput,
-        ]
-        grid = Qt.QGridLayout(self)
-        grid.addWidget(self.headline, 0, 0, 1, 3)
-        grid.addWidget(self.remark, 3, 0, 1, 3)
-        places = [(1, 0), (1, 2) if spectrum else (1, 1, 1, 2), (2, 0), (2, 1), (2, 2)]
-        if spectrum:
-            self._panels.append(spectrum)
-            places.append((1, 1))
-        for panel, place in zip(self._panels, places, strict=True):
+        self.symbols, self.network = panels.Constellation(top), NetworkPanel()
+        self._panels: list[Any] = [self.network, self.goodput, self.errors, self.symbols]
+        self._panels += [panels.Slots(), *filter(None, [spectrum])]
+        for panel in self._panels:
             panel.widget.setMinimumSize(300, 240)
             panel.widget.setSizePolicy(Qt.QSizePolicy.Ignored, Qt.QSizePolicy.Ignored)
-            grid.addWidget(panel.widget, *place)
-        for row, stretch in ((1, 5), (2, 4)):
-            grid.setRowStretch(row, stretch)
-        for column in range(3):
+        grid = Qt.QGridLayout(self)
+        grid.addWidget(self.headline, 0, 0, 1, _COLUMNS)
+        grid.addWidget(self.remark, 3, 0, 1, _COLUMNS)
+        for row in (1, 2):
+            grid.setRowStretch(row, 1)
+        for column in range(_COLUMNS):
             grid.setColumnStretch(column, 1)
         self.setSizePolicy(Qt.QSizePolicy.Expanding, Qt.QSizePolicy.Expanding)
         self._timer = Qt.QTimer(self)
@@ -81,14 +79,29 @@ class MonitorWindow(Qt.QWidget):
         return Qt.QSize(*_SIZE)
 
     def follow(
-        self, watch: Watch, failure: Callable[[], str] = str, remark: Callable[[], str] = str
+        self,
+        watch: Watch,
+        failure: Callable[[], str] = str,
+        remark: Callable[[], str] = str,
+        round_seconds: float = math.nan,
     ) -> None:
         """Once `failure` has a text, that is shown, and the panels stand still.
 
-        A text of `remark` is shown below the panels.
+        A text of `remark` is shown below the panels. On the air, give the `round_seconds`.
         """
         self.watch, self._failure, self._started = watch, failure, time.monotonic()
-        self._remark = remark
+        self._remark, self._round_seconds = remark, round_seconds
+        # A relay counts nothing, and a source may never listen. Their panels would stay blank.
+        listens = any(watch.shown == receiver for _, receiver in watch.network.heard)
+        blank = [self.goodput, self.errors] * (not watch.has_meters) + [self.symbols] * (
+            not listens
+        )
+        self._panels = [panel for panel in self._panels if panel not in blank]
+        half = len(self._panels) // 2
+        for row, shown in enumerate((self._panels[:half], self._panels[half:]), 1):
+            for number, panel in enumerate(shown):
+                span = _COLUMNS // len(shown)
+                self.layout().addWidget(panel.widget, row, number * span, 1, span)
         self._timer.start(_LOOK_MILLISECONDS)
 
     def _look(self) -> None:
@@ -100,7 +113,7 @@ class MonitorWindow(Qt.QWidget):
         self.remark.setText(self._remark())
         self.remark.setVisible(bool(self.remark.text()))
         self.watch.look()
-        self.headline.setText(_headline(self.watch))
+        self.headline.setText(_headline(self.watch, self._round_seconds))
         for panel in self._panels:
             panel.show_state(self.watch, time.monotonic() - self._started)
 
@@ -130,13 +143,15 @@ class Monitor(Part):
         ends = [flow.destination for flow in network.flows]
         order = sorted(nodes, key=lambda name: (name not in ends, name not in listeners))
         watched = {name: Watched(nodes[name], (nodes[name], "heard")) for name in order}
-        clock = next((each.station.receiver for each in stations if each.station), None)
+        clock = next((each.station for each in stations if each.station), None)
         meters = [
             meter for flow in network.flows if (meter := flow_meter(self._board, network, flow))
         ]
-        status = clock.status if clock else None
+        status = clock.receiver.status if clock else None
         self.watch = Watch(self._board.top, network, watched, meters, status)
-        self.window.follow(self.watch, lambda: self._board.failure, lambda: self._board.remark)
+        seconds = clock.air.round_seconds(clock.network) if clock else math.nan
+        board = self._board
+        self.window.follow(self.watch, lambda: board.failure, lambda: board.remark, seconds)
 
     def set_network(self, network: Network) -> None:
         if can_follow(self._network, network):

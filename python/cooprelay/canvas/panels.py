@@ -122,10 +122,17 @@ class ErrorRates(_History):
 
     def __init__(self) -> None:
         names = f'<b style="color:{_BLUE}">BER</b> and <b style="color:{_ORANGE}">FER</b>'
-        super().__init__(f"{names} since the last change", _BLUE, _ORANGE)
+        self._title = f"{names} since the last change"
+        super().__init__(self._title, _BLUE, _ORANGE, _ORANGE)
+        self.lines[-1].setPen(pyqtgraph.mkPen(_ORANGE, width=2, style=Qt.Qt.DashLine))
 
     def show_state(self, watch: Watch, seconds: float) -> None:
-        rates = (math.log10(rate) if rate > 0 else math.nan for rate in (watch.ber, watch.fer))
+        # After n frames without an error, the FER is below 3/n with a confidence of 95%.
+        bound = min(3 / watch.counts.frames, 1) if watch.fer == 0 else math.nan
+        is_bound = not math.isnan(bound)
+        title = f"No errors: the FER is below {bound:.1g} (dashed)" if is_bound else self._title
+        self.plot.setTitle(title, color="k")
+        rates = (math.log10(x) if x > 0 else math.nan for x in (watch.ber, watch.fer, bound))
         lowest = math.floor(np.nanmin([*self.add(seconds, *rates), -3]))
         decades = [(power, f"1e{power}" if power else "1") for power in range(lowest, 1)]
         self.plot.getAxis("left").setTicks([decades])
@@ -134,38 +141,12 @@ class ErrorRates(_History):
 
 class Goodput(_History):
     def __init__(self) -> None:
-        super().__init__("Goodput since the last change", _GREEN)
+        super().__init__("Goodput", _GREEN)
 
     def show_state(self, watch: Watch, seconds: float) -> None:
         self.plot.setLabel("left", watch.goodput_unit)
-        self.plot.setYRange(0, 1.1 * np.nanmax([*self.add(seconds, watch.goodput), 1]), padding=0)
-
-
-class Links(_Plot):
-    def __init__(self) -> None:
-        super().__init__("Each link's mean SNR", "dB")
-        self.plot.showGrid(x=True, alpha=0.15)
-        self.plot.invertY()
-        self._bars: Any = None
-
-    def show_state(self, watch: Watch, _seconds: float) -> None:
-        if self._bars:
-            self.plot.removeItem(self._bars)
-            self._bars = None
-        if not (links := watch.snr_db()):
-            self.plot.getAxis("left").setTicks([[]])
-            return
-        levels, places = np.array(list(links.values())), np.arange(len(links))
-        low = min(10 * math.floor(levels.min() / 10), 0)
-        self._bars = pyqtgraph.BarGraphItem(x0=low, x1=levels, y=places, height=0.6, brush=_BLUE)
-        self.plot.addItem(self._bars)
-        names = [f"{sender} → {receiver}: {db:.0f}" for (sender, receiver), db in links.items()]
-        self.plot.getAxis("left").setTicks([list(enumerate(names))])
-        self.plot.getAxis("left").setWidth(
-            self.widget.fontMetrics().width(max(names, key=len)) + 16
-        )
-        high = max(10 * math.ceil(levels.max() / 10), 30)
-        self.plot.setRange(xRange=(low, high), yRange=(-0.7, len(links) - 0.3))
+        highest = np.nanmax([*self.add(seconds, watch.present_goodput), 1])
+        self.plot.setYRange(0, 1.1 * highest, padding=0)
 
 
 class Slots(_Plot):

@@ -2,9 +2,11 @@
 """What the monitor shows, gathered from running nodes. It knows no Qt."""
 
 import math
+import time
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pmt
@@ -15,6 +17,7 @@ from ..base.listener import Port
 from ..model.counter import Totals
 from ..model.network import Network
 from ..model.python.signals import Heard
+from ..testbed.node.bulletin import Bulletin, bulletins_in
 from ..testbed.node.meters import Meter
 
 _POINTS = 2048
@@ -24,6 +27,7 @@ _SLOT_MEMORY, _SNR_MEMORY = 8, 200  # receptions that a mean remembers
 _SETTLING_LOOKS = 2
 # Looks in which a node hears its rounds, until what no longer comes in them is forgotten.
 _STALE_LOOKS = 15
+_PRESENT_SECONDS, _PRESENT_ROUNDS = 3, 4
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,13 @@ class Watched:
     node: Any
     heard: Port
     """Where its receptions can be read."""
+
+
+class _Progress(NamedTuple):
+    mark: int
+    at: float
+    spent: float
+    good_bits: int
 
 
 class _Mean:
@@ -91,6 +102,8 @@ class Rates:
         # On the air, the first rounds pass while the nodes find each other.
         self._settling, self._has_settled = _SETTLING_LOOKS if air_status else 0, False
         self._zero, self._zero_seconds = Totals(), 0.0
+        self.status: blocks.air_receiver_status | None = None
+        self._recent: deque[_Progress] = deque()
 
     def restart(self, network: Network) -> None:
         self.network, self._settling, self.counts = network, _SETTLING_LOOKS, Totals()
@@ -98,7 +111,7 @@ class Rates:
     def count(self) -> bool:
         """Read the meters. Return False while they still count rounds from before a restart."""
         total = Totals(*map(sum, zip(Totals(), *(meter() for meter in self._meters), strict=True)))
-        status = self._air_status() if self._air_status else None
+        status = self.status = self._air_status() if self._air_status else None
         seconds = status.seconds if status else 0.0
         if status and status.settled_round is not None and not self._has_settled:
             self._has_settled = True
@@ -108,7 +121,18 @@ class Rates:
             self._zero, self._zero_seconds = total, seconds
         self.counts = Totals(*(now - zero for now, zero in zip(total, self._zero, strict=True)))
         self.seconds = seconds - self._zero_seconds
+        self._note_progress(is_settling)
         return not is_settling
+
+    def _note_progress(self, is_settling: bool) -> None:
+        """Bits come round by round, so only whole rounds give a steady rate."""
+        if is_settling or (self.status and not self.status.locked):
+            self._recent.clear()
+        mark, now = self.status.rounds if self.status else self.counts.bits, time.monotonic()
+        if not self._recent or mark != self._recent[-1].mark:
+            self._recent.append(_Progress(mark, now, self._spent, self.counts.good_bits))
+        while len(self._recent) > _PRESENT_ROUNDS and self._recent[1].at < now - _PRESENT_SECONDS:
+            self._recent.popleft()
 
     @property
     def has_meters(self) -> bool:
@@ -128,10 +152,23 @@ class Rates:
         return "kbit/s" if self._air_status else "bit per trial"
 
     @property
+    def _spent(self) -> float:
+        """Milliseconds of the air, or else trials."""
+        return (
+            1e3 * self.seconds if self._air_status else self.counts.bits / self.network.payload_bits
+        )
+
+    @property
     def goodput(self) -> float:
-        per_trial = sum(flow.bits for flow in self.network.flows)
-        spent = 1e3 * self.seconds if self._air_status else self.counts.bits / per_trial
-        return self.counts.good_bits / spent if spent and self._meters else math.nan
+        return self.counts.good_bits / self._spent if self._spent and self._meters else math.nan
+
+    @property
+    def present_goodput(self) -> float:
+        """That of the last seconds."""
+        if len(self._recent) < 2 or not self._meters:
+            return 0.0 if self._meters and self._spent else math.nan
+        first, last = self._recent[0], self._recent[-1]
+        return (last.good_bits - first.good_bits) / (last.spent - first.spent)
 
 
 class Watch(Rates):
@@ -139,6 +176,7 @@ class Watch(Rates):
 
     Args:
         nodes: Those in this flowgraph, by name. The constellation is the first one's.
+        own_latency: Gives the seconds until a source here has its datagrams acknowledged, or NaN.
     """
 
     def __init__(
@@ -148,8 +186,10 @@ class Watch(Rates):
         nodes: Mapping[str, Watched],
         meters: Sequence[Meter],
         air_status: Callable[[], blocks.air_receiver_status] | None = None,
+        own_latency: Callable[[], float] = lambda: math.nan,
     ) -> None:
         super().__init__(network, meters, air_status)
+        self.local, self._own_latency = list(nodes), own_latency
 
         def recent(port: Port, count: int) -> blocks._recent_messages:
             kept = blocks._recent_messages(count)
@@ -218,9 +258,27 @@ class Watch(Rates):
                 self.symbols = symbols
 
     def snr_db(self) -> dict[tuple[str, str], float]:
-        """Return each link that was heard, for a sender of unit power."""
-        order = sorted(self._links, key=lambda ends: [*map(self.network.index, ends)])
-        return {ends: 10 * math.log10(self._links[ends].value) for ends in order}
+        """Return each link that any node has heard, for a sender of unit power."""
+        levels = {ends: 10 * math.log10(mean.value) for ends, mean in self._links.items()}
+        names, used = dict(enumerate(self.network.names)), self.network.heard
+        for receiver, bulletin in self._bulletins().items():
+            for sender, db in bulletin.snr_db.items():
+                if (ends := (names.get(sender, ""), names[receiver])) in used:
+                    levels.setdefault(ends, db)
+        order = sorted(levels, key=lambda ends: [*map(self.network.index, ends)])
+        return {ends: levels[ends] for ends in order}
+
+    def _bulletins(self) -> dict[int, Bulletin]:
+        return bulletins_in(self.status) if self.status and self.status.locked else {}
+
+    def latency(self) -> float:
+        """Return the seconds until a datagram is acknowledged, as its source has measured them."""
+        told = (bulletin.latency for bulletin in self._bulletins().values())
+        return next((x for x in (self._own_latency(), *told) if not math.isnan(x)), math.nan)
+
+    def hears_of(self, node: str) -> bool:
+        """Return whether it is known what a node hears."""
+        return node in self.local or self.network.index(node) in self._bulletins()
 
     def activity(self) -> NDArray[np.float64]:
         """Return [node][slot]: the share of the latest trials in which it sent."""

@@ -13,7 +13,8 @@ from ..base.parameters import Integer, Number, optional
 from ..experiment import store
 from ..experiment.measured import MeasuredPoint
 from ..testbed.flowgraph import UhdFlowgraph
-from ..testbed.node.jobs import Job, Measuring, attach_jobs
+from ..testbed.node.bulletin import Bulletins
+from ..testbed.node.jobs import Job, Measuring, attach_jobs, latency_of
 from ..testbed.node.limits import Ending, Limits
 from ..testbed.node.monitor import Monitor
 from ..testbed.node.saving import LOG as LOG
@@ -87,6 +88,7 @@ def _play(
     report: Callable[[str], None],
 ) -> Ending:
     shown_at, can_save = time.monotonic(), True
+    [bulletins] = (Bulletins(station.receiver) for station in flowgraph.stations.values())
     for job in jobs:
         job.start()
     with on_air.running(flowgraph) as ticks:
@@ -105,6 +107,7 @@ def _play(
                 return ending
             if time.monotonic() >= shown_at + _LIVE_SECONDS:
                 shown_at, line = time.monotonic(), _live_line(monitor, jobs)
+                bulletins.update(latency_of(jobs))
                 try:
                     report("status")
                 except RunError as error:  # the counts are still in memory

@@ -5,10 +5,11 @@ import os
 import subprocess
 import sys
 from collections.abc import Sequence
+from functools import partial
 
 from ..base.errors import InputError
 from ..testbed.flowgraph import UhdFlowgraph
-from ..testbed.node.jobs import Job
+from ..testbed.node.jobs import Job, latency_of
 from ..testbed.node.monitor import describe_levels
 
 _PROBE = "from PyQt5 import Qt; import pyqtgraph; from gnuradio import qtgui; Qt.QApplication([])"
@@ -42,14 +43,15 @@ class Window:
         self._application = Qt.QApplication.instance() or Qt.QApplication(["cooprelay"])
         spectrum = Spectrum(top, flowgraph.received(role), station.air.sample_rate)
         self._window = MonitorWindow(top, spectrum)
-        self._window.layout().addWidget(GainControls(flowgraph.usrps[role]), 4, 0, 1, 3)
+        self._window.layout().addWidget(GainControls(flowgraph.usrps[role]), 4, 0, 1, -1)
         self._window.setWindowTitle(f"{title}: {station.name}")
         nodes = {station.name: Watched(station.node, (station.receiver, "rx"))}
         meters = [job.meter for job in jobs]
         status = station.receiver.status
         self._window.follow(
-            Watch(top, station.network, nodes, meters, status),
+            Watch(top, station.network, nodes, meters, status, partial(latency_of, jobs)),
             remark=lambda: "; ".join(describe_levels(status())),
+            round_seconds=station.air.round_seconds(station.network),
         )
         wanted = self._window.sizeHint().grownBy(Qt.QMargins(0, 0, 0, 80))  # for the gains
         self._window.resize(wanted.boundedTo(self._window.screen().availableSize()))

@@ -105,14 +105,14 @@ class Point:
         changes = {key: x for key, x in respelled(values, paths).items() if x is not values[key]}
         return dataclasses.replace(
             self,
-            params=dataclasses.replace(self.params, **changes) if paths else self.params,
+            params=dataclasses.replace(self.params, **changes) if changes else self.params,
             nodes=tuple(node.with_params(respelled(node.params, paths)) for node in self.nodes),
             data_files={paths.get(path, path): name for path, name in self.data_files.items()},
         )
 
-    def recorder(self, folder: Path, paths: Spelling = {}) -> Recorder:
+    def recorder(self, folder: Path, paths: Spelling | None = None) -> Recorder:
         """The recording names its data files by these `paths`."""
-        named = self.with_paths(paths)
+        named = self.with_paths(paths) if paths else self
         scheme = self.origin.label if self.origin else self.scheme
         placed = self.with_site_links()
         playing = cast(placed, named.nodes)

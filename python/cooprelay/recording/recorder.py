@@ -21,7 +21,7 @@ from .stream_log import DATA as DATA
 from .stream_log import META as META
 from .stream_log import StreamLog
 
-FORMAT = "1.6.0"
+FORMAT = "1.7.0"
 PAYLOAD = ".payload"
 
 

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Datagrams between the host and a flow. Each is one PDU, behind a byte that says its kind."""
 
+import math
 import select
 import threading
+import time
 from collections import deque
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -72,7 +74,9 @@ class DatagramSender:
     def __init__(self, inlet: Inlet, packets: packet_sender, limit: int) -> None:
         self.inlet, self.packets = inlet, packets
         self._limit = limit
-        self._waiting: deque[int] = deque()  # the sizes of the PDUs not yet acknowledged
+        # Of each PDU that is not yet acknowledged, its size and when it was taken.
+        self._waiting: deque[tuple[int, float]] = deque()
+        self._latency = math.nan
         self._posted_bytes = self._settled_bytes = 0
         self._taken = self._dropped = 0
         self._lock = threading.Lock()
@@ -102,6 +106,16 @@ class DatagramSender:
             payload = self._settled_bytes - done * len(self.inlet.kind)
             return Intake(self._taken, self._dropped + overruns, done, payload)
 
+    def latency(self) -> float:
+        """Return the seconds that the latest datagrams took until they were acknowledged.
+
+        If one has waited for longer by now, that counts. It is NaN until the first has been taken.
+        """
+        with self._lock:
+            self._settle()
+            waited = time.monotonic() - self._waiting[0][1] if self._waiting else math.nan
+            return waited if math.isnan(self._latency) else max(self._latency, waited)
+
     def _read(self) -> None:
         arrivals = select.poll()
         arrivals.register(self.inlet, select.POLLIN)
@@ -111,14 +125,19 @@ class DatagramSender:
                     self._offer(self.inlet.read())
                 except BlockingIOError:
                     arrivals.poll(_POLL_MILLISECONDS)
+                    self.latency()  # which notes the time of any acknowledgement
         except Exception as error:
             self._failure = error
 
     def _settle(self) -> None:
         """No PDU is empty, so the bytes that were acknowledged tell which PDUs were."""
         delivered = self.packets.status().delivered_bytes
-        while self._waiting and self._settled_bytes + self._waiting[0] <= delivered:
-            self._settled_bytes += self._waiting.popleft()
+        waits = []
+        while self._waiting and self._settled_bytes + self._waiting[0][0] <= delivered:
+            size, taken_at = self._waiting.popleft()
+            self._settled_bytes += size
+            waits.append(time.monotonic() - taken_at)
+        self._latency = max(waits, default=self._latency)
 
     def _offer(self, datagram: bytes) -> None:
         with self._lock:
@@ -129,7 +148,7 @@ class DatagramSender:
                 self._dropped += 1
                 return
             data = self.inlet.kind + datagram
-            self._waiting.append(len(data))
+            self._waiting.append((len(data), time.monotonic()))
             self._posted_bytes += len(data)
             self._taken += 1
         post_pdu(self.packets, data)

@@ -66,6 +66,8 @@ struct air_receiver_status {
     float level = NAN;
     float noise_floor = NAN;   //!< the power at the quietest times, in the whole band
     float clipped_share = NAN; //!< of the time, in steps of 128 samples
+
+    std::vector<std::vector<std::uint8_t>> bulletins; //!< by node; empty if none came lately
 };
 
 /*!
@@ -82,6 +84,8 @@ public:
     static sptr make(const air_config& config, int node);
 
     virtual air_receiver_status status() const = 0;
+    //! Give 14 bytes for the other nodes' `bulletins`, or none. They take no air time.
+    virtual void set_bulletin(const std::vector<std::uint8_t>& bytes) = 0;
 
 protected:
     using gr::sync_block::sync_block;

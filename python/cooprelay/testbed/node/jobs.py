@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What an end node does on a testbed: measure, send a file, or receive one."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from typing import IO, Any
@@ -51,6 +52,10 @@ class Job(ABC):
 
     def conclude(self) -> None:  # noqa: B027 - a measurement has no end to miss
         """Raise RunError if the job was left unfinished."""
+
+    def latency(self) -> float:
+        """Return the seconds until its data are acknowledged, or NaN if it does not know."""
+        return math.nan
 
     def summary(self) -> dict[str, int]:
         """Return counts for the log."""
@@ -161,6 +166,10 @@ class Receiving(Job):
         if not self._is_published:
             raise self._receiver.failure("stopped")
         print(f"Wrote {self._receiver.output.path}: {self._receiver.size} bytes, SHA-256 verified.")
+
+
+def latency_of(jobs: Collection[Job]) -> float:
+    return next((x for job in jobs if not math.isnan(x := job.latency())), math.nan)
 
 
 def data_flows(top: Any, station: Station, names: Collection[str], seed: int) -> tuple[Any, ...]:

@@ -10,11 +10,13 @@ Meter = Callable[[], Totals]
 
 
 def packet_meter(block: packet_sender | packet_receiver) -> Meter:
-    """A receiver's frames are its packets. A sender knows only what was acknowledged."""
+    """A receiver's frames are its packets. A sender counts one that it must repeat as wrong."""
 
     def counts() -> Totals:
         status = block.status()
-        good, bad = (getattr(status, name, 0) for name in ("good_packets", "bad_packets"))
+        is_sender = isinstance(block, packet_sender)
+        names = ("packets", "retransmissions") if is_sender else ("good_packets", "bad_packets")
+        good, bad = (getattr(status, name) for name in names)
         return Totals(frames=good + bad, wrong_frames=bad, good_bits=8 * status.delivered_bytes)
 
     return counts

@@ -51,13 +51,18 @@ class Taking(_Streaming):
         self._sender.raise_failure()
         return super().is_done(status)
 
+    def latency(self) -> float:
+        return self._sender.latency()
+
     def live(self) -> str:
         now = self._sender.counts()
         text = f"datagrams taken {now.taken}, dropped {now.dropped}"
         if not self._sender.packets.status().acknowledgements:
             return f"{text}, no acknowledgement yet"
         goodput = self._recent_goodput(now.acknowledged_bytes)
-        return f"{text}, acknowledged {now.acknowledged}, {goodput}"
+        return f"{text}, acknowledged {now.acknowledged}, {goodput}" + (
+            f", latency {self.latency():.2f} s" * (now.taken > 0)
+        )
 
     def last_lines(self) -> list[str]:
         now = self._sender.counts()
