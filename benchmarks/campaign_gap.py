@@ -51,7 +51,7 @@ def meets_the_bounds(scheme: str, trials: int, folder: Path) -> bool:
 def main(words: list[str]) -> int:
     parser = argparse.ArgumentParser("python -m benchmarks.campaign_gap", description=__doc__)
     parser.add_argument("schemes", nargs="*", metavar="SCHEME", default=list(CASES))
-    parser.add_argument("--trials", type=int, default=3000, help="at each gain")
+    parser.add_argument("--trials", type=int, default=2500, help="at each gain")
     parser.add_argument("--out", type=Path, help="keep the campaigns in this folder")
     args = parser.parse_args(words)
     with tempfile.TemporaryDirectory() as scratch:

@@ -32,8 +32,8 @@ templates:
   - set_network(${network})
 
 documentation: |
-  Shows a network's nodes or Stations in this flowgraph, without wires: the constellation, the error
-  rates over time, each link's SNR, which node sent in which slot, and the goodput.
+  Shows a network's nodes or Stations in this flowgraph, without wires: the network with each link's
+  SNR, the present goodput, the error rates, the constellation, and which node sent in which slot.
 
   All of it starts again when the network changes. In a snippet, self.ID.watch.ber reads it, and
   likewise fer and goodput.

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from ..base.errors import InputError, RunError
 from ..base.files import writing_whole
-from ..base.notices import tell
+from ..base.notices import counted_as, tell
 from ..experiment.folders import make_folder
 from ..experiment.provenance import Code
 from ..experiment.stopping import Stop
@@ -56,9 +56,26 @@ class Conductor:
     def open_points(self) -> list[int]:
         return [n for n, name in enumerate(self._names) if self._book.progress(name) < 1]
 
-    def run(self, report: Callable[[float], None]) -> None:
+    def _outlook(self) -> str:
+        seconds, numbers = 0.0, self.open_points()
+        for number in numbers:
+            staging, counted = (
+                self._plan.staging(Visit("", number, 0, 1)),
+                self._book.total(self._names[number]),
+            )
+            needed = (self._stop.limit - counted.trials) / staging.lanes * staging.round_seconds
+            seconds += min(needed, (self._stop.max_seconds or math.inf) - counted.seconds)
+        return (
+            f"All nodes have started. To measure: {counted_as(len(numbers), 'point')}, with "
+            f"{'at most ' * bool(self._stop.rel_error)}{math.ceil(seconds / 60)} min of counted air time."
+        )
+
+    def run(self, report: Callable[[float], None], say: Callable[[str], None]) -> None:
+        """`report` is told the progress from 0 to 1, and `say` what lies ahead."""
         self._report = report
         try:
+            if self.open_points():
+                self._persisting(lambda _crew: say(self._outlook()))
             while numbers := self.open_points():
                 visits = {n: self._book.visits(self._names[n]) for n in numbers}
                 turn = min(visits.values())

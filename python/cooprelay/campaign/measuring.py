@@ -65,7 +65,11 @@ class Campaign:
         return folder_for(Path("results"), self.scenario.name, self.scenario.digest)
 
     def run(
-        self, folder: Path, workers: AbstractContextManager[Workers], progress: Progress = _unseen
+        self,
+        folder: Path,
+        workers: AbstractContextManager[Workers],
+        progress: Progress = _unseen,
+        say: Callable[[str], None] = lambda _line: None,
     ) -> Results:
         """Measure what the folder does not hold yet. Whatever ends that, the counts are kept."""
         scenario, plan = self.scenario, Plan.of(self.scenario, self.testbed)
@@ -78,7 +82,7 @@ class Campaign:
             conductor = Conductor(parcel, book, code, scenario.stop, self.dwell, self.sounds)
             try:
                 with progress("measuring") as report:
-                    conductor.run(report)
+                    conductor.run(report, say)
             except BaseException as error:
                 if book.close({}).rows and isinstance(error, RunError):
                     kept = f"The counts so far are in {folder}; the same command carries on"

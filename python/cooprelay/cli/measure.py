@@ -105,7 +105,7 @@ def run(args: argparse.Namespace) -> int:
     def progress(stage: str) -> AbstractContextManager[Any]:
         return resumable(stage, folder)
 
-    results = campaign.run(folder, options.workers(args), progress)
+    results = campaign.run(folder, options.workers(args), progress, console.print_progress)
     print_outcome(results, folder)
     if any(row.marks for row in results.rows):
         tell(f"'cooprelay drop {folder} --at KEY=VALUE' lets you measure a marked point again")
