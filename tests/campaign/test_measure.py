@@ -44,6 +44,7 @@ def test_a_steady_link_gives_the_textbooks_curve_beside_its_simulation(capsys):
         assert twin.get_ydata() == pytest.approx(column("simulated"), rel=1e-4)
         assert legend[0].startswith("direct (gap ") and "simulation at the measured SNRs" in legend
         assert "30 dB" not in figure._suptitle.get_text()
+    assert "at FER 0.5)" in results.plot(target=0.5).legends[0].get_texts()[0].get_text()
     [axes] = results.plot(metric="fer", hide="simulation", style="ieee").axes
     assert not [line for line in axes.lines if line.get_marker() == "x"]
     assert main(["plot", "out", "--x", "snr_db", "--metric", "fer", "--table", "t.dat"]) == 0

@@ -100,6 +100,45 @@ def test_the_window_shows_a_files_packets_and_closing_it_stops_the_node(start, t
     assert (destination.returncode, "are missing" in said) == (1, True)
 
 
+PANELS = """
+import sys
+from gnuradio.cooprelay.canvas.monitor import MonitorWindow
+from gnuradio.cooprelay.cli import main
+
+def look(window, look=MonitorWindow._look):
+    look(window)
+    is_full = len(window.watch.snr_db()) == 3 and window.watch.status.rounds > 20
+    if window.isVisible() and is_full:
+        print(*sorted(type(x).__name__ for x in window._panels if x.widget.isVisible()))
+        print("drawn:", [line.yData is not None for line in window.errors.lines])
+        print(window.errors.plot.titleLabel.text, window.headline.text(), flush=True)
+        window.close()
+
+MonitorWindow._look = look
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+@pytest.mark.parametrize(
+    ("role", "expected"),
+    [
+        ("source", ["NetworkPanel Slots Spectrum"]),
+        ("relay", ["Constellation NetworkPanel Slots Spectrum"]),
+        ("destination", ["ErrorRates Goodput", "[False, False, True]", "the FER is below"]),
+    ],
+)
+def test_each_window_learns_all_links_and_has_no_blank_panel(start, tmp_path, role, expected):
+    write_testbed(tmp_path / "lab.yaml", cooprelay.network("dd-ofdm", 30), "lab")
+    words = "dd-ofdm", "--testbed", "lab.yaml", "--role"
+    for other in {"source", "relay", "destination"} - {role}:
+        start(*NODE, *words, other, **QUIET)
+    said, _ = start(
+        sys.executable, "-c", PANELS, "node", *words, role, "--gui", **HEARD
+    ).communicate()
+    assert all(text in said for text in [*expected, "latency 0.14 s"]), said
+    assert role == "destination" or expected[0] in said.splitlines()
+
+
 LEVELS = """
 import sys
 from PyQt5 import Qt

@@ -3,6 +3,7 @@
 
 import csv
 import re
+from contextlib import closing
 from signal import SIGINT
 
 import numpy as np
@@ -155,6 +156,17 @@ def test_a_run_without_its_relay_is_marked_and_kept_apart(tmp_path, air, capsys)
     assert [row["curve"] for row in rows] == ["dd-ofdm", "dd-ofdm (relay seldom heard)"]
     assert main(["plot", str(tmp_path / "destination"), "--out", str(tmp_path / "p.svg")]) == 0
     assert "dd-ofdm (relay seldom heard)" in (tmp_path / "p.svg").read_text()
+
+
+def test_a_weak_relay_marks_its_point_and_leaves_the_curve_whole(tmp_path, air):
+    with closing(Processes(tmp_path, air)) as nodes:
+        nodes.set_up({"relay": f"late_bursts={'/'.join(map(str, range(9, 128, 4)))}"})
+        nodes.start(destination=["--rounds", "50"], source=[], relay=[])
+        nodes.clock.leave()
+        assert 0 < nodes.finish("destination")["seldom_heard"]["relay"] < 0.9
+    with (tmp_path / "destination/results.csv").open() as table:
+        rows = {(row["curve"], row["marks"]) for row in csv.DictReader(table)}
+    assert rows == {("dd-ofdm", "relay seldom heard")}
 
 
 def test_a_source_that_starts_again_adds_no_errors(tmp_path, air):

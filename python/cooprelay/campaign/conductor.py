@@ -169,7 +169,7 @@ class Conductor:
                 answers = crew.ask(roles, "report", is_complete=is_complete)
                 _require_agreement(answers)
                 confirmed = [*latest.values()]
-                latest = {role: entry | change for role, entry in answers.items()}
+                latest = {role: entry | change | {"role": role} for role, entry in answers.items()}
                 if is_complete:
                     break
                 if time.monotonic() > saved_at + _SAVE_SECONDS:

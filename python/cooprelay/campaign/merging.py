@@ -71,7 +71,9 @@ def _fault(visit: dict[str, Entry], scenario: Scenario, book: Book) -> str:
         return "the nodes had different options, or their clocks were apart"
     roles = scenario.point(*book.name_of(first["curve"], first["place"])).network().names
     absent = [role for role in roles if visit.get(role, {}).get("ended") != "done"]
-    return f"{' and '.join(absent)} did not play all of them" if absent else ""
+    if absent:
+        return f"{' and '.join(absent)} did not play all of them"
+    return "they have other roles than this scenario" if len(visit) > len(roles) else ""
 
 
 def merge(

@@ -118,12 +118,13 @@ class Plan:
 
     def code(self, scenario: Scenario, is_sounded: bool) -> Code:
         """Return what the results depend on beside the scenario. Roles may change hosts."""
+        roles = self.roles()
         radios = {
             role: dataclasses.replace(
                 radio, host=None, command="", max_tx_gain=None, max_rx_gain=None
             )
             for role, radio in (self.testbed.radios if self.testbed else {}).items()
-            if role in self.roles()
+            if role in roles
         }
         digest = mark_of(repr((self.testbed and self.testbed.air, sorted(radios.items()))))
         parts = ("the testbed", digest), ("the use of a sounding", str(is_sounded))

@@ -9,7 +9,7 @@ from ..base.document import split_list
 from ..base.errors import InputError
 from ..base.files import write_whole
 from ..base.notices import tell
-from ..base.parameters import Number
+from ..base.parameters import Number, optional
 from ..experiment import analysis
 from ..experiment.estimates import Row
 from ..experiment.exports import to_wide_table
@@ -72,7 +72,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--target",
         metavar="RATE",
-        help=f"where gaps are read (default: {DEFAULT_TARGET} for an error rate)",
+        help=f"where gaps are read (default: {DEFAULT_TARGET} for an error rate, "
+        f"or {analysis.GAP_TARGET} in a campaign)",
     )
     grid = parser.add_argument_group("grids")
     grid.add_argument("--x", metavar="KEY", help="the swept key along the axis, or snr_db")
@@ -176,10 +177,8 @@ def _print_gaps(shown: Sequence[traces.Trace], metrics: Sequence[Metric], target
 def run(args: argparse.Namespace) -> int:
     from ..experiment import plots  # Matplotlib is slow to import
 
-    target = Number(1e-30, 1000).read(
-        "--target", DEFAULT_TARGET if args.target is None else args.target
-    )
-    looks = {name: getattr(args, name) for name in _LOOKS} | {"labels": args.label}
+    given = optional(Number(1e-30, 1000)).read("--target", args.target)
+    looks = {name: getattr(args, name) for name in _LOOKS} | {"labels": args.label, "target": given}
     for name in (
         name for name in ("xlim", "ylim", "clim", "hide", "size") if looks[name] is not None
     ):
@@ -201,8 +200,12 @@ def run(args: argparse.Namespace) -> int:
         shown = traces.Selection.of(along, named, args.curve)
         measured = [each for each in shown.metrics if each.is_error_rate or args.target]
         if measured and len(shown.traces) <= MAX_CURVES:
-            _print_gaps(shown.traces, measured, target)
-            print_gaps(shown, target if args.target else None)
+            is_campaign = any(each.is_campaign for each in runs.values())
+            usual = analysis.GAP_TARGET if is_campaign else float(DEFAULT_TARGET)
+            if is_campaign and not named:
+                measured.sort(key=lambda metric: metric.name != analysis.GAP_METRIC)
+            _print_gaps(shown.traces, measured, given or usual)
+            print_gaps(shown, given)
     if args.table:
         write_whole(args.table, to_wide_table(runs, named, args.x, args.curve).encode())
     print(f"Wrote {' and '.join(str(path) for path in (out, args.table) if path)}")

@@ -196,7 +196,9 @@ def draw_traces(
     names = options.renamed(list(dashes))
     if not options.labels and "simulation" not in options.hide:
         for line in sorted(every, key=lambda x: x.metric.name != analysis.GAP_METRIC):
-            if names[line.label] == line.label and (gap := line.trace.gap(line.metric)):
+            if names[line.label] == line.label and (
+                gap := line.trace.gap(line.metric, options.target)
+            ):
                 names[line.label] += f" ({gap.in_brief()})"
     has_theory = options.is_for_print and "theory" not in options.hide
     is_textbook = has_theory and all(map(panels.suits_markers_alone, every))

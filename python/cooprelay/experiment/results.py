@@ -108,7 +108,8 @@ class Results(Estimates):
             y: A second swept key, for a map.
             curves: The names of those to draw, in their order. `*` stands for any text.
             options: `style="ieee"` for a paper; `ax` to draw into; `title`, `xlabel`, `ylabel`,
-                `xlim`, `ylim`, `clim`, `xscale`, `yscale`, `legend`, `labels`, `hide` and `size`.
+                `xlim`, `ylim`, `clim`, `xscale`, `yscale`, `legend`, `labels`, `hide` and `size`;
+                and the `target` at which a campaign's gaps are read.
         """
         from . import plots  # Matplotlib is slow to import
 

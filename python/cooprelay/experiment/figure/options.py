@@ -19,6 +19,7 @@ _KINDS = {
     "style": Choice(*STYLES),
     "legend": optional(Choice(*LEGENDS)),
     "hide": ListOf(Choice("theory", "intervals", "simulation"), 0, 3),
+    "target": optional(Number(1e-30, 1000)),
     "size": optional(ListOf(Number(1, 50), 2, 2)),
     **{"xlim": _LIMITS, "ylim": _LIMITS, "clim": _LIMITS, "xscale": _SCALE, "yscale": _SCALE},
 }
@@ -48,6 +49,7 @@ class Options:
     labels: Sequence[str] | Mapping[str, str] | None = None
     hide: Sequence[str] = ()
     size: tuple[float, float] | None = None
+    target: float | None = None
 
     @classmethod
     def read(cls, given: Mapping[str, Any]) -> "Options":
