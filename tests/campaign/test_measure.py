@@ -2,6 +2,7 @@
 """`cooprelay measure` with all its nodes on this host."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -115,6 +116,41 @@ def test_the_same_command_adds_only_what_is_missing_and_a_point_can_be_measured_
     assert not rows() and not Path("out/curves.png").exists()
 
 
+def test_curves_can_be_added_later_and_the_best_value_is_drawn_without_a_twin():
+    write_lab()
+    assert measure(*DIRECT, "--sweep", "rx_gain=95") == 2  # which leaves the folder free
+    words = "--sweep", "payload_bits=64,512", "--sweep", "tx_gain=1,3", "--trials", 16
+    assert measure("classic", "--curve", "AF", *words, "--no-sounding") == 0
+    results = cooprelay.Results.load("out")
+    assert results.axis == "tx_gain" and results.curve()[0].curve == "AF"
+    chosen = results.best("fer", over="payload_bits").plot().axes[0]
+    assert "x" not in [line.get_marker() for line in chosen.lines]
+    assert measure(*DIRECT, *words, "--no-sounding") == 0
+    assert [row["curve"] for row in rows()] == ["direct"] * 4 + ["AF"] * 4 and len(log()) == 8
+
+
+def test_lanes_leave_a_point_enough_rounds_and_its_channels_are_played_as_one(caplog):
+    write_lab(lanes="auto")
+    assert measure(*DIRECT, "--sweep", "tx_gain=3", "--trials", 64, "--save-channels") == 0
+    assert [line["counted_rounds"] for line in log()] == [16] * 4
+    scenario = {"scheme": "classic", "params": {"protocol": "direct"}}
+    scenario["channels"] = {"all": {"measured": "out/channels/direct_tx_gain_3"}}
+    played = cooprelay.simulate(scenario, snr_db=SNR_DB + 3.5, trials=1, workers=1)
+    assert "link SNRs of 9." in played.scenario.as_measured()[0]
+    assert int(re.search(r"whose (\d+) rounds", caplog.text)[1]) >= 64
+
+    write_lab(lanes=8)
+    cooprelay.measure("classic", "lab.yaml", only="direct", trials=8, sounding=False, workers=1)
+    assert "with 8 lanes, 8 trials are only 1 round" in caplog.text
+
+
+def test_a_curve_that_assumes_self_interference_gets_a_notice(caplog):
+    words = "dd-ofdm", "--curve", "full*", "--trials", 1, "--sweep", "tx_gain=95"
+    write_lab(names=("source", "destination", "relay"))
+    assert measure(*words) == 2
+    assert "do not show self-interference: full duplex, SI -2 dB" in caplog.text
+
+
 def test_visits_on_another_testbed_count_only_if_asked(caplog):
     write_lab()
     words = *DIRECT, "--no-sounding", "--trials", 16
@@ -160,6 +196,8 @@ def test_a_weak_relay_marks_its_point_and_a_dead_link_loses_its_frames(capsys):
     )
     dead, alive = results.curve(metric="fer")
     assert (dead.value, dead.trials, alive.value) == (1, 16, 0) and math.isnan(dead.snr_db)
+    with pytest.raises(cooprelay.InputError, match="no results to draw"):
+        results.at(tx_gain=0).plot(x="snr_db")
     assert "unheard" in repr(results) and len(results.along("snr_db").curve()) == 1
 
 
@@ -232,8 +270,7 @@ def test_a_radio_that_is_unplugged_is_opened_again(caplog):
     assert column("trials") == [160] and column("value") == [0]
 
 
-def test_a_node_that_always_fails_ends_the_campaign_with_its_traceback(monkeypatch, capsys):
-    monkeypatch.setattr("gnuradio.cooprelay.campaign.conductor._PAUSES", (0,))
+def test_a_node_that_always_fails_ends_the_campaign_with_its_traceback(caplog, capsys):
     Path("bad.py").write_text(
         "from gnuradio import cooprelay\nclass Relay(cooprelay.PythonNode):\n"
         "    def transmit(self, slot):\n        print('chatter')\n        return 1 / 0\n"
@@ -242,6 +279,7 @@ def test_a_node_that_always_fails_ends_the_campaign_with_its_traceback(monkeypat
     assert measure("two-hop", "--set", "nodes.relay=bad.py:Relay", "--trials", 16) == 1
     said = capsys.readouterr().err
     assert "cooprelay: relay: " in said and "ZeroDivisionError" in said and "bad.py" in said
+    assert caplog.text.count("started again") == 1
 
 
 @pytest.mark.parametrize(
@@ -255,6 +293,9 @@ def test_a_node_that_always_fails_ends_the_campaign_with_its_traceback(monkeypat
         (["--sweep", "tx_gain=0,9"], {"source": {"max_tx_gain": 8}}, "at most max_tx_gain, 8"),
         (["--sweep", "guard=10"], {}, "multiple of 4"),
         (["--curve", "best of three"], {}, "has no radio for 'relay2'"),
+        (["--sweep", "relay.tx_gain=1,2"], {}, "have only the roles source, destination"),
+        (["--sweep", "tx_gain=1", "--sweep", "tx_gain=2"], {}, "gives tx_gain twice"),
+        (["--set", "tx_gain=1"], {}, "Give it in the testbed file, or by --sweep"),
         (["--dwell", "0"], {}, "--dwell is"),
         ([], {"source": {"host": "-oProxyCommand=x"}}, "must be a name or an address"),
         ([], {"source": {"host": "a;b"}}, "must be a name or an address"),

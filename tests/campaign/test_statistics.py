@@ -45,6 +45,8 @@ def test_a_links_snr_taps_and_fading_are_found_in_spite_of_distortion(rng, m, pr
     shape = 4000, len(profile)
     taps = 100 * np.array(profile) * (rng.gamma(m, 1 / m, shape) if m < np.inf else np.ones(shape))
     noise = 1 + 1e-3 * taps.sum(axis=1)  # so the mean of the bursts' own SNRs would be too low
+    if m > 1:  # the sender is sometimes silent, which is no fade
+        taps[5::10], noise[5::10] = 0, 0
     tally = Tally(metrics=links._sums_of("source>destination", taps, noise))
     scenario = load_scenario({"scheme": "classic", "snr_db": 0, "params": {"protocol": "direct"}})
     network = links.as_measured(scenario.point("classic", 0), tally).network()

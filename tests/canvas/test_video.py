@@ -76,6 +76,7 @@ def test_video_goes_round_the_wall_and_stops_without_the_relay(tmp_path):
         relaying.send_signal(signal.SIGINT)
         wait_until(lambda: shown()["goodput"] == 0)
         assert shown()["mean"] > 5
+        wait_until(lambda: shown()["links"]["relay>destination"] == "not heard")
         namespace.start(*command, *relay[1:], **options)
         wait_until(lambda: shown()["goodput"] > 30)
 

@@ -65,9 +65,10 @@ class Conductor:
             )
             needed = (self._stop.limit - counted.trials) / staging.lanes * staging.round_seconds
             seconds += min(needed, (self._stop.max_seconds or math.inf) - counted.seconds)
+        time_ahead = f"{math.ceil(seconds)} s" if seconds < 120 else f"{round(seconds / 60)} min"
         return (
             f"All nodes have started. To measure: {counted_as(len(numbers), 'point')}, with "
-            f"{'at most ' * bool(self._stop.rel_error)}{math.ceil(seconds / 60)} min of counted air time."
+            f"{'at most ' * bool(self._stop.rel_error)}{time_ahead} of counted air time."
         )
 
     def run(self, report: Callable[[float], None], say: Callable[[str], None]) -> None:
@@ -113,9 +114,13 @@ class Conductor:
                 # The radio of a node that was lost may still seem to be in use.
                 if error.is_input and (is_new_role or not is_new):
                     raise InputError(str(error)) from None
-                if not self._have_played or self._failures == len(_PAUSES):
+                # A mistake in the user's code would only come again.
+                is_repeated = self._failures > 0 and "Traceback" in str(error)
+                if not self._have_played or is_repeated or self._failures == len(_PAUSES):
                     raise RunError(str(error)) from None
-                tell(f"{error}. All nodes have stopped sending, and are started again")
+                reason = str(error).splitlines()
+                text = " ".join(dict.fromkeys([reason[0], reason[-1]]))
+                tell(f"{text}. All nodes have stopped sending, and are started again")
                 time.sleep(_PAUSES[self._failures])
                 self._failures += 1
 

@@ -23,6 +23,7 @@ from ..model.network import Network
 FAINTEST_DB = -12
 """Bursts are not found below this SNR, so a link with less on average counts as blocked."""
 
+_NEAR_DB = 6
 _TRAINING_CELLS = 256  # an estimated tap has the noise of one cell divided by this
 # Weaker taps, against the strongest, come from the radios' filters and from the noise.
 _LEAST_TAP = 0.03
@@ -67,12 +68,15 @@ class LinkMeter:
 
 
 def _sums_of(link: str, taps: NDArray[Any], noise: NDArray[Any]) -> dict[str, Sums]:
-    """`taps` is [round][tap]. A round without `noise` is one in which the link was too weak."""
+    """`taps` is [round][tap]. In a round without `noise`, the sender was not heard."""
     if not len(heard := np.flatnonzero(noise)):
         return {on_radios.LINK + link: on_radios.share(0, len(noise))}
     # A burst's noise includes its own distortion, which fades with it. Errors come in the fades.
     faded = heard[np.argsort(taps[heard].sum(axis=1))[: math.ceil(len(heard) / 4)]]
-    taps = taps[heard[0] :].astype(float) / noise[faded].mean()
+    taps = taps.astype(float) / noise[faded].mean()
+    # Unless the link comes near to being too weak, its sender was only silent in the other rounds.
+    can_vanish = to_db(taps[heard].sum(axis=1).min()) < FAINTEST_DB + _NEAR_DB
+    taps = taps[heard[0] :] if can_vanish else taps[heard]
     snrs, powers = taps.sum(axis=1), taps.sum(axis=0)
     rounds, total = len(snrs), float(snrs.sum())
     sums = {on_radios.LINK + link: Sums(x=total, y=rounds, xx=float(snrs @ snrs))}

@@ -20,13 +20,12 @@ from ..experiment.results import Results
 from ..experiment.scenario import Scenario
 from ..experiment.simulation import refuse_while_loading
 from ..experiment.workers import WORKERS, open_workers
-from ..testbed.settings import Testbed
 from .book import Book
 from .conductor import Conductor
 from .parcel import Parcel, files_of
 from .plan import Plan
 from .player import CHANNELS, RECORDINGS
-from .reading import read_campaign
+from .reading import Task, read_campaign
 from .twin import simulate_beside
 
 DWELL, USUAL_DWELL = Number(0.1, 3600), 10.0
@@ -54,15 +53,14 @@ def conclude(
 
 @dataclass(frozen=True)
 class Campaign:
-    scenario: Scenario
-    testbed: Testbed | None
+    task: Task
     dwell: float = USUAL_DWELL
     sounds: bool = True
     keeps: Collection[str] = ()
     reuse: bool = False
 
     def default_folder(self) -> Path:
-        return folder_for(Path("results"), self.scenario.name, self.scenario.digest)
+        return folder_for(Path("results"), self.task.scenario.name, self.task.scenario.digest)
 
     def run(
         self,
@@ -72,7 +70,7 @@ class Campaign:
         say: Callable[[str], None] = lambda _line: None,
     ) -> Results:
         """Measure what the folder does not hold yet. Whatever ends that, the counts are kept."""
-        scenario, plan = self.scenario, Plan.of(self.scenario, self.testbed)
+        scenario, plan = self.task.scenario, Plan.of(self.task)
         spool = mark_of(f"{socket.gethostname()} {folder.resolve()}")
         parcel = Parcel(plan, files_of(plan), folder.resolve(), spool, self.keeps)
         code = plan.code(scenario, self.sounds)
@@ -125,7 +123,7 @@ def measure(
     refuse_while_loading("measure")
     name, given = changed_document(scenario, trials, changes)
     keeps = [RECORDINGS] * record + [CHANNELS] * save_channels
-    read = read_campaign(name, given, testbed, None, only)
-    campaign = Campaign(*read, DWELL.read("dwell", dwell), sounding, keeps, reuse)
+    task = read_campaign(name, given, testbed, None, only)
+    campaign = Campaign(task, DWELL.read("dwell", dwell), sounding, keeps, reuse)
     folder = campaign.default_folder() if out is None else Path(out)
     return campaign.run(folder, open_workers(WORKERS.read("workers", workers)))

@@ -3,6 +3,7 @@
 
 import dataclasses
 import itertools
+import math
 import re
 import secrets
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,10 +11,12 @@ from typing import Any, NamedTuple
 
 from ..air import Air, timing_master
 from ..base.errors import InputError
+from ..base.notices import counted_as, tell
 from ..base.parameters import as_text
 from ..channel.terminals import names_of
 from ..experiment.axis import SNR_AXIS, Place
 from ..experiment.folders import mark_of
+from ..experiment.on_radios import LAB_PARTS
 from ..experiment.paths import Spelling
 from ..experiment.provenance import Code
 from ..experiment.scenario import Point, Scenario, key_of
@@ -22,9 +25,12 @@ from ..testbed import virtual
 from ..testbed.flowgraph import check_roles
 from ..testbed.settings import Testbed
 from .links import Snrs, at_snrs
+from .reading import Task
 
 # A sounding does not know the SNR yet. So many repeats let headers pass down to -8 dB.
 _SOUNDING_REPEATS = 16
+# A round is one draw of the fading, however many lanes it has. So `auto` leaves a point this many.
+_AMPLE_ROUNDS, _FEW_ROUNDS = 1000, 100
 
 
 class Planned(NamedTuple):
@@ -86,25 +92,41 @@ class Plan:
     testbed: Testbed | None
     """None stands for virtual radios on each point's own links."""
     virtual_air: Mapping[str, Any]
+    trials: int
+    """The most that a point gets."""
 
     @classmethod
-    def of(cls, scenario: Scenario, testbed: Testbed | None, is_alone: bool = False) -> "Plan":
+    def of(cls, task: Task, is_alone: bool = False) -> "Plan":
         """Raise InputError unless the testbed can play every point. No radio is opened."""
+        scenario, curves, testbed = task
         points = [
             Planned(curve, place.without(SNR_AXIS), _standing_alone(scenario.point(curve, place)))
-            for place, curve in itertools.product(scenario.places(), scenario.curves)
+            for place, curve in itertools.product(scenario.places(), curves)
         ]
         private = {"air": secrets.token_hex(8), "speed": 1000}
-        plan = cls(points, sorted(scenario.radio_keys), testbed, {} if is_alone else private)
+        air = {} if is_alone else private
+        plan = cls(points, sorted(scenario.radio_keys), testbed, air, scenario.stop.limit)
+        unused, most_lanes = {key for key in plan.radio_keys if "." in key}, 1
         for number, planned in enumerate(points):
             try:
-                _, network, radios = plan.staging(Visit("", number, 0, rounds=1))
+                _, network, radios = staging = plan.staging(Visit("", number, 0, rounds=1))
                 radios.air.check(network)
+                unused -= {key for *_, key in plan._of_each_radio(network)}
+                most_lanes = max(most_lanes, staging.lanes)
                 hosts = {role: radios.radio(role).host for role in network.names}
                 for host in () if is_alone else set(hosts.values()):
                     check_roles(network, radios, [role for role in hosts if hosts[role] == host])
             except InputError as error:
                 raise InputError(f"{planned.label}: {error}") from None
+        for key in sorted(unused):
+            raise InputError(
+                f"the sweep is of {key}, but these curves have only the roles {', '.join(plan.roles())}"
+            )
+        if most_lanes > 1 and (rounds := math.ceil(plan.trials / most_lanes)) < _FEW_ROUNDS:
+            tell(
+                f"with {most_lanes} lanes, {plan.trials} trials are only {counted_as(rounds, 'round')}, "
+                "and an error bar counts each round as one draw. Use lanes: auto, or more trials"
+            )
         return plan
 
     def with_paths(self, paths: Spelling) -> "Plan":
@@ -127,7 +149,7 @@ class Plan:
             if role in roles
         }
         digest = mark_of(repr((self.testbed and self.testbed.air, sorted(radios.items()))))
-        parts = ("the testbed", digest), ("the use of a sounding", str(is_sounded))
+        parts = zip(LAB_PARTS, (digest, str(is_sounded)), strict=True)
         return tuple(sorted([*scenario.code(), *parts]))
 
     def _of_each_radio(self, network: Network) -> Iterator[tuple[str, str, str]]:
@@ -159,6 +181,9 @@ class Plan:
             air = dataclasses.replace(air, lanes=None, latency=None)
         least = air.least_repeats(network) if visit.rounds else _SOUNDING_REPEATS
         air = dataclasses.replace(air, header_repeats=max(int(air.header_repeats), least))
+        if air.lanes == "auto":
+            lanes = min(air.lanes_of(network), self.trials // _AMPLE_ROUNDS)
+            air = dataclasses.replace(air, lanes=lanes if lanes > 1 else None, latency=None)
         if not self.testbed:
             room = {"headroom_db": self._headroom_db(), "played": (network, air)}
             testbed = virtual.virtual_testbed(nominal, seed, **{**self.virtual_air, **room})

@@ -3,8 +3,11 @@
 
 import dataclasses
 from os import PathLike
+from typing import NamedTuple
 
+from ..air.swept import radio_setting
 from ..base.document import Section
+from ..base.errors import InputError
 from ..base.notices import tell, without_effect
 from ..experiment.axis import SNR_AXIS, read_axis
 from ..experiment.figure.traces import Names, chosen_curves
@@ -13,44 +16,73 @@ from ..experiment.measured import set_for_one_snr
 from ..experiment.notices import tell_notices
 from ..experiment.scenario import SHIPPED, Scenario
 from ..media.medium import UhdMedium
+from ..model.network import Network
 from ..model.scheme import SNR_DB
 from ..testbed import virtual
 from ..testbed.settings import Testbed, load_testbed
 
-
-def _with_curves(scenario: Scenario, names: list[str]) -> Scenario:
-    def kept(field: str) -> dict[str, object]:
-        held = getattr(scenario, field)
-        return {name: held[name] for name in names if name in held}
-
-    fields = "curves", "curve_nodes", "site_changes"
-    return dataclasses.replace(scenario, **{field: kept(field) for field in fields})  # type: ignore[arg-type]
+# A weaker loop changes nothing in how a relay is set.
+_NOTABLE_LOOP = 1e-3
 
 
-def _within_reach(tour: Scenario, testbed: Testbed) -> Scenario:
+class Task(NamedTuple):
+    scenario: Scenario
+    curves: list[str]
+    """Those to measure now. The folder is the whole scenario's, so others can follow later."""
+    testbed: Testbed | None
+    """None stands for `virtual`."""
+
+
+def _read(name: str, given: Section) -> Scenario:
+    sweep = given.section("sweep")
+    for key in [key for key in sweep if not str(key).endswith("tx_gain")]:
+        sweep[key] = sweep.pop(key)  # the first key is the axis, and that should be the gain
+    try:
+        return read_scenario(name, given)
+    except InputError as error:
+        for key in filter(radio_setting, given.section("params")):
+            if f"unknown parameter {key!r}" in str(error):
+                raise InputError(
+                    f"{key} is a setting of the radios. Give it in the testbed file, or by --sweep"
+                ) from None
+        raise
+
+
+def _within_reach(networks: dict[str, Network], testbed: Testbed) -> list[str]:
     """Let a shipped tour run without the curves for which a lab has too few radios."""
-    roles = {curve: tour.point(curve, tour.values[0]).network().names for curve in tour.curves}
-    playable = [curve for curve in roles if set(roles[curve]) <= set(testbed.radios)]
-    if playable and (others := [curve for curve in roles if curve not in playable]):
+    playable = [name for name, x in networks.items() if set(x.names) <= set(testbed.radios)]
+    if playable and (others := [name for name in networks if name not in playable]):
         tell(f"{testbed.name} has too few radios for these curves: {'; '.join(others)}")
-    return _with_curves(tour, playable or [*roles])
+    return playable or [*networks]
 
 
 def read_campaign(
-    name: str, given: Section, source: str | PathLike[str], snr: object, curves: Names
-) -> tuple[Scenario, Testbed | None]:
-    """Return the scenario on radios, and the testbed unless it is `virtual`. Tell the notices."""
+    name: str, given: Section, source: str | PathLike[str], snr: object, only: Names
+) -> Task:
+    """Check a scenario for radios, and tell its notices. No radio is opened."""
     is_tour, listed = given.folder_of("scheme") == SHIPPED, given.get(SNR_AXIS)
     set_for_one_snr(given, snr)
     given.pop("sampling", None)
     given["medium"] = UhdMedium.name
-    scenario = read_scenario(name, given)
-    scenario = _with_curves(scenario, chosen_curves(scenario.curves, curves))
+    scenario = _read(name, given)
+    curves = chosen_curves(scenario.curves, only)
+    networks = {curve: scenario.point(curve, scenario.values[0]).network() for curve in curves}
     testbed = None if source == virtual.NAME else load_testbed(source)
-    if is_tour and testbed and not curves:
-        scenario = _within_reach(scenario, testbed)
-    tell_notices(scenario, given)
+    if is_tour and testbed and not only:
+        curves = _within_reach(networks, testbed)
+    tell_notices(
+        dataclasses.replace(scenario, curves={x: scenario.curves[x] for x in curves}), given
+    )
     is_own_list = not is_tour and listed not in (None, DEFAULT_SNR_DB) and snr is None
     if is_own_list and len(read_axis(SNR_AXIS, listed, SNR_DB)) > 1:
         tell(without_effect(SNR_AXIS, "radios have no SNR to set. Sweep their tx_gain").text)
-    return scenario, testbed
+    if looped := [
+        curve
+        for curve in curves
+        if any(link.is_loop and link.gain > _NOTABLE_LOOP for link in networks[curve].links)
+    ]:
+        tell(
+            "a relay on radios does not hear itself. These curves only set it as if it did, so they "
+            f"do not show self-interference: {'; '.join(looped)}"
+        )
+    return Task(scenario, curves, testbed)

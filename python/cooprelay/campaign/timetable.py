@@ -7,7 +7,6 @@ Visit n lasts from n·dwell to (n + 1)·dwell seconds of Unix time, so no starti
 import math
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from ..base.errors import InputError
 from ..experiment.provenance import Code
@@ -54,14 +53,6 @@ class Timetable:
         return Visit(name, number, index, self._rounds[number])
 
 
-def _until(unix_time: float, ticks: Iterator[None]) -> Iterator[None]:
-    """Tick until then. Raise KeyboardInterrupt if the ticks end first."""
-    while time.time() < unix_time:
-        if next(ticks, ...) is ...:
-            raise KeyboardInterrupt
-        yield
-
-
 class Follower:
     """`tell` gets "ready" once the radio is open, "status" each second, and "visit" after each."""
 
@@ -74,7 +65,23 @@ class Follower:
         tell: Callable[[str, Entry], None],
     ) -> None:
         self._player, self._timetable, self._code, self._tell = player, timetable, code, tell
-        self._log = log
+        self._log, self._shown_at = log, time.time()
+
+    def _until(self, unix_time: float, ticks: Iterator[None]) -> None:
+        """Keep watch until then. Raise KeyboardInterrupt if the ticks end first."""
+        while time.time() < unix_time:
+            if next(ticks, ...) is ...:
+                raise KeyboardInterrupt
+            playing = self._player.playing
+            if playing := playing if playing and playing.has_started else None:
+                playing.check()
+            if time.time() > self._shown_at + 1:
+                self._shown_at = time.time()
+                entry = {"role": self._player.role, "visit": None}
+                self._tell("status", self._entry(playing, None) if playing else entry)
+
+    def _entry(self, playing: Playing, ending: str | None) -> Entry:
+        return playing.entry() | {"code": self._code, "ended": ending}
 
     def run(self, ticks: Iterator[None], seconds: float = math.inf) -> None:
         player, table = self._player, self._timetable
@@ -84,37 +91,31 @@ class Follower:
             first = math.ceil((time.time() + _CHANGE) / table.dwell)
             count = int(min(table.visits, (time.time() + seconds) / table.dwell - first))
             times = {"first_visit": first * table.dwell, "end": (first + count) * table.dwell}
-            self._tell("ready", {"role": player.role, "visits": count, **times})
-            for index in range(first, first + count):
-                if player.role in table.roles[(visit := table.visit(index)).number]:
-                    self._play(player.prepare(visit), index * table.dwell, ticks)
-                    player.stop()
+            visits = [table.visit(index) for index in range(first, first + count)]
+            visits = [visit for visit in visits if player.role in table.roles[visit.number]]
+            self._tell("ready", {"role": player.role, "visits": len(visits), **times})
+            for visit in visits:
+                self._play(player.prepare(visit), visit.draw * table.dwell, ticks)
+                player.stop()
         finally:
             player.stop()
 
     def _play(self, playing: Playing, begins: float, ticks: Iterator[None]) -> None:
-        def entry(ending: str | None) -> dict[str, Any]:
-            return playing.entry() | {"code": self._code, "ended": ending}
-
-        ending, ends = "failed", begins + self._timetable.dwell - _CHANGE
+        starts, ends = (
+            begins + _MARGIN * playing.is_master,
+            begins + self._timetable.dwell - _CHANGE,
+        )
+        self._until(starts, ticks)
+        ending = "late" if time.time() > starts + _MARGIN else "failed"
         try:
-            [*_until(begins + _MARGIN * playing.is_master, ticks)]
-            if time.time() > begins + _MARGIN * (1 + playing.is_master):
-                ending = "late"
-                return
-            playing.start()
-            shown_at = time.time()
-            for _ in _until(ends - _MARGIN, ticks):
-                playing.check()
-                if time.time() > shown_at + 1:
-                    shown_at = time.time()
-                    self._log.save(entry(None), is_final=False)
-                    self._tell("status", entry(None))
-            ending = "done"
+            if ending != "late":
+                playing.start()
+                self._until(ends - _MARGIN, ticks)
+                ending = "done"
         except KeyboardInterrupt:
             ending = "stopped"
             raise
         finally:
-            self._log.save(last := entry(ending), is_final=True)
+            self._log.save(last := self._entry(playing, ending), is_final=True)
             self._tell("visit", last)
-        [*_until(ends, ticks)]
+        self._until(ends, ticks)

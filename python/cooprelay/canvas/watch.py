@@ -224,7 +224,7 @@ class Watch(Rates):
             self._symbols_age = 0
         elif self._symbols_age > _STALE_LOOKS:
             self.symbols = np.empty(0, np.complex64)
-        if not self.count():
+        if not self.count() or (self.status and not self.status.locked):
             self._slots.clear()
             self._links.clear()
 

@@ -4,6 +4,7 @@
 import dataclasses
 import functools
 import hashlib
+import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -159,11 +160,35 @@ def _stamp(file: Path) -> Stamp:
     return file, status.st_mtime_ns, status.st_size
 
 
+@functools.lru_cache(maxsize=8)
+def _load_visits(stamps: tuple[Stamp, ...]) -> Measurement:
+    """Join the runs in several folders, such as a campaign's visits to one point."""
+    by_folder = itertools.groupby(stamps, lambda stamp: stamp[0].parent)
+    first, *_ = runs = [_load(folder, tuple(files)) for folder, files in by_folder]
+    if any((run.roles, run.noise) != (first.roles, first.noise) for run in runs):
+        raise InputError(f"the folders in {stamps[0][0].parents[1]} are not of one network and SNR")
+    links = {}
+    for ends in (ends for ends in first.links if all(ends in run.links for run in runs)):
+        parts = [run.links[ends] for run in runs]
+        taps = max(part.shape[-1] for part in parts)
+        links[ends] = np.concatenate(
+            [np.pad(x, [(0, 0)] * 3 + [(0, taps - x.shape[-1])]) for x in parts]
+        )
+    digest = hashlib.sha256(" ".join(run.digest for run in runs).encode()).hexdigest()[:12]
+    apart = max(run.seconds_apart for run in runs)
+    return Measurement(links, first.roles, sum(x.rounds for x in runs), first.noise, digest, apart)
+
+
 def load_measurement(path: str) -> Measurement:
-    """Read a testbed's folder, or one of its files. They are read again only after a change."""
+    """Read a testbed's folder, one of its files, or a folder of such folders.
+
+    They are read again only after a change.
+    """
     given = Path(path)
     try:
-        files = sorted(given.glob(f"[!.]*{SUFFIX}")) if given.is_dir() else [given]
+        if files := sorted(given.glob(f"[!.]*{SUFFIX}")) if given.is_dir() else [given]:
+            return _load(given, tuple(map(_stamp, files)))
+        files = sorted(given.glob(f"[!.]*/[!.]*{SUFFIX}"))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if not files:
@@ -171,7 +196,7 @@ def load_measurement(path: str) -> Measurement:
             f"{path} has no NODE{SUFFIX}; 'node --save-channels' writes them. Give any other "
             "measurement as the path of its file"
         )
-    return _load(given, tuple(map(_stamp, files)))
+    return _load_visits(tuple(map(_stamp, files)))
 
 
 def testbed_measurements(site: Site) -> list[str]:

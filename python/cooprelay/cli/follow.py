@@ -54,7 +54,10 @@ def _in_words(event: str, fields: Mapping[str, Any]) -> str:
     parts = [", ".join(point), f"SNR from {heard}" if heard else "nobody heard"]
     parts += [f"{fields['counted_rounds']} rounds counted"] * (fields["counted_rounds"] is not None)
     parts += ["left out, because the node was not ready in time"] * (fields["ended"] == "late")
-    return "; ".join(parts + fields["advice"])
+    other_plan = "Give them the same --sweep, --curve, --trials and --dwell too."
+    return " ".join(
+        ["; ".join(parts) + ".", *fields["advice"], *[other_plan] * bool(fields["differences"])]
+    )
 
 
 def _claim(folder: Path, scenario: Scenario) -> None:
@@ -68,8 +71,8 @@ def _claim(folder: Path, scenario: Scenario) -> None:
 def run(args: argparse.Namespace, seconds: float | None, announce: Announce) -> int:
     for name in (name for name in _OF_A_SINGLE_RUN if getattr(args, name)):
         raise InputError(f"--{name.replace('_', '-')} is for a single run, and not for a campaign")
-    scenario, testbed = measure.read_plan(args)
-    plan = Plan.of(scenario, testbed, is_alone=True)
+    task = measure.read_plan(args)
+    scenario, plan = task.scenario, Plan.of(task, is_alone=True)
     if args.role not in plan.roles():
         raise unknown("role", args.role, plan.roles())
     dwell = args.dwell and DWELL.read("--dwell", args.dwell)

@@ -10,14 +10,12 @@ from ..base.errors import InputError
 from ..base.notices import tell
 from ..campaign.measuring import DWELL, USUAL_DWELL, Campaign
 from ..campaign.player import CHANNELS, RECORDINGS
-from ..campaign.reading import read_campaign
+from ..campaign.reading import Task, read_campaign
 from ..experiment import store
 from ..experiment.analysis import GAP_METRIC
 from ..experiment.figure.traces import Selection
 from ..experiment.loading import change
 from ..experiment.results import Results
-from ..experiment.scenario import Scenario
-from ..testbed.settings import Testbed
 from . import console, on_air, options
 from .simulate import print_results, resumable
 
@@ -63,10 +61,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_worker_arguments(parser)
 
 
-def read_plan(args: argparse.Namespace) -> tuple[Scenario, Testbed | None]:
+def read_plan(args: argparse.Namespace) -> Task:
     name, given = options.scenario_document(args)
     for text in (text for text in args.sweep if "=" not in text):
         raise InputError(f"--sweep is {text!r}, but must be KEY=VALUES, such as tx_gain=30:5:55")
+    keys = [text.partition("=")[0].strip() for text in args.sweep]
+    for key in (key for key in keys if keys.count(key) > 1):
+        raise InputError(f"--sweep gives {key} twice. List its values once, as in {key}=12,18")
     options.apply_assignments(given, [f"sweep.{text.strip()}" for text in args.sweep], "--sweep")
     if args.trials is not None:
         change(given, "stop.trials", args.trials, "--trials")
@@ -83,15 +84,15 @@ def print_gaps(shown: Selection, target: float | None = None) -> None:
             cells = [f"{gap.metric} {gap.target:g}", str(gap.decibels)] if gap else ["-", "-"]
             lines.append([trace.label, *cells])
     if lines:
+        print()
         console.print_table(["curve", "at", "gap to the simulation, dB"], lines, text_columns=2)
-        print("A gap is the dB that the radios need more than a simulation of the measured links.")
+        print("This gap is the dB that the radios need more than a simulation of their links.")
     if any("-" in line[1:] for line in lines):
         print("- is not measured: it takes two points with enough errors, and different rates.")
 
 
 def print_outcome(results: Results, folder: Path) -> None:
     print_results(results)
-    print()
     print_gaps(Selection.of({"": results}, None, None))
     print(f"Wrote {folder / store.TABLE} and {folder / store.FIGURE}")
 
@@ -99,7 +100,7 @@ def print_outcome(results: Results, folder: Path) -> None:
 def run(args: argparse.Namespace) -> int:
     dwell = USUAL_DWELL if args.dwell is None else DWELL.read("--dwell", args.dwell)
     keeps = [RECORDINGS] * args.record + [CHANNELS] * args.save_channels
-    campaign = Campaign(*read_plan(args), dwell, not args.no_sounding, keeps, args.reuse)
+    campaign = Campaign(read_plan(args), dwell, not args.no_sounding, keeps, args.reuse)
     folder = args.out or campaign.default_folder()
 
     def progress(stage: str) -> AbstractContextManager[Any]:

@@ -60,4 +60,5 @@ class Pick:
     def as_row(self) -> Row:
         """Return it as if the key were a metric, with the span as its interval."""
         (low, high), row = self.span, replace(self.row, stderr=0.0, is_trusted=True, draws=None)
+        row = replace(row, marks=(), simulated=None)
         return replace(row, metric=self.key, value=self.value, ci_low=low, ci_high=high)

@@ -113,7 +113,7 @@ class Estimates:
             # The measured SNR takes the place of the key that moved it.
             stepped = min(varying, key=lambda key: not key.endswith("tx_gain"))
             varying = [SNR_AXIS if key == stepped else key for key in varying]
-            rows = [row for row in rows if not math.isnan(row.snr_db)]
+            rows = [row for row in rows if not math.isnan(row.snr_db)]  # NaN cannot be sorted
         others = [key for key in varying if key != axis]
         self.varying = [axis] * (axis in varying) + others
         order = {curve: number for number, curve in enumerate(self.scenario.curves)}
@@ -261,7 +261,10 @@ class Estimates:
         ):
             if given is not None and given not in known:
                 raise unknown(what, given, known)
-        wanted = name or next(iter(self.scenario.curves)), metric or next(iter(self.metrics), "")
+        wanted = (
+            name or (self.rows[0].curve if self.rows else ""),
+            metric or next(iter(self.metrics), ""),
+        )
         if metric in self.picks:
             firsts = {row.place: row for row in self.rows if row.curve == wanted[0]}
             picks = self.picks[metric]

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A sweep's estimates, and the files that hold them."""
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from os import PathLike
@@ -120,7 +121,7 @@ class Results(Estimates):
         """Write results.csv, any theory.csv, and curves.png."""
         write_whole(folder / store.TABLE, self.to_csv().encode())
         self._write_theory(folder / store.THEORY)
-        if self.rows:
+        if not all(math.isnan(row.x) for row in self.rows):
             self.plot(folder / store.FIGURE)
 
     def _write_theory(self, path: Path) -> None:

@@ -425,7 +425,9 @@ class Scenario:
 
     def label(self, curve: str, value: Where) -> str:
         shown = value.items() if isinstance(value, Place) else [(self.axis, value)]
-        return ", ".join([curve, *(f"{key} {as_text(each)}" for key, each in shown)])
+        is_nominal = bool(self.radio_keys)  # the SNR of radios is measured, and not set
+        told = (f"{key} {as_text(x)}" for key, x in shown if not (key == SNR_AXIS and is_nominal))
+        return ", ".join([curve, *told])
 
 
 class _Dumper(yaml.SafeDumper):

@@ -156,10 +156,14 @@ class Store:
     def _has_batches_of(self, code: Code) -> bool:
         return self._format > 1 and any(_fits(tally, code) for tally in self.totals().values())
 
+    def _has_counts(self) -> bool:
+        either = "SELECT 1 FROM batches UNION ALL SELECT 1 FROM points"
+        return self._connection.execute(either).fetchone() is not None
+
     def claim(self, scenario: Scenario) -> None:
         """Begin a run, unless the store holds the trials of a different scenario."""
         folder = Path(self.name)
-        if earlier := self._latest:
+        if (earlier := self._latest) and self._has_counts():
             self._scenario = earlier
             # A file is the same if it has stayed in its place, or has moved with the folder.
             pairs = list(zip(earlier.identities(folder), scenario.identities(folder), strict=True))

@@ -3,6 +3,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -78,7 +79,10 @@ def _family(run: Estimates, curve: str) -> dict[Place, dict[str, list[Row]]]:
     idle = [key for key in keys if len(run.scenario.curves) > 1 and run.is_baseline(curve, key)]
     members: dict[Place, dict[str, list[Row]]] = {}
     for metric in run.quantities:
-        for row in {x.place.without(*idle): x for x in run.curve(curve, metric)}.values():
+        placed = (
+            row for row in run.curve(curve, metric) if not math.isnan(row.x)
+        )  # an unheard one
+        for row in {x.place.without(*idle): x for x in placed}.values():
             place = Place({key: row.place[key] for key in keys if key not in idle})
             members.setdefault(place, {}).setdefault(metric, []).append(row)
     return members
@@ -132,7 +136,10 @@ def along_one_axis(runs: Runs, x: str | None) -> dict[str, Estimates]:
     if x is not None:
         return {name: run.along(x) for name, run in runs.items()}
     if len(axes := {run.axis for run in runs.values()}) > 1:
-        raise InputError(f"the runs sweep different axes: {', '.join(sorted(axes))}")
+        raise InputError(
+            f"the runs sweep different axes: {', '.join(sorted(axes))}. If all have one of them, "
+            "choose it by --x"
+        )
     return dict(runs)
 
 

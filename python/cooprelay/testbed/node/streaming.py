@@ -74,7 +74,7 @@ class Taking(_Streaming):
         if now.dropped:
             lines.append(
                 "The dropped ones came faster than the link carried them. "
-                "Send more slowly, or raise --queue if they come in bursts."
+                "Send more slowly, or raise --queue if they come in bursts or the link was away."
             )
         return lines
 
