@@ -45,7 +45,7 @@ def test_a_steady_link_gives_the_textbooks_curve_beside_its_simulation(capsys):
         assert twin.get_ydata() == pytest.approx(column("simulated"), rel=1e-4)
         assert legend[0].startswith("direct (gap ") and "simulation at the measured SNRs" in legend
         assert "30 dB" not in figure._suptitle.get_text()
-    assert "at FER 0.5)" in results.plot(target=0.5).legends[0].get_texts()[0].get_text()
+    assert "at FER 0.85)" in results.plot(target=0.85).legends[0].get_texts()[0].get_text()
     [axes] = results.plot(metric="fer", hide="simulation", style="ieee").axes
     assert not [line for line in axes.lines if line.get_marker() == "x"]
     assert main(["plot", "out", "--x", "snr_db", "--metric", "fer", "--table", "t.dat"]) == 0
@@ -305,6 +305,12 @@ def test_bad_input_gets_one_message(words, lab, message, capsys):
     write_lab(roles=lab)
     assert measure(*DIRECT, "--trials", 16, "--no-sounding", *words) == 2
     assert message in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_a_command_that_opens_all_radios_here_says_that_their_hosts_have_no_effect():
+    write_lab(roles={"source": {"host": "laptop1"}})
+    done = command("sound", "classic", "--testbed", "lab.yaml")
+    assert "host has no effect" in done.stderr and "from source" in done.stdout
 
 
 def test_only_a_campaign_sweeps_a_gain(capsys):

@@ -77,8 +77,8 @@ class Campaign:
         with store.open_for_run(folder, scenario) as saved:
             assert saved
             book = Book(folder, saved, scenario, None if self.reuse else code)
-            conductor = Conductor(parcel, book, code, scenario.stop, self.dwell, self.sounds)
             try:
+                conductor = Conductor(parcel, book, code, scenario.stop, self.dwell, self.sounds)
                 with progress("measuring") as report:
                     conductor.run(report, say)
             except BaseException as error:

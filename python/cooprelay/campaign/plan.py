@@ -14,9 +14,9 @@ from ..base.errors import InputError
 from ..base.notices import counted_as, tell
 from ..base.parameters import as_text
 from ..channel.terminals import names_of
+from ..experiment import on_radios
 from ..experiment.axis import SNR_AXIS, Place
 from ..experiment.folders import mark_of
-from ..experiment.on_radios import LAB_PARTS
 from ..experiment.paths import Spelling
 from ..experiment.provenance import Code
 from ..experiment.scenario import Point, Scenario, key_of
@@ -31,6 +31,7 @@ from .reading import Task
 _SOUNDING_REPEATS = 16
 # A round is one draw of the fading, however many lanes it has. So `auto` leaves a point this many.
 _AMPLE_ROUNDS, _FEW_ROUNDS = 1000, 100
+_REOPENING = "sample_rate", "turnaround"
 
 
 class Planned(NamedTuple):
@@ -99,9 +100,11 @@ class Plan:
     def of(cls, task: Task, is_alone: bool = False) -> "Plan":
         """Raise InputError unless the testbed can play every point. No radio is opened."""
         scenario, curves, testbed = task
+        # The keys that make radios open anew change least often.
+        places = sorted(scenario.places(), key=lambda x: [x.get(key, 0) for key in _REOPENING])
         points = [
             Planned(curve, place.without(SNR_AXIS), _standing_alone(scenario.point(curve, place)))
-            for place, curve in itertools.product(scenario.places(), curves)
+            for place, curve in itertools.product(places, curves)
         ]
         private = {"air": secrets.token_hex(8), "speed": 1000}
         air = {} if is_alone else private
@@ -119,13 +122,13 @@ class Plan:
             except InputError as error:
                 raise InputError(f"{planned.label}: {error}") from None
         for key in sorted(unused):
-            raise InputError(
-                f"the sweep is of {key}, but these curves have only the roles {', '.join(plan.roles())}"
-            )
+            roles = ", ".join(plan.roles())
+            raise InputError(f"the sweep is of {key}, but these curves have only the roles {roles}")
         if most_lanes > 1 and (rounds := math.ceil(plan.trials / most_lanes)) < _FEW_ROUNDS:
             tell(
-                f"with {most_lanes} lanes, {plan.trials} trials are only {counted_as(rounds, 'round')}, "
-                "and an error bar counts each round as one draw. Use lanes: auto, or more trials"
+                f"with {most_lanes} lanes, {plan.trials} trials are only "
+                f"{counted_as(rounds, 'round')}, and an error bar counts each round as one draw. "
+                "Use lanes: auto, or more trials"
             )
         return plan
 
@@ -140,17 +143,14 @@ class Plan:
 
     def code(self, scenario: Scenario, is_sounded: bool) -> Code:
         """Return what the results depend on beside the scenario. Roles may change hosts."""
-        roles = self.roles()
-        radios = {
-            role: dataclasses.replace(
-                radio, host=None, command="", max_tx_gain=None, max_rx_gain=None
-            )
-            for role, radio in (self.testbed.radios if self.testbed else {}).items()
-            if role in roles
-        }
-        digest = mark_of(repr((self.testbed and self.testbed.air, sorted(radios.items()))))
-        parts = zip(LAB_PARTS, (digest, str(is_sounded)), strict=True)
-        return tuple(sorted([*scenario.code(), *parts]))
+        parts = {on_radios.SOUNDING: str(is_sounded)}
+        if self.testbed:
+            parts[on_radios.TESTBED] = mark_of(repr(self.testbed.air))
+            free: dict[str, Any] = dict.fromkeys(("host", "command", "max_tx_gain", "max_rx_gain"))
+            for role in self.roles():
+                radio = dataclasses.replace(self.testbed.radio(role), **free)
+                parts[f"{on_radios.TESTBED}'s {role}"] = mark_of(repr(radio))
+        return tuple(sorted([*scenario.code(), *parts.items()]))
 
     def _of_each_radio(self, network: Network) -> Iterator[tuple[str, str, str]]:
         """Yield a role, its setting and the swept key that gives it, the most exact key last."""

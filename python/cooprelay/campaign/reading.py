@@ -82,7 +82,7 @@ def read_campaign(
         if any(link.is_loop and link.gain > _NOTABLE_LOOP for link in networks[curve].links)
     ]:
         tell(
-            "a relay on radios does not hear itself. These curves only set it as if it did, so they "
-            f"do not show self-interference: {'; '.join(looped)}"
+            "a relay on radios does not hear itself. These curves only set it as if it did, so "
+            f"they do not show self-interference: {'; '.join(looped)}"
         )
     return Task(scenario, curves, testbed)

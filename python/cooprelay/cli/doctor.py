@@ -134,7 +134,10 @@ def _testbed_checks(args: argparse.Namespace) -> Iterable[Callable[[], str]]:
         return checks_of(testbed, None, args.role or list(testbed.radios))
     args.scenario = args.scenario or schemes.NAMES[0]
     _, point = on_air.one_point(args, "uhd")
-    network, testbed = point.network(), on_air.open_testbed(args.testbed, point, private=True)
+    network, testbed = (
+        point.network(),
+        on_air.open_testbed(args.testbed, point, private=True, opens_all=not args.role),
+    )
     return checks_of(testbed, network, args.role or network.names)
 
 

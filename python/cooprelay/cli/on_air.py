@@ -119,14 +119,23 @@ def one_point(args: argparse.Namespace, medium: str) -> tuple[Scenario, Point]:
     return scenario, scenario.point(scenario.scheme.name, snr_db)
 
 
-def open_testbed(source: str, point: Point, private: bool = False) -> Testbed:
-    """Virtual radios that are `private` meet no other command's, and run as fast as they can."""
+def open_testbed(
+    source: str, point: Point, private: bool = False, opens_all: bool = False
+) -> Testbed:
+    """Virtual radios that are `private` meet no other command's, and run as fast as they can.
+
+    With `opens_all`, this process is going to open the radios of all roles.
+    """
     own_air: dict[str, Any] = {}
     if private:
         own_air = {"air": secrets.token_hex(8), "speed": 1000, "header_repeats": "auto"}
     testbed = virtual.open_testbed(source, point.network(), point.seed, **own_air)
     for notice in testbed.air.header_notices(point.network()):
         tell(notice.text)
+    if opens_all and any(
+        testbed.radios[x].host for x in point.network().names if x in testbed.radios
+    ):
+        tell(without_effect("host", "only 'measure' starts nodes elsewhere, so all run here").text)
     if source == virtual.NAME:
         for notice in holding(timing_notices(testbed.air, point.network()), "air"):
             tell(notice.text)

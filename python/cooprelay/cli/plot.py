@@ -16,7 +16,7 @@ from ..experiment.exports import to_wide_table
 from ..experiment.figure import traces
 from ..experiment.figure.options import LEGENDS, STYLES, Options
 from ..experiment.loading import MAX_CURVES, load_scenario
-from ..experiment.on_radios import LAB_PARTS
+from ..experiment.on_radios import SOUNDING, TESTBED
 from ..experiment.provenance import differences
 from ..experiment.results import Results
 from ..experiment.workers import open_workers
@@ -109,7 +109,8 @@ def _load(folders: Sequence[Path]) -> dict[str, Results]:
         names = [str(folder) for folder in folders]
     runs = dict(zip(names if len(names) > 1 else [""], map(_opened, folders), strict=True))
     codes = (code for run in runs.values() for code in run.made_by)
-    change = differences(tuple(x for x in code if x[0] not in LAB_PARTS) for code in codes)
+    of_labs = SOUNDING, TESTBED  # which a figure may well compare
+    change = differences(tuple(x for x in code if not x[0].startswith(of_labs)) for code in codes)
     if change and len(runs) > 1:
         tell(f"different code made these runs ({change})")
     return runs

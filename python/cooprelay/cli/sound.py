@@ -97,7 +97,9 @@ def run(args: argparse.Namespace) -> int:
     _, point = on_air.one_point(args, "uhd")
     network = point.network()
     roles = list(dict.fromkeys(args.role or network.names))
-    testbed = on_air.open_testbed(args.testbed, point, private=not args.role)
+    testbed = on_air.open_testbed(
+        args.testbed, point, private=not args.role, opens_all=not args.role
+    )
     testbed.air.check(network)
     sounding = Sounding(network, gains.applied(testbed, args, roles, network.names), roles)
     _play(sounding, give_up)

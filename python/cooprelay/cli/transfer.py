@@ -70,7 +70,7 @@ def _flowgraph(args: argparse.Namespace, point: Point) -> WaveformFlowgraph | Uh
         return WaveformFlowgraph(
             network, point.key, None, point.medium, recorder=recorder, traffic=False, quiet=True
         )
-    testbed = on_air.open_testbed(args.testbed, point, private=True)
+    testbed = on_air.open_testbed(args.testbed, point, private=True, opens_all=True)
     testbed = gains.applied(testbed, args, network.names, network.names)
     return UhdFlowgraph(network, testbed, network.names, recorder, quiet=True)
 

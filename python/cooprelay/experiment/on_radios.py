@@ -26,7 +26,7 @@ FAULT = "fault "
 SIMULATED = "simulated "
 """Before a metric's name: its simulation at the measured links."""
 
-LAB_PARTS = "the testbed", "the use of a sounding"
+TESTBED, SOUNDING = "the testbed", "the use of a sounding"
 """What a campaign's results depend on beside their code. They are kept as parts of that."""
 
 SELDOM = 0.9
