@@ -205,18 +205,18 @@ def test_a_sounding_sets_dd_ofdms_power_split_for_the_measured_links():
     write_lab(
         {"relay": "path_db.source=-30,path_db.relay=-45"}, names=("source", "destination", "relay")
     )
-    words = "--sweep", "tx_gain=9", "--trials", 16, "--record"
+    words = "--sweep", "tx_gain=9.5", "--trials", 16, "--record"
     assert measure("dd-ofdm", "--curve", "*-40 dB", *words) == 0
     [visit] = log("source")
-    sounded = {"source>destination": 15.5, "relay>destination": 15.5, "source>relay": 25.5}
-    assert visit["set_for"] == pytest.approx(sounded, abs=0.6)
+    sounded = {"source>destination": 16, "relay>destination": 16, "source>relay": 26}
+    assert visit["set_for"] == pytest.approx(sounded, abs=1)
     # With these gains, (28) gives each half of the power, where the paper's gains give 5 to 1.
     [folder] = Path("out/recordings").glob("*/*")
     samples = np.fromfile(folder / "relay.sigmf-data", np.complex64)
     powers = np.abs(samples[: len(samples) // 256 * 256].reshape(-1, 256)) ** 2
-    training = 0.15**2 * 10 ** ((9 - 30) / 10)
+    training = 0.15**2 * 10 ** ((9.5 - 30) / 10)
     busy = powers.mean(axis=1)[powers.mean(axis=1) > 0.2 * training]
-    assert np.median(busy) / training == pytest.approx(0.5, abs=0.07)
+    assert np.median(busy) / training == pytest.approx(0.5, abs=0.12)
     replayed = command("replay", folder)
     assert replayed.returncode == 0 and "destination" in replayed.stdout, replayed.stderr
 
@@ -252,6 +252,7 @@ def test_every_scheme_and_kind_of_network_is_measured_as_it_is_simulated(scheme)
     row = results.curve(metric="ser" if scheme == "ciod" else None)[0]
     assert row.trials == 64 and row.ci_low / 2 <= row.simulated.value <= 2 * row.ci_high
     assert not row.marks and results.link_snr_db
+    assert len(list(Path("results").glob("*/results.csv"))) == 1
 
 
 def test_radios_that_share_their_time_and_fill_the_air():

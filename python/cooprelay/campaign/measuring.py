@@ -60,7 +60,9 @@ class Campaign:
     reuse: bool = False
 
     def default_folder(self) -> Path:
-        return folder_for(Path("results"), self.task.scenario.name, self.task.scenario.digest)
+        scenario = self.task.scenario
+        # A mapping is named after its scheme, which may be a path.
+        return folder_for(Path("results"), Path(scenario.name).name, scenario.digest)
 
     def run(
         self,

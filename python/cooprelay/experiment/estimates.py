@@ -43,6 +43,18 @@ class Estimates:
         if marked := sorted({curve for curve, _ in totals} - set(scenario.curves)):
             curves = {**scenario.curves, **dict.fromkeys(marked, scenario.params)}
             scenario = replace(scenario, curves=curves)
+        if begun := {
+            curve for (curve, _), x in totals.items() if on_radios.AT_DESTINATION in x.metrics
+        }:
+            # A campaign may have measured only some of its scenario's curves.
+            scenario = replace(
+                scenario,
+                curves={
+                    name: x
+                    for name, x in scenario.curves.items()
+                    if name in begun or name in marked
+                },
+            )
         self.scenario = scenario
         self.metrics: dict[str, Metric] = {}
         self.rows: list[Row] = []
@@ -261,10 +273,7 @@ class Estimates:
         ):
             if given is not None and given not in known:
                 raise unknown(what, given, known)
-        wanted = (
-            name or (self.rows[0].curve if self.rows else ""),
-            metric or next(iter(self.metrics), ""),
-        )
+        wanted = name or next(iter(self.scenario.curves)), metric or next(iter(self.metrics), "")
         if metric in self.picks:
             firsts = {row.place: row for row in self.rows if row.curve == wanted[0]}
             picks = self.picks[metric]
