@@ -147,10 +147,10 @@ def test_metadata_stays_whole_when_it_cannot_grow(tmp_path):
     top, recorder, _station = tapped(tmp_path, source)
     try:
         top.run()
+        with pytest.raises(cooprelay.RunError, match="cannot record to"):
+            recorder.close()  # which waits for the thread that writes
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-    with pytest.raises(cooprelay.RunError, match="cannot record to"):
-        recorder.close()
     assert 10 < len(sigmf.fromfile(tmp_path / "relay").get_captures()) < 100
 
 

@@ -85,18 +85,18 @@ class Follower:
 
     def run(self, ticks: Iterator[None], seconds: float = math.inf) -> None:
         player, table = self._player, self._timetable
-        number = next(n for n, roles in enumerate(table.roles) if player.role in roles)
+        own = [number for number, roles in enumerate(table.roles) if player.role in roles]
         try:
-            player.prepare(Visit("", number, 0))  # it opens the radio, and sends nothing
+            player.prepare(Visit("", own[0], 0))  # it opens the radio, and sends nothing
             first = math.ceil((time.time() + _CHANGE) / table.dwell)
             count = int(min(table.visits, (time.time() + seconds) / table.dwell - first))
             times = {"first_visit": first * table.dwell, "end": (first + count) * table.dwell}
-            visits = [table.visit(index) for index in range(first, first + count)]
-            visits = [visit for visit in visits if player.role in table.roles[visit.number]]
-            self._tell("ready", {"role": player.role, "visits": len(visits), **times})
-            for visit in visits:
-                self._play(player.prepare(visit), visit.draw * table.dwell, ticks)
-                player.stop()
+            visits = count * len(own) // len(table.roles)
+            self._tell("ready", {"role": player.role, "visits": visits, **times})
+            for visit in map(table.visit, range(first, first + count)):
+                if visit.number in own:
+                    self._play(player.prepare(visit), visit.draw * table.dwell, ticks)
+                    player.stop()
         finally:
             player.stop()
 

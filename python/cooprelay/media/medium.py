@@ -156,7 +156,7 @@ def simulated(medium: MediumSettings) -> Medium:
         return medium
     raise InputError(
         f"medium is {medium.name}, but a sweep cannot set the SNR of radios; it must be link or "
-        "waveform. 'cooprelay node' measures one point on a testbed, and 'cooprelay measure' a curve"
+        "waveform. 'cooprelay node' measures one point on a testbed, and 'measure' a whole curve"
     )
 
 
