@@ -89,7 +89,7 @@ BOMB = "a: &a [x,x,x,x,x,x,x,x,x]\n" + "".join(
         (CLEAN.replace("[5, 10, 15]", "[]"), r":2: snr_db must have 1 to"),
         (CLEAN.replace("}\nparams", ", rel_error: 0.1}\nparams"), r":3: stop takes either"),
         (CLEAN + "sweep: {snr_db: [1, 2]}\n", r":10: snr_db takes its values outside sweep"),
-        (CLEAN + "format: 5\n", r":10: format is 4, but this release reads up to 4"),
+        (CLEAN + "format: 5\n", r":10: format is 5, but this release reads up to 4"),
         (CLEAN.encode("cp1253"), r":9: byte 0xc4 is not Unicode text"),
         (CLEAN + "#" * 300_000, r"larger than the limit"),
         (BOMB, r"aliases expanded"),
