@@ -59,10 +59,7 @@ class Conductor:
     def _outlook(self) -> str:
         seconds, numbers = 0.0, self.open_points()
         for number in numbers:
-            staging, counted = (
-                self._plan.staging(Visit("", number, 0, 1)),
-                self._book.total(self._names[number]),
-            )
+            staging, counted = self._plan.unsounded(number), self._book.total(self._names[number])
             needed = (self._stop.limit - counted.trials) / staging.lanes * staging.round_seconds
             seconds += min(needed, (self._stop.max_seconds or math.inf) - counted.seconds)
         time_ahead = f"{math.ceil(seconds)} s" if seconds < 120 else f"{round(seconds / 60)} min"

@@ -51,6 +51,7 @@ class Parcel:
 
 
 def files_of(plan: Plan) -> dict[str, bytes]:
-    points = [each.point for each in plan.points]
+    # A sweep steps only numbers, so all points of a curve read the same files.
+    points = list({each.curve: each.point for each in plan.points}.values())
     read = {name for point in points for name, _ in point.code()}
     return {path: Path(path).read_bytes() for path, x in points[0].data_files.items() if x in read}

@@ -5,17 +5,15 @@ import dataclasses
 import itertools
 import math
 import re
-import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..air import Air, timing_master
 from ..base.errors import InputError
 from ..base.notices import counted_as, tell
-from ..base.parameters import as_text
 from ..channel.terminals import names_of
 from ..experiment import on_radios
-from ..experiment.axis import SNR_AXIS, Place
+from ..experiment.axis import SNR_AXIS, Place, point_label
 from ..experiment.folders import mark_of
 from ..experiment.paths import Spelling
 from ..experiment.provenance import Code
@@ -44,7 +42,7 @@ class Planned(NamedTuple):
 
     @property
     def label(self) -> str:
-        return ", ".join([self.curve, *(f"{key} {as_text(x)}" for key, x in self.place.items())])
+        return point_label(self.curve, self.place)
 
     @property
     def folder_name(self) -> str:
@@ -106,13 +104,12 @@ class Plan:
             Planned(curve, place.without(SNR_AXIS), _standing_alone(scenario.point(curve, place)))
             for place, curve in itertools.product(places, curves)
         ]
-        private = {"air": secrets.token_hex(8), "speed": 1000}
-        air = {} if is_alone else private
+        air = {} if is_alone else virtual.private_air()
         plan = cls(points, sorted(scenario.radio_keys), testbed, air, scenario.stop.limit)
         unused, most_lanes = {key for key in plan.radio_keys if "." in key}, 1
         for number, planned in enumerate(points):
             try:
-                _, network, radios = staging = plan.staging(Visit("", number, 0, rounds=1))
+                _, network, radios = staging = plan.unsounded(number)
                 radios.air.check(network)
                 unused -= {key for *_, key in plan._of_each_radio(network)}
                 most_lanes = max(most_lanes, staging.lanes)
@@ -167,14 +164,20 @@ class Plan:
             for end in ("tx_gain", "rx_gain")
         )
 
+    def unsounded(self, number: int) -> Staging:
+        """Return a point as it is played while its nodes are set for the scenario's links."""
+        return self.staging(Visit("", number, 0, rounds=1))
+
     def staging(self, visit: Visit) -> Staging:
         _, place, point = self.points[visit.number]
         # Curves share the seed, so that on virtual radios they are compared over the same fading.
         seed = key_of(key_of(point.seed, visit.draw), sum(place.values())) >> 1
         point = dataclasses.replace(point, seed=seed)
-        nominal = point.network()
-        point = at_snrs(point, visit.sounded) if visit.sounded else point
-        network, testbed = point.network(), self.testbed or virtual.virtual_testbed(nominal, seed)
+        network = nominal = point.network()
+        if visit.sounded:
+            point = at_snrs(point, visit.sounded)
+            network = point.network()
+        testbed = self.testbed or virtual.virtual_testbed(nominal, seed)
         shared: dict[str, Any] = {key: place[key] for key in self.radio_keys if hasattr(Air, key)}
         air = dataclasses.replace(testbed.air, **shared)
         if not visit.rounds:

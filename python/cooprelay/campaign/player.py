@@ -38,7 +38,7 @@ class Playing:
     def __init__(self, player: "Player", visit: Visit) -> None:
         role, planned = player.role, player.plan.points[visit.number]
         point, network, testbed = staging = player.plan.staging(visit)
-        self.visit, self.is_master, self.has_started = visit, role == staging.master, False
+        self.is_master, self.has_started = role == staging.master, False
         self._role, self._round_seconds = role, staging.round_seconds
         self._heading = {
             "started": time.strftime("%Y%m%d-%H%M%S"),
@@ -61,8 +61,8 @@ class Playing:
         )
         top, station = self._flowgraph.top, self._flowgraph.stations[role]
         self.monitor, self._links = Monitor(self._flowgraph, role), LinkMeter(top, station)
-        self.jobs = attach_jobs(top, station, point.seed, None, None)
-        self._boards = [job.scoreboard for job in self.jobs if isinstance(job, Measuring)]
+        jobs = attach_jobs(top, station, point.seed, None, None)
+        self._boards = [job.scoreboard for job in jobs if isinstance(job, Measuring)]
         for board in self._boards:
             board.limit = visit.rounds
         self._files = ExitStack()

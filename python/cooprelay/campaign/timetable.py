@@ -27,7 +27,7 @@ class Timetable:
     """Without a `dwell` it takes the `usual` seconds, or as many as the longest rounds need."""
 
     def __init__(self, plan: Plan, stop: Stop, dwell: float | None, usual: float) -> None:
-        stagings = [plan.staging(Visit("", n, 0, 1)) for n in range(len(plan.points))]
+        stagings = [plan.unsounded(n) for n in range(len(plan.points))]
         least = math.ceil(_UNCOUNTED + YOUNG_ROUNDS * max(x.round_seconds for x in stagings))
         if dwell is not None and dwell < least:
             raise InputError(

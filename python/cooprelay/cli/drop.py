@@ -4,7 +4,6 @@
 import argparse
 from pathlib import Path
 
-from ..base.document import split_list
 from ..base.errors import InputError
 from ..experiment import store
 from ..experiment.figure.traces import chosen_curves
@@ -25,7 +24,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("say which points to drop, by --at KEY=VALUE, --curve NAME or both")
     results = Results.load(args.folder)
     curves = chosen_curves(results.scenario.curves, args.curve)
-    rows = results.at({k: split_list(x, "--at") for k, x in options.at_values(args).items()}).rows
+    rows = results.at(options.at_lists(args)).rows
     points = dict.fromkeys(results.point_of(row) for row in rows if row.curve in curves)
     if not points:
         raise InputError(f"{args.folder} has no such point")

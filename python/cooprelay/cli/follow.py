@@ -10,12 +10,12 @@ from typing import Any
 
 from ..base.errors import InputError, unknown
 from ..base.notices import tell, without_effect
-from ..base.parameters import as_text
 from ..campaign.measuring import DWELL, USUAL_DWELL
 from ..campaign.plan import Plan
 from ..campaign.player import CHANNELS, RECORDINGS, Player
 from ..campaign.timetable import Follower, Timetable
 from ..experiment import store
+from ..experiment.axis import point_label
 from ..experiment.folders import folder_for, make_folder
 from ..experiment.scenario import Scenario
 from ..testbed.node.saving import NodeLog
@@ -49,9 +49,9 @@ def _in_words(event: str, fields: Mapping[str, Any]) -> str:
             time.strftime("%H:%M:%S", time.localtime(fields[x])) for x in ("first_visit", "end")
         )
         return f"ready; {fields['visits']} visits, from {first} to {end}"
-    point = [fields["curve"], *(f"{key} {as_text(x)}" for key, x in fields["place"].items())]
+    point = point_label(fields["curve"], fields["place"])
     heard = ", ".join(f"{name} {db:.1f} dB" for name, db in fields["snr_db"].items())
-    parts = [", ".join(point), f"SNR from {heard}" if heard else "nobody heard"]
+    parts = [point, f"SNR from {heard}" if heard else "nobody heard"]
     parts += [f"{fields['counted_rounds']} rounds counted"] * (fields["counted_rounds"] is not None)
     parts += ["left out, because the node was not ready in time"] * (fields["ended"] == "late")
     other_plan = "Give them the same --sweep, --curve, --trials and --dwell too."

@@ -12,7 +12,7 @@ from ..campaign.measuring import DWELL, USUAL_DWELL, Campaign
 from ..campaign.player import CHANNELS, RECORDINGS
 from ..campaign.reading import Task, read_campaign
 from ..experiment import store
-from ..experiment.analysis import GAP_METRIC
+from ..experiment.analysis import gap_order
 from ..experiment.figure.traces import Selection
 from ..experiment.loading import change
 from ..experiment.results import Results
@@ -76,7 +76,7 @@ def read_plan(args: argparse.Namespace) -> Task:
 
 def print_gaps(shown: Selection, target: float | None = None) -> None:
     """Print how far each measured curve lies from its simulation."""
-    rates = sorted(shown.metrics, key=lambda metric: metric.name != GAP_METRIC)
+    rates = sorted(shown.metrics, key=gap_order)
     lines = []
     for trace in shown.traces:
         if trace.is_along_power and any(x.simulated for rows in trace.rows.values() for x in rows):

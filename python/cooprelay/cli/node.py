@@ -170,9 +170,11 @@ def _run_once(args: argparse.Namespace, limits: Limits, announce: Announce) -> i
             entry = {"started": started, "testbed": testbed.name, **monitor.summary()}
             entry |= {key: count for job in jobs for key, count in job.summary().items()}
             announce(event, entry | {"ended": ending})
-            if measurement and event != "ready":
+            if event == "ready":
+                return
+            if measurement:
                 measurement.save(is_final=bool(ending))
-            if log and event != "ready":
+            if log:
                 log.save(entry | {"ended": ending}, is_final=bool(ending))
 
         ending: Ending = "failed"

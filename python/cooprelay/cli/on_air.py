@@ -4,7 +4,6 @@
 import argparse
 import dataclasses
 import os
-import secrets
 import signal
 import sys
 import time
@@ -126,18 +125,15 @@ def open_testbed(
 
     With `opens_all`, this process is going to open the radios of all roles.
     """
-    own_air: dict[str, Any] = {}
-    if private:
-        own_air = {"air": secrets.token_hex(8), "speed": 1000, "header_repeats": "auto"}
-    testbed = virtual.open_testbed(source, point.network(), point.seed, **own_air)
-    for notice in testbed.air.header_notices(point.network()):
+    own_air = virtual.private_air() | {"header_repeats": "auto"} if private else {}
+    network = point.network()
+    testbed = virtual.open_testbed(source, network, point.seed, **own_air)
+    for notice in testbed.air.header_notices(network):
         tell(notice.text)
-    if opens_all and any(
-        testbed.radios[x].host for x in point.network().names if x in testbed.radios
-    ):
+    if opens_all and any(testbed.radios[x].host for x in network.names if x in testbed.radios):
         tell(without_effect("host", "only 'measure' starts nodes elsewhere, so all run here").text)
     if source == virtual.NAME:
-        for notice in holding(timing_notices(testbed.air, point.network()), "air"):
+        for notice in holding(timing_notices(testbed.air, network), "air"):
             tell(notice.text)
     elif point.site:
         tell(

@@ -39,6 +39,10 @@ def at_values(args: argparse.Namespace) -> dict[str, str]:
     return {key.strip(): text for key, _, text in (given.partition("=") for given in args.at)}
 
 
+def at_lists(args: argparse.Namespace) -> dict[str, list[str]]:
+    return {key: document.split_list(text, "--at") for key, text in at_values(args).items()}
+
+
 def add_scenario_arguments(parser: argparse.ArgumentParser, required: bool = True) -> None:
     parser.add_argument(
         "scenario",
@@ -63,7 +67,7 @@ def apply_assignments(given: Section, assignments: Iterable[str], option: str = 
     for assignment in assignments:
         path, equals, text = assignment.partition("=")
         if not equals:
-            raise InputError(f"--set is {assignment!r}, but must be KEY=VALUE")
+            raise InputError(f"{option} is {assignment!r}, but must be KEY=VALUE")
         is_yaml = text.lstrip().startswith(("[", "{", "'", '"'))
         value = document.parse(text, option) if is_yaml else Unquoted(text.strip())
         if path.lstrip().startswith("sweep.") and "," in text and not is_yaml:

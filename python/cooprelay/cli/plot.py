@@ -9,12 +9,11 @@ from ..base.document import split_list
 from ..base.errors import InputError
 from ..base.files import write_whole
 from ..base.notices import tell
-from ..base.parameters import Number, optional
 from ..experiment import analysis
 from ..experiment.estimates import Row
 from ..experiment.exports import to_wide_table
 from ..experiment.figure import traces
-from ..experiment.figure.options import LEGENDS, STYLES, Options
+from ..experiment.figure.options import LEGENDS, STYLES, TARGET, Options
 from ..experiment.loading import MAX_CURVES, load_scenario
 from ..experiment.on_radios import SOUNDING, TESTBED
 from ..experiment.provenance import differences
@@ -122,7 +121,7 @@ def _narrowed(runs: Mapping[str, Results], args: argparse.Namespace) -> dict[str
     def applies(key: str, run: Results) -> bool:
         return key in run.scenario.sweep or not any(key in x.scenario.sweep for x in runs.values())
 
-    at = {key: split_list(text, "--at") for key, text in options.at_values(args).items()}
+    at = options.at_lists(args)
     narrowed, lowest = {}, args.pick and args.pick == "lowest"
     for name, run in runs.items():
         narrowed[name] = run.at({key: at[key] for key in at if applies(key, run)})
@@ -180,7 +179,7 @@ def _print_gaps(shown: Sequence[traces.Trace], metrics: Sequence[Metric], target
 def run(args: argparse.Namespace) -> int:
     from ..experiment import plots  # Matplotlib is slow to import
 
-    given = optional(Number(1e-30, 1000)).read("--target", args.target)
+    given = TARGET.read("--target", args.target)
     looks = {name: getattr(args, name) for name in _LOOKS} | {"labels": args.label, "target": given}
     for name in (
         name for name in ("xlim", "ylim", "clim", "hide", "size") if looks[name] is not None
@@ -206,7 +205,7 @@ def run(args: argparse.Namespace) -> int:
             is_campaign = any(each.is_campaign for each in runs.values())
             usual = analysis.GAP_TARGET if is_campaign else float(DEFAULT_TARGET)
             if is_campaign and not named:
-                measured.sort(key=lambda metric: metric.name != analysis.GAP_METRIC)
+                measured.sort(key=analysis.gap_order)
             _print_gaps(shown.traces, measured, given or usual)
             print_gaps(shown, given)
     if args.table:

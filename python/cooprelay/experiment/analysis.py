@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError
+from ..model.metrics import Metric
 from . import pairing
 from .rows import Row
 
@@ -148,6 +149,11 @@ class Gap:
 
     def in_brief(self) -> str:
         return f"gap {self.decibels.value:+.1f} dB at {self.metric.upper()} {self.target:g}"
+
+
+def gap_order(metric: Metric) -> bool:
+    """Sort metrics by this to try first the one at which a campaign is usually compared."""
+    return metric.name != GAP_METRIC
 
 
 def gap_to_simulation(rows: Sequence[Row], target: float | None = None) -> Gap | None:

@@ -2,12 +2,12 @@
 """The values along a sweep's axes, and a point's place among them."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import TypeVar
 
 from ..base.errors import InputError
-from ..base.parameters import Kind, Unquoted, to_decimal
+from ..base.parameters import Kind, Unquoted, as_text, to_decimal
 
 SNR_AXIS = "snr_db"
 MAX_POINTS = 1000
@@ -34,6 +34,11 @@ Where = float | Place
 """A place, or only its value on the scenario's axis if that says all."""
 
 T = TypeVar("T")
+
+
+def point_label(curve: str, values: Mapping[str, float]) -> str:
+    """Return words such as "AF, tx_gain 30"."""
+    return ", ".join([curve, *(f"{key} {as_text(value)}" for key, value in values.items())])
 
 
 def lines_along(

@@ -43,18 +43,11 @@ class Estimates:
         if marked := sorted({curve for curve, _ in totals} - set(scenario.curves)):
             curves = {**scenario.curves, **dict.fromkeys(marked, scenario.params)}
             scenario = replace(scenario, curves=curves)
-        if begun := {
-            curve for (curve, _), x in totals.items() if on_radios.AT_DESTINATION in x.metrics
-        }:
+        if any(on_radios.AT_DESTINATION in tally.metrics for tally in totals.values()):
             # A campaign may have measured only some of its scenario's curves.
-            scenario = replace(
-                scenario,
-                curves={
-                    name: x
-                    for name, x in scenario.curves.items()
-                    if name in begun or name in marked
-                },
-            )
+            begun = {curve for curve, _ in totals}
+            curves = {name: params for name, params in scenario.curves.items() if name in begun}
+            scenario = replace(scenario, curves=curves)
         self.scenario = scenario
         self.metrics: dict[str, Metric] = {}
         self.rows: list[Row] = []

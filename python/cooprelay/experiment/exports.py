@@ -49,11 +49,13 @@ def _swept(results: Estimates, row: Row) -> list[str]:
 
 def _of_radios(results: Estimates, rows: Sequence[Row]) -> dict[str, list[Any]]:
     """Return a campaign's columns of numbers: its simulation, and the SNR of each link."""
+    if not results.is_campaign:
+        return {}
     links = [results.link_snr_db.get(results.point_of(row), {}) for row in rows]
     names = dict.fromkeys(name for snrs in results.link_snr_db.values() for name in snrs)
     columns = {"simulated": [row.simulated.value if row.simulated else math.nan for row in rows]}
     columns |= {f"snr_db.{name}": [x.get(name, math.nan) for x in links] for name in names}
-    return columns if results.is_campaign else {}
+    return columns
 
 
 def _marks(results: Estimates) -> dict[str, list[str]]:

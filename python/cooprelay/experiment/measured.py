@@ -20,10 +20,10 @@ from .statistics import Tally
 DEFAULT_SNR_DB = 30.0
 
 
-def set_for_one_snr(given: Section, snr: object, option: str = "--snr") -> float:
+def set_for_one_snr(given: Section, snr: object) -> float:
     """Give a scenario the one SNR that nodes on the air are set for, and return that."""
     if snr is not None:
-        snr_db: float = SNR_DB.read(option, snr)
+        snr_db: float = SNR_DB.read("--snr", snr)
     else:
         with given.blame(SNR_AXIS):
             listed = read_axis(SNR_AXIS, given.get(SNR_AXIS, DEFAULT_SNR_DB), SNR_DB)

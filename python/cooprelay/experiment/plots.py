@@ -195,7 +195,7 @@ def draw_traces(
     dashes = {line.label: line.trace.line for line in every}
     names = options.renamed(list(dashes))
     if not options.labels and "simulation" not in options.hide:
-        for line in sorted(every, key=lambda x: x.metric.name != analysis.GAP_METRIC):
+        for line in sorted(every, key=lambda x: analysis.gap_order(x.metric)):
             if names[line.label] == line.label and (
                 gap := line.trace.gap(line.metric, options.target)
             ):

@@ -22,7 +22,7 @@ UNRECORDED: Code = ()
 """Of the batches in a store of format 1."""
 
 _PACKAGE = Path(__file__).parents[1]
-_SHARED = "the Python package"
+_SHARED, _NATIVE = "the Python package", "the C++ sources"
 # These only show results, or decide which trials are played.
 _WITHOUT_EFFECT = {"cli", "papers", "plots", "analysis", "estimates", "results", "stopping"}
 _WITHOUT_EFFECT |= {
@@ -72,7 +72,7 @@ def notice_edits() -> None:
 
 def release() -> Code:
     """Return the digests of all that is shipped, on which the hosts of a campaign must agree."""
-    return (*sorted(_running.items()), ("the C++ sources", _native.kernels.source_digest()))
+    return (*sorted(_running.items()), (_NATIVE, _native.kernels.source_digest()))
 
 
 def _file_parameters(tables: Iterable[Any], nodes: Iterable[Replacement]) -> Iterator[str]:
@@ -107,7 +107,7 @@ def code_of(
 
     `names` are those of the whole scenario's data files.
     """
-    parts = {_SHARED: _running[_SHARED], "the C++ sources": _native.kernels.source_digest()}
+    parts = {_SHARED: _running[_SHARED], _NATIVE: _native.kernels.source_digest()}
     if isinstance(scheme, Origin):
         parts[scheme.label] = scheme.digest()
     else:

@@ -33,7 +33,7 @@ from ..user_code.origins import InFile, Origin
 from ..user_code.replacements import Nodes, Replacement, cast, changed_nodes, put_in, reached
 from ..version import __version__
 from .axis import SNR_AXIS as SNR_AXIS
-from .axis import Place, Where
+from .axis import Place, Where, point_label
 from .folders import mark_of
 from .paths import Spelling, from_folder, respelled
 from .provenance import Code, code_of, data_files_of
@@ -424,10 +424,9 @@ class Scenario:
         return mark_of(self.to_yaml(folder).replace('"none"', "none"))  # as releases wrote it
 
     def label(self, curve: str, value: Where) -> str:
-        shown = value.items() if isinstance(value, Place) else [(self.axis, value)]
-        is_nominal = bool(self.radio_keys)  # the SNR of radios is measured, and not set
-        told = (f"{key} {as_text(x)}" for key, x in shown if not (key == SNR_AXIS and is_nominal))
-        return ", ".join([curve, *told])
+        shown = value if isinstance(value, Place) else Place({self.axis: value})
+        # The SNR of radios is measured, and not set.
+        return point_label(curve, shown.without(SNR_AXIS) if self.radio_keys else shown)
 
 
 class _Dumper(yaml.SafeDumper):

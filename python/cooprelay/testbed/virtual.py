@@ -2,6 +2,7 @@
 """The testbed that needs no file: a virtual USRP for each node, and the scheme's links between."""
 
 import math
+import secrets
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -144,6 +145,11 @@ def virtual_testbed(
         for source in ["external" if _has_two_boards(node) else "internal"]
     }
     return Testbed(NAME, settings, radios)
+
+
+def private_air() -> dict[str, Any]:
+    """Return the arguments for radios that meet no other command's, and run as fast as they can."""
+    return {"air": secrets.token_hex(8), "speed": 1000}
 
 
 def open_testbed(source: str, network: Network, seed: int = 1, **own_air: Any) -> Testbed:

@@ -13,13 +13,14 @@ LEGENDS = (
     *("below", "none", "best", "upper left", "upper right", "lower left", "lower right"),
     *("center left", "center right", "lower center", "upper center", "center"),
 )
+TARGET = optional(Number(1e-30, 1000))
 _LIMITS = optional(ListOf(optional(Number()), 2, 2))
 _SCALE = Choice(None, "linear", "log")
 _KINDS = {
     "style": Choice(*STYLES),
     "legend": optional(Choice(*LEGENDS)),
     "hide": ListOf(Choice("theory", "intervals", "simulation"), 0, 3),
-    "target": optional(Number(1e-30, 1000)),
+    "target": TARGET,
     "size": optional(ListOf(Number(1, 50), 2, 2)),
     **{"xlim": _LIMITS, "ylim": _LIMITS, "clim": _LIMITS, "xscale": _SCALE, "yscale": _SCALE},
 }

@@ -79,9 +79,8 @@ def _family(run: Estimates, curve: str) -> dict[Place, dict[str, list[Row]]]:
     idle = [key for key in keys if len(run.scenario.curves) > 1 and run.is_baseline(curve, key)]
     members: dict[Place, dict[str, list[Row]]] = {}
     for metric in run.quantities:
-        placed = (
-            row for row in run.curve(curve, metric) if not math.isnan(row.x)
-        )  # an unheard one
+        # A point that was not heard has no place on the SNR axis.
+        placed = [row for row in run.curve(curve, metric) if not math.isnan(row.x)]
         for row in {x.place.without(*idle): x for x in placed}.values():
             place = Place({key: row.place[key] for key in keys if key not in idle})
             members.setdefault(place, {}).setdefault(metric, []).append(row)
